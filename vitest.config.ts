@@ -6,7 +6,18 @@ export default defineConfig({
     alias: [{ find: /^avram-effect$/, replacement: fileURLToPath(new URL("src/index.ts", import.meta.url)) }],
   },
   test: {
-    include: ["test/**/*.test.ts", "examples/**/*.test.ts"],
     testTimeout: 60_000,
+    projects: [
+      {
+        extends: true,
+        test: {
+          name: "unit",
+          include: ["test/**/*.test.ts", "examples/**/*.test.ts"],
+          exclude: ["test/interop/**"],
+        },
+      },
+      // These need LuaSocket, so `npm test` leaves them out.
+      { extends: true, test: { name: "interop", include: ["test/interop/**/*.test.ts"] } },
+    ],
   },
 })

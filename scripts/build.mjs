@@ -1,0 +1,69 @@
+// Builds dist/: the library with tsc, and the command as a bundle.
+//   node scripts/build.mjs            both
+//   node scripts/build.mjs --command  the command alone, quickly, without checking types
+import { execFileSync } from "node:child_process"
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  statSync,
+} from "node:fs"
+import { dirname, join } from "node:path"
+import * as esbuild from "esbuild"
+
+const root = dirname(import.meta.dirname)
+const dist = join(root, "dist")
+const commandOnly = process.argv.includes("--command")
+
+const buildLibrary = (folder) =>
+  execFileSync(process.execPath, [join(root, "node_modules/typescript/bin/tsc"), "--outDir", folder], {
+    cwd: root,
+    stdio: "inherit",
+  })
+
+const buildCommand = async (folder) => {
+  const outfile = join(folder, "bin.js")
+  await esbuild.build({
+    entryPoints: [join(root, "src/cli/bin.ts")],
+    outfile,
+    bundle: true,
+    format: "esm",
+    platform: "node",
+    target: "node20",
+    external: ["gmp-wasm", "@lydell/node-pty"],
+  })
+  chmodSync(outfile, 0o755)
+}
+
+const filesIn = (folder) =>
+  readdirSync(folder, { recursive: true }).filter((name) => statSync(join(folder, name)).isFile())
+
+/** Replaces each file by a rename, so that a running command never reads half of one. */
+const publish = (folder) => {
+  const built = new Set(filesIn(folder))
+  for (const name of built) {
+    mkdirSync(dirname(join(dist, name)), { recursive: true })
+    renameSync(join(folder, name), join(dist, name))
+  }
+  if (commandOnly) return
+  for (const name of filesIn(dist)) if (!built.has(name)) rmSync(join(dist, name), { force: true })
+}
+
+const cache = join(root, "node_modules/.cache")
+if (!existsSync(cache)) mkdirSync(cache)
+const staging = mkdtempSync(join(cache, "build-"))
+try {
+  if (!commandOnly) buildLibrary(staging)
+  await buildCommand(staging)
+  publish(staging)
+} catch (error) {
+  // tsc and esbuild have printed their own errors.
+  if (!("status" in error || "errors" in error)) throw error
+  process.exitCode = 1
+} finally {
+  rmSync(staging, { recursive: true, force: true })
+}
