@@ -1,0 +1,144 @@
+/**
+ * Programs as values: a constructor for each combinator of the virtual machine, and a printer.
+ *
+ * A program is any tree but nil. The constructors ask for a `Code` or a `Pointer` wherever nil would
+ * spell a different combinator, so what they build is always the combinator that they name.
+ *
+ * @module
+ */
+import { listOfBytes, standardTable } from "../data/characters.js"
+import { join, type Pair, type Tree, unit } from "../data/Tree.js"
+
+/** A program: any tree but nil. */
+export type Code = Pair
+
+/**
+ * Selects parts of a tree. `(nil, nil)` selects the whole, `(u, nil)` follows `u` into the head,
+ * `(nil, v)` follows `v` into the tail, and `(u, v)` pairs what `u` and `v` select.
+ */
+export type Pointer = Pair
+
+/** A name, as a string or already as a list of characters. The empty string names nothing that exists. */
+export type Name = string | Pair
+
+const pairOfName = (name: Name): Pair =>
+  typeof name === "string" ? (listOfBytes(new TextEncoder().encode(name), standardTable()) ?? unit) : name
+
+/** The combinators beyond the basic ones all have the form `((nil, nil), (head, tail))`. */
+const extended = (head: Tree, tail: Tree): Code => join(unit, join(head, tail))
+
+/**
+ * The pointer that takes these steps from the root. `Tree.join` pairs two pointers.
+ *
+ * @example
+ * Code.field(Code.pointer("tail", "head")) // the second item of a list
+ */
+export const pointer = (...steps: ReadonlyArray<"head" | "tail">): Pointer =>
+  steps.reduceRight<Pointer>((rest, step) => (step === "head" ? join(rest, null) : join(null, rest)), unit)
+
+/** Gives the parts of its argument that `path` selects. */
+export const field = (path: Pointer): Code => join(null, path)
+
+/** Gives its argument. */
+export const identity: Code = field(unit)
+
+/** Gives the head of its argument. */
+export const left: Code = field(pointer("head"))
+
+/** Gives the tail of its argument. */
+export const right: Code = field(pointer("tail"))
+
+/** Gives `value`, whatever its argument. */
+export const constant = (value: Tree): Code => join(join(null, value), null)
+
+/** `x` gives `f(g(x))`. */
+export const compose = (f: Code, g: Code): Code => join(join(f, g), null)
+
+/** `x` gives `(f(x), g(x))`. */
+export const couple = (f: Code, g: Code): Code => join(join(f, null), g)
+
+/** `x` gives `onFalse(x)` if `predicate(x)` is nil, and otherwise `onTrue(x)`. */
+export const conditional = (predicate: Code, onTrue: Code, onFalse: Code): Code =>
+  join(join(predicate, onTrue), onFalse)
+
+/** Acts as `f`, but `handler` rewrites the message of any exception. The result is still an exception. */
+export const guard = (f: Code, handler: Code): Code => join(join(null, f), handler)
+
+/** `x` gives `f((f, x))`, so that `f` can call itself with {@link recur}. */
+export const refer = (f: Code): Code => join(join(join(f, null), null), null)
+
+/** Where `path` selects `(f, y)` from the argument, gives `f((f, y))`. */
+export const recur = (path: Pointer): Code => join(join(join(null, path), null), null)
+
+/** `x` gives a copy of `x` with `f(x)` stored at `path`. */
+export const assign = (path: Pointer, f: Code): Code => join(join(join(path, f), null), null)
+
+/** `(x, y)` gives `(nil, nil)` if the two are equal, and otherwise nil. */
+export const compare: Code = unit
+
+/** `(x, list)` gives the list of `(x, item)` for each item. */
+export const distribute: Code = join(join(unit, null), null)
+
+/** `(x, y)` gives the list `x` followed by the list `y`. */
+export const cat: Code = extended(null, null)
+
+/** Reverses a list. */
+export const reverse: Code = extended(null, unit)
+
+/** `(x, list)` gives `(nil, nil)` if `x` is an item of the list, and otherwise nil. */
+export const member: Code = extended(unit, null)
+
+/** Turns a list of rows into the list of their columns. */
+export const transpose: Code = extended(unit, unit)
+
+/** Gives the number of pairs that its argument spells, as a natural number. */
+export const weight: Code = extended(unit, join(null, unit))
+
+/** Gives the machine's version, as a list of one string. */
+export const version: Code = extended(unit, join(null, join(unit, null)))
+
+/** Applies `f` again and again, for as long as `predicate` holds of the result so far. */
+export const iterate = (predicate: Code, f: Code): Code => extended(null, join(predicate, f))
+
+/** Keeps the items of a list for which `predicate` holds. */
+export const filter = (predicate: Code): Code => extended(null, join(predicate, null))
+
+/**
+ * Runs the state machine `f` over a list and concatenates its outputs. `f` takes nil, then
+ * `(state, item)` for each item, then `(state, nil)`. It gives `(state, output)`, or nil to stop.
+ */
+export const transfer = (f: Code): Code => extended(null, join(null, f))
+
+/** Applies `f` to each item of a list. */
+export const map = (f: Code): Code => extended(join(null, f), null)
+
+/** Combines neighbouring items of a list with `f` until one is left. The empty list gives `empty`. */
+export const reduce = (f: Code, empty: Tree): Code => extended(join(f, empty), null)
+
+/** Sorts a list, where `predicate` holds of `(x, y)` if `x` may come before `y`. */
+export const sort = (predicate: Code): Code => extended(join(predicate, null), unit)
+
+/** `(x, y)` gives `(f(x), f(y))`. */
+export const fan = (f: Code): Code => extended(join(null, f), unit)
+
+/** Where `path` selects `(f, list)` from the argument, gives the list of `f((f, item))` for each item. */
+export const mapcur = (path: Pointer): Code => extended(unit, join(path, null))
+
+/** Calls a function of an external library, as in `library("math", "sqrt")`. */
+export const library = (libraryName: Name, functionName: Name): Code =>
+  extended(join(pairOfName(libraryName), pairOfName(functionName)), unit)
+
+/** Gives the list of the available `(library, function)` that match, where `"*"` matches any name. */
+export const have = (libraryName: Name, functionName: Name): Code =>
+  extended(join(null, pairOfName(libraryName)), join(null, pairOfName(functionName)))
+
+/** Lets the state machine `f` talk to other programs, and gives the transcript. See `Interaction`. */
+export const interact = (f: Code): Code => extended(join(unit, null), join(join(null, f), null))
+
+/** Acts as `f`, and gathers statistics on it under `name`. */
+export const profile = (f: Code, name: Name): Code =>
+  extended(unit, join(null, join(join(f, name === "" ? null : pairOfName(name)), null)))
+
+/** Acts as `f`, and carries `annotation` along. */
+export const note = (f: Code, annotation: Tree): Code =>
+  extended(unit, join(null, join(null, join(f, annotation))))
