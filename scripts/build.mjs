@@ -2,18 +2,9 @@
 //   node scripts/build.mjs            both
 //   node scripts/build.mjs --command  the command alone, quickly, without checking types
 import { execFileSync } from "node:child_process"
-import {
-  chmodSync,
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  renameSync,
-  rmSync,
-  statSync,
-} from "node:fs"
+import { mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync, statSync } from "node:fs"
 import { dirname, join } from "node:path"
-import * as esbuild from "esbuild"
+import { buildCommand } from "./bundle.mjs"
 
 const root = dirname(import.meta.dirname)
 const dist = join(root, "dist")
@@ -25,20 +16,6 @@ const buildLibrary = (folder) =>
     stdio: "inherit",
   })
 
-const buildCommand = async (folder) => {
-  const outfile = join(folder, "bin.js")
-  await esbuild.build({
-    entryPoints: [join(root, "src/cli/bin.ts")],
-    outfile,
-    bundle: true,
-    format: "esm",
-    platform: "node",
-    target: "node20",
-    external: ["gmp-wasm", "@lydell/node-pty"],
-  })
-  chmodSync(outfile, 0o755)
-}
-
 const filesIn = (folder) =>
   readdirSync(folder, { recursive: true }).filter((name) => statSync(join(folder, name)).isFile())
 
@@ -49,13 +26,12 @@ const publish = (folder) => {
     mkdirSync(dirname(join(dist, name)), { recursive: true })
     renameSync(join(folder, name), join(dist, name))
   }
-  if (commandOnly) return
-  for (const name of filesIn(dist)) if (!built.has(name)) rmSync(join(dist, name), { force: true })
+  const stale = commandOnly ? readdirSync(dist).filter((name) => name.endsWith(".cache")) : filesIn(dist)
+  for (const name of stale) if (!built.has(name)) rmSync(join(dist, name), { force: true })
 }
 
-const cache = join(root, "node_modules/.cache")
-if (!existsSync(cache)) mkdirSync(cache)
-const staging = mkdtempSync(join(cache, "build-"))
+// Beside dist/, to be on its file system and in its package.
+const staging = mkdtempSync(`${dist}-`)
 try {
   if (!commandOnly) buildLibrary(staging)
   await buildCommand(staging)

@@ -1,0 +1,27 @@
+#!/usr/bin/env node
+// The `avram` command. It starts the bundle beside it from the V8 code cache that the build left,
+// which spares parsing and compiling it on each run. Without a cache that fits, it only starts slower.
+
+// Importing a built-in module as ESM evaluates all its lazy exports, and loads what they need.
+const { readFileSync } = process.getBuiltinModule("node:fs")
+const { createRequire } = process.getBuiltinModule("node:module")
+const { Script } = process.getBuiltinModule("node:vm")
+
+const filename = `${import.meta.dirname}/command.cjs`
+const source = readFileSync(filename, "latin1")
+
+/** V8 checks only its own version, its flags and the source's length, so the name says the rest. */
+const digest = /^\/\/ (\w+)/.exec(source)?.[1]
+export const cacheFile = `${import.meta.dirname}/command-${digest}-${process.version}-${process.arch}.cache`
+
+const readCache = () => {
+  try {
+    return readFileSync(cacheFile)
+  } catch {
+    return undefined
+  }
+}
+
+export const script = new Script(`(function (require) {${source}\n})`, { filename, cachedData: readCache() })
+
+script.runInThisContext()(createRequire(filename))
