@@ -1,0 +1,57 @@
+/** The arguments after the code file, sorted into input files and the application's own options. */
+
+export interface ApplicationOption {
+  readonly _tag: "Option"
+  /** Whether it began with two dashes. */
+  readonly isLong: boolean
+  readonly keyword: string
+  readonly values: ReadonlyArray<string>
+}
+
+export type Parameter =
+  ApplicationOption | { readonly _tag: "File"; readonly name: string } | { readonly _tag: "StandardInput" }
+
+/** What C's `scanf("%e")` takes for the start of a number. So `1.txt` and `info.txt` count as numbers. */
+const number = /^[ \t-\r]*[+-]?(0x[\da-f.]|(?!0x)\.?\d|nan|infinity|inf(?!i))/i
+
+/** Whether a word that follows an option belongs to it, and so is no file name. */
+const isValueList = (word: string): boolean =>
+  word.startsWith("=") || word.includes(",") || number.test(word) || !/[./*]|^~./s.test(word)
+
+const option = (word: string, values: ReadonlyArray<string>): ApplicationOption => ({
+  _tag: "Option",
+  isLong: word.startsWith("--"),
+  keyword: word.replace(/^--?/, ""),
+  values,
+})
+
+/** Every word is something, so this cannot fail. A parameter's index in the result is its position. */
+export const parseParameters = (words: ReadonlyArray<string>): ReadonlyArray<Parameter> => {
+  const parameters: Array<Parameter> = []
+  let awaitingValues: string | undefined
+  for (const word of words) {
+    const previous = awaitingValues
+    const equals = word.indexOf("=")
+    awaitingValues = undefined
+    if (word === "-") parameters.push({ _tag: "StandardInput" })
+    else if (equals > 0) {
+      const values = word.slice(equals + 1).split(",")
+      // Only this form drops an empty last value.
+      if (values.at(-1) === "") values.pop()
+      parameters.push(option(word.slice(0, equals), values))
+    } else if (word.startsWith("-")) {
+      parameters.push(option(word, []))
+      awaitingValues = word
+    } else if (previous !== undefined && isValueList(word)) {
+      parameters[parameters.length - 1] = option(previous, word.replace(/^=/, "").split(","))
+    } else parameters.push({ _tag: "File", name: word })
+  }
+  return parameters
+}
+
+/** The parameters as `--map-to-each-file` presents them: once for each file, without the other files. */
+export function* oneFileAtATime(parameters: ReadonlyArray<Parameter>): Iterable<ReadonlyArray<Parameter>> {
+  for (const file of parameters) {
+    if (file._tag === "File") yield parameters.filter((other) => other === file || other._tag !== "File")
+  }
+}

@@ -1,0 +1,78 @@
+import * as Either from "effect/Either"
+import { describe, expect, it } from "vitest"
+import { help } from "../../src/cli/help.js"
+import { parseOptions } from "../../src/cli/options.js"
+
+const parse = (line: string) => parseOptions(line.split(" ").filter(Boolean))
+const options = (line: string) => Either.getOrThrow(parse(line))
+const action = (line: string) => options(line).action
+const refusal = (line: string) => Either.getOrThrow(Either.flip(parse(line))).message
+
+describe("the mode", () => {
+  it.each(["p", "-f p", "-j p", "-r p", "-u p a --b", "-u -l p a", "-t -r p", "-n p"])(
+    "%s filters",
+    (line) => {
+      expect(action(line)).toMatchObject({ mode: "filter", codeFile: "p" })
+    },
+  )
+
+  it.each(["p a", "p -r", "-p p", "-q p", "-a p", "-d p", "-m p", "-i p", "-s p", "-t p", "-.txt p"])(
+    "%s takes parameters",
+    (line) => {
+      expect(action(line)).toMatchObject({ mode: "parameter", codeFile: "p" })
+    },
+  )
+})
+
+describe("spelling", () => {
+  it("takes any prefix of a long option", () => {
+    expect(action("--par --f --jail --qui p")).toMatchObject({
+      switches: new Set(["parameterized", "force-text-input", "jail", "quiet"]),
+    })
+  })
+
+  it("keeps --show-code out of abbreviation", () => {
+    expect(action("--s p")).toMatchObject({ switches: new Set(["step"]) })
+    expect(refusal("--show p")).toBe("unrecognized option: --show")
+    expect(action("--show-code p")).toEqual({ _tag: "ShowCode", codeFile: "p" })
+  })
+
+  it("tells --emulation from --external-libraries by the equals sign", () => {
+    expect(options("--e=0.1.0 -emulation=0.2.0 p").emulations).toEqual(["0.1.0", "0.2.0"])
+    expect(action("--e")).toEqual({ _tag: "Describe", libraries: true, version: false })
+  })
+
+  it("takes servers with or without an equals sign", () => {
+    expect(options("--open=a:1,b:2 --open c:3 --open p")).toMatchObject({
+      servers: ["a:1,b:2", "c:3"],
+      action: { codeFile: "p" },
+    })
+  })
+
+  it.each(["-h", "--help", "--he", "-help", "-r -l -h --wrong"])("%s asks for help", (line) => {
+    expect(action(line)).toEqual({ _tag: "Help" })
+  })
+
+  it("accepts every option that the help names", () => {
+    const named = help.match(/(?<= )--?[a-zA-Z][a-z-]*(?=[ ,])/g) ?? []
+    expect(named.length).toBeGreaterThan(35)
+    for (const option of named) expect(Either.isRight(parse(`${option} p`)) || /v/i.test(option)).toBe(true)
+  })
+})
+
+it.each([
+  ["", "no code file was given"],
+  ["-r", "no code file was given"],
+  ["-rf p", "unrecognized option: -rf"],
+  ["--quietly p", "unrecognized option: --quietly"],
+  ["-b -c p", "--byte-transducer (-b) can't be used with --choice-of-output (-c)"],
+  ["-q -u p", "--unparameterized (-u) can't be used with --quiet (-q)"],
+  ["-m -d p", "--default-to-stdin (-d) can't be used with --map-to-each-file (-m)"],
+  ["-j --trace p", "--jail (-j) can't be used with --trace (-t)"],
+  ["-r -.txt p", "--raw-output (-r) can't be used with -.txt"],
+  ["-l p a", "--line-map (-l) reads standard input and takes no parameters, but got a"],
+  ["-V p", "--version (-V) takes no code file, but got p"],
+  ["--show-code p q", "--show-code takes one file, but also got q"],
+])("refuses `%s`", (line, message) => {
+  expect(refusal(line)).toBe(message)
+})
