@@ -12,7 +12,7 @@ const lazyBuiltins = {
   name: "lazy-builtins",
   setup(build) {
     const namespace = "lazy-builtin"
-    build.onResolve({ filter: /^node:(child_process|crypto|net|os|worker_threads)$/ }, ({ path }) => ({
+    build.onResolve({ filter: /^node:(child_process|crypto|net|os|tty|worker_threads)$/ }, ({ path }) => ({
       path,
       namespace,
     }))

@@ -1,0 +1,83 @@
+/**
+ * The library on Node: a layer with every service, and a way to run a whole program.
+ */
+import * as FileSystem from "@effect/platform/FileSystem"
+import * as NodeFileSystem from "@effect/platform-node/NodeFileSystem"
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import * as Libraries from "../libraries/Libraries.js"
+import type { InvalidLimits, Reportable } from "../services/Errors.js"
+import * as ProgramName from "../services/ProgramName.js"
+import * as Reporter from "../services/Reporter.js"
+import * as Stdio from "../services/Stdio.js"
+import * as Version from "../services/Version.js"
+import { kindOf } from "./descriptors.js"
+import * as hostLimits from "./hostLimits.js"
+import { runToExit } from "./mainProgram.js"
+import { makeStdin } from "./standardInput.js"
+import { makeOutput } from "./standardOutput.js"
+
+/** The services that {@link layer} provides. */
+export type Services =
+  FileSystem.FileSystem | ProgramName.ProgramName | Reporter.Reporter | Stdio.Stdio | Version.Version
+
+/** The process's own standard streams. */
+export const layerStdio: Layer.Layer<Stdio.Stdio> = Layer.sync(Stdio.Stdio, () => ({
+  stdin: makeStdin(),
+  stdout: makeOutput("stdout"),
+  stderr: makeOutput("stderr"),
+  isTerminal: {
+    stdin: kindOf(0) === "terminal",
+    stdout: kindOf(1) === "terminal",
+    stderr: kindOf(2) === "terminal",
+  },
+}))
+
+/** Opening a FIFO waits for its other end, and the platform's `open` cannot be interrupted meanwhile. */
+const layerFileSystem = Layer.map(NodeFileSystem.layer, (context) => {
+  const fs = Context.get(context, FileSystem.FileSystem)
+  return Context.make(FileSystem.FileSystem, {
+    ...fs,
+    // An exclusive open never waits, and its caller must learn whether the file was made.
+    open: (path, options) =>
+      options?.flag?.includes("x") ? fs.open(path, options) : Effect.disconnect(fs.open(path, options)),
+  })
+})
+
+const layerMessages = Layer.provideMerge(Reporter.layer, Layer.merge(layerStdio, ProgramName.layer))
+
+const layerOthers = Layer.mergeAll(Version.layer, layerFileSystem, hostLimits.layer, Libraries.layer)
+
+/**
+ * Everything that the library needs on Node: the real files and standard streams, today's version, the
+ * name `avram`, and the built-in libraries.
+ *
+ * The memory limit follows Node's heap limit. The environment variable `AVRAM_LIMITS` changes any of the
+ * limits, as in `memory=512M,recursionDepth=1000000`, and the layer fails if it cannot be understood.
+ *
+ * Virtual code is jailed: it can start programs only where `NodeInteraction.layer` is also provided.
+ */
+export const layer: Layer.Layer<Services, InvalidLimits> = Layer.provideMerge(layerOthers, layerMessages)
+
+/**
+ * Runs a program with {@link layer} as the whole process, and exits once its output has been written.
+ *
+ * - The exit status is the number that the program gives, or 0.
+ * - An error is printed by `Reporter.run`, with no stack trace, and decides the status.
+ * - SIGINT, SIGTERM and SIGHUP interrupt the program. Its finalizers run, and the status is 130, 143 or
+ *   129. A second signal does not wait for them.
+ */
+export const runMain = <E extends Reportable>(program: Effect.Effect<number | void, E, Services>): void =>
+  runToExit(
+    Effect.suspend(() => {
+      let given = 0
+      return program.pipe(
+        Effect.map((status) => void (given = status ?? 0)),
+        Effect.provide(layerOthers),
+        Reporter.run,
+        Effect.map((status) => status || given),
+        Effect.provide(layerMessages),
+      )
+    }),
+  )

@@ -1,0 +1,66 @@
+// The limits of a Node process: its heap, and what the user asks for in AVRAM_LIMITS.
+import { getHeapStatistics } from "node:v8"
+import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
+import * as Layer from "effect/Layer"
+import { InvalidLimits } from "../services/errors/limits.js"
+import * as Limits from "../services/Limits.js"
+import * as Reporter from "../services/Reporter.js"
+
+const MIB = 2 ** 20
+const multiples = ["", "K", "M", "G", "T"]
+
+const isLimit = (name: string): name is keyof Limits.Settings => Object.hasOwn(Limits.defaults, name)
+
+/** A number such as `4096`, `512M` or `1.5GiB`, or NaN. */
+const amountOf = (text: string): number => {
+  const match = /^(\d+(?:\.\d+)?) *(?:([KMGT])I?)?B?$/.exec(text.toUpperCase())
+  return match === null
+    ? Number.NaN
+    : Math.floor(Number(match[1]) * 1024 ** multiples.indexOf(match[2] ?? ""))
+}
+
+/** Reads settings such as `memory=512M,recursionDepth=1000000`. */
+export const parse = (text: string): Either.Either<Partial<Limits.Settings>, InvalidLimits> => {
+  const changes: { -readonly [Name in keyof Limits.Settings]?: number } = {}
+  for (const setting of text.split(",").map((part) => part.trim())) {
+    if (setting === "") continue
+    const [name = "", ...value] = setting.split("=").map((part) => part.trim())
+    if (!isLimit(name)) {
+      const detail = `the limits are ${Object.keys(Limits.defaults).join(", ")}`
+      return Either.left(new InvalidLimits({ setting, detail }))
+    }
+    const amount = amountOf(value.join("="))
+    if (!(amount >= 1)) {
+      const detail = `write a positive number, which may end in K, M, G or T, as in ${name}=512M`
+      return Either.left(new InvalidLimits({ setting, detail }))
+    }
+    changes[name] = amount
+  }
+  return Either.right(changes)
+}
+
+/**
+ * What trees may fill of a heap. Its limit counts the young generation, where nothing stays, and V8
+ * gives up when the rest is nearly full.
+ */
+const usablePart = (heapLimit: number): number =>
+  Math.floor(0.75 * Math.max(heapLimit - 48 * MIB, heapLimit / 4))
+
+const settings = Effect.gen(function* () {
+  const inherited = yield* Limits.Limits
+  const changes = yield* parse(process.env.AVRAM_LIMITS ?? "")
+  const heapLimit = getHeapStatistics().heap_size_limit
+  if (changes.memory !== undefined && changes.memory > heapLimit) {
+    yield* Reporter.warning(
+      "warning: AVRAM_LIMITS asks for more memory than Node's heap has; raise that with NODE_OPTIONS=--max-old-space-size=MEGABYTES",
+    )
+  }
+  const wanted = changes.memory ?? (inherited.memory === Limits.defaults.memory ? Infinity : inherited.memory)
+  return { ...inherited, ...changes, memory: Math.min(wanted, usablePart(heapLimit)) }
+})
+
+export const layer: Layer.Layer<never, InvalidLimits, Reporter.Reporter> = Layer.effect(
+  Limits.Limits,
+  settings,
+)

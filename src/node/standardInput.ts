@@ -1,0 +1,75 @@
+// Standard input as a byte source. Nothing touches the descriptor before the first read.
+import * as NodeFs from "node:fs"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import * as ByteChannel from "../files/ByteChannel.js"
+import { CantRead } from "../services/errors/io.js"
+import { names } from "../services/Stdio.js"
+import { kindOf, reasonOf } from "./descriptors.js"
+
+type Next = Effect.Effect<Option.Option<Uint8Array>, CantRead>
+
+const CHUNK_SIZE = 256 * 1024
+
+const failure = (error: unknown) => new CantRead({ filename: names.stdin, reason: reasonOf(error) })
+
+/** Lets signals and timers in between the chunks of a long file, before any byte has been taken. */
+const nextTurn = Effect.async<void>((resume) => void setImmediate(resume, Effect.void))
+
+/** A file never keeps a reader waiting. `process.stdin` would also take a directory for an empty file. */
+const fromFile: Next = Effect.andThen(
+  nextTurn,
+  Effect.try({
+    try: () => {
+      const chunk = new Uint8Array(CHUNK_SIZE)
+      const count = NodeFs.readSync(0, chunk)
+      return count === 0 ? Option.none() : Option.some(count < CHUNK_SIZE ? chunk.slice(0, count) : chunk)
+    },
+    catch: failure,
+  }),
+)
+
+/**
+ * Pipes and terminals go through `process.stdin`, which flows only while a read waits. So a fast writer
+ * is held back, and an idle source does not keep the process alive.
+ */
+const fromStream = (): Next => {
+  const stream = process.stdin
+  // A chunk stays here until a reader takes it, so that an interrupted read loses nothing.
+  const arrived: Array<Uint8Array> = []
+
+  const activity = Effect.async<void>((resume) => {
+    const stop = () => stream.pause().off("data", onData).off("end", wake).off("error", wake)
+    const wake = () => {
+      stop()
+      resume(Effect.void)
+    }
+    const onData = (chunk: Buffer | string) => {
+      const { buffer, byteOffset, length } =
+        typeof chunk === "string" ? Buffer.from(chunk, stream.readableEncoding ?? undefined) : chunk
+      arrived.push(new Uint8Array(buffer, byteOffset, length))
+      wake()
+    }
+    stream.on("data", onData).on("end", wake).on("error", wake).resume()
+    return Effect.sync(stop)
+  })
+
+  // An error between two reads is found in `errored`.
+  stream.on("error", () => {})
+
+  const next: Next = Effect.suspend(() => {
+    if (arrived.length > 0) return Effect.succeed(Option.fromNullable(arrived.shift()))
+    if (stream.errored) return failure(stream.errored)
+    if (stream.readableEnded || stream.destroyed) return Effect.succeedNone
+    return Effect.andThen(activity, next)
+  })
+  return next
+}
+
+export const makeStdin = (): ByteChannel.ByteSource => {
+  let next: Next | undefined
+  return ByteChannel.makeSource(
+    names.stdin,
+    Effect.suspend(() => (next ??= kindOf(0) === "file" ? fromFile : fromStream())),
+  )
+}

@@ -1,0 +1,57 @@
+// Standard output and error as byte sinks. A write ends when the system has every byte of it.
+import * as NodeFs from "node:fs"
+import * as Effect from "effect/Effect"
+import * as ByteChannel from "../files/ByteChannel.js"
+import { CantWrite } from "../services/errors/io.js"
+import { names } from "../services/Stdio.js"
+import { kindOf, reasonOf } from "./descriptors.js"
+
+type Write = (bytes: Uint8Array) => Effect.Effect<void, CantWrite>
+
+/** Node's own stream for a file overlooks a short write, which is how a disk says that it has filled. */
+const toFile =
+  (descriptor: number, filename: string): Write =>
+  (bytes) =>
+    Effect.try({
+      try: () => {
+        for (let written = 0; written < bytes.length; )
+          written += NodeFs.writeSync(descriptor, bytes, written)
+      },
+      catch: (error) => new CantWrite({ filename, reason: reasonOf(error) }),
+    })
+
+/** Each failure also reaches the callback of its write. Without a listener it would end the process. */
+const ignore = () => {}
+
+/** Node makes pipes non-blocking, so only its stream can wait for a slow reader. */
+const toStream = (stream: NodeJS.WriteStream, filename: string): Write => {
+  stream.off("error", ignore).on("error", ignore)
+  return (bytes) =>
+    Effect.async((resume) => {
+      stream.write(bytes, (error) =>
+        resume(error ? Effect.fail(new CantWrite({ filename, reason: reasonOf(error) })) : Effect.void),
+      )
+    })
+}
+
+export const makeOutput = (which: "stdout" | "stderr"): ByteChannel.ByteSink => {
+  const descriptor = which === "stdout" ? 1 : 2
+  const name = names[which]
+  let write: Write | undefined
+  return ByteChannel.makeSink(name, (bytes) => {
+    write ??= kindOf(descriptor) === "file" ? toFile(descriptor, name) : toStream(process[which], name)
+    return write(bytes)
+  })
+}
+
+/** Waits for what others, such as `console.log`, have left in the queue of standard output and error. */
+export const drain: Effect.Effect<void> = Effect.forEach(
+  ["stdout", "stderr"] as const,
+  (which) =>
+    Effect.suspend(() =>
+      process[which].writableLength === 0
+        ? Effect.void
+        : Effect.ignore(toStream(process[which], names[which])(new Uint8Array(0))),
+    ),
+  { discard: true },
+)
