@@ -1,0 +1,104 @@
+/** The `math` library: C's operations on doubles. */
+import * as Either from "effect/Either"
+import type { Tree } from "../../data/Tree.js"
+import { type Functions, type LibraryFunction, pure } from "../../machine/Library.js"
+import {
+  badValue,
+  doubleOf,
+  listOfDouble,
+  listOfText,
+  type Outcome,
+  raise,
+  textOf,
+  truth,
+  withDouble,
+  withDoubles,
+} from "../values.js"
+import { asprintf } from "./asprintf.js"
+import { exp, log, pow } from "./exponential.js"
+import { acosh, asinh, atanh, cosh, sinh, tanh } from "./hyperbolic.js"
+import { fromBits, isInfinite, isNormal, nextafter, remainder, round, SMALLEST_NORMAL } from "./ieee.js"
+import { cbrt, hypot } from "./roots.js"
+import { strtod } from "./strtod.js"
+import { acos, asin, atan, atan2, cos, sin, tan } from "./trigonometric.js"
+
+// Programs can see a NaN's sign, which JavaScript leaves open. These are the ones that C makes on x86-64.
+const negativeNaN = Either.right(listOfDouble(fromBits(0xfff8_0000_0000_0000n)))
+const positiveNaN = Either.right(listOfDouble(fromBits(0x7ff8_0000_0000_0000n)))
+
+const double = (x: number): Outcome => Either.right(listOfDouble(x))
+
+/** A NaN operand is the result. Otherwise, an operand outside the domain gives `outsideDomain`. */
+const unary = (f: (x: number) => number, outsideDomain: Outcome = negativeNaN): LibraryFunction =>
+  pure(
+    withDouble((x) => {
+      if (Number.isNaN(x)) return double(x + x)
+      const result = f(x)
+      return Number.isNaN(result) ? outsideDomain : double(result)
+    }),
+  )
+
+const binaryResult = (result: number, x: number, y: number): Outcome => {
+  if (!Number.isNaN(result)) return double(result)
+  return Number.isNaN(x) ? double(x + x) : Number.isNaN(y) ? double(y + y) : negativeNaN
+}
+
+const binary = (f: (x: number, y: number) => number): LibraryFunction =>
+  pure(withDoubles((x, y) => binaryResult(f(x, y), x, y)))
+
+const predicate = (holds: (x: number) => boolean): LibraryFunction => pure(withDouble((x) => truth(holds(x))))
+
+const formatted = (argument: Tree): Outcome => {
+  if (argument === null) return raise("empty pair")
+  const value = doubleOf(argument.tail)
+  if (value === undefined) return badValue(argument.tail)
+  return textOf(argument.head).pipe(
+    Either.flatMap((format) => asprintf(format, value)),
+    Either.map(listOfText),
+  )
+}
+
+export const functions: Functions = {
+  islessequal: pure(withDoubles((x, y) => truth(x <= y))),
+  isnan: predicate(Number.isNaN),
+  isinfinite: predicate(isInfinite),
+  iszero: predicate((x) => x === 0),
+  isubnormal: predicate((x) => x !== 0 && Math.abs(x) < SMALLEST_NORMAL),
+  isnormal: predicate(isNormal),
+  strtod: pure((argument) => Either.map(textOf(argument), (text) => listOfDouble(strtod(text)))),
+  asprintf: pure(formatted),
+  sin: unary(sin),
+  cos: unary(cos),
+  tan: unary(tan),
+  exp: unary(exp),
+  log: unary(log),
+  sqrt: unary(Math.sqrt),
+  cbrt: unary(cbrt),
+  asin: unary(asin, positiveNaN),
+  acos: unary(acos, positiveNaN),
+  atan: unary(atan),
+  expm1: unary(Math.expm1),
+  log1p: unary(Math.log1p),
+  sinh: unary(sinh),
+  cosh: unary(cosh),
+  tanh: unary(tanh),
+  fabs: pure(withDouble((x) => double(Math.abs(x)))),
+  asinh: unary(asinh),
+  acosh: unary(acosh),
+  atanh: unary(atanh),
+  ceil: unary(Math.ceil),
+  trunc: unary(Math.trunc),
+  round: unary(round),
+  floor: unary(Math.floor),
+  add: binary((x, y) => x + y),
+  pow: binary(pow),
+  hypot: binary(hypot),
+  atan2: binary(atan2),
+  mul: binary((x, y) => x * y),
+  div: binary((x, y) => x / y),
+  remainder: binary(remainder),
+  nextafter: binary(nextafter),
+  sub: binary((x, y) => x - y),
+  vid: binary((x, y) => y / x),
+  bus: binary((x, y) => y - x),
+}

@@ -1,0 +1,97 @@
+/**
+ * How C values cross the `library` combinator. A double is the list of its eight bytes, least significant
+ * first, as characters of the standard table whatever version is emulated.
+ */
+import * as Either from "effect/Either"
+import { bytesOfList, listOfBytes, standardTable } from "../data/characters.js"
+import { join, type Pair, type Tree, unit } from "../data/Tree.js"
+import { LibraryError } from "../services/errors/machine.js"
+
+/** What a library function gives. */
+export type Outcome<A = Tree> = Either.Either<A, LibraryError>
+
+/** An exception of one line. */
+export const raise = (line: string): Outcome<never> => Either.left(new LibraryError({ lines: [line] }))
+
+const yes = Either.right(unit)
+const no = Either.right(null)
+
+export const truth = (holds: boolean): Outcome => (holds ? yes : no)
+
+const table = standardTable()
+const scratch = new DataView(new ArrayBuffer(8))
+
+/**
+ * The double that a list starts with, or undefined unless it is a non-empty list of characters. As in C, the
+ * length is not checked: missing bytes are zero, and extra ones are ignored.
+ */
+export const doubleOf = (list: Tree): number | undefined => {
+  if (list === null) return undefined
+  let count = 0
+  for (let rest: Tree = list; rest !== null; rest = rest.tail) {
+    const code = table.codeOf(rest.head)
+    if (code < 0) return undefined
+    if (count < 8) scratch.setUint8(count++, code)
+  }
+  while (count < 8) scratch.setUint8(count++, 0)
+  return scratch.getFloat64(0, true)
+}
+
+/** The exception for a list that holds no value. */
+export const badValue = (list: Tree): Outcome<never> =>
+  raise(list === null ? "missing value" : "invalid value")
+
+/** The bytes of a double, in front of `tail`. */
+export const listOfDouble = (value: number, tail: Tree = null): Pair => {
+  scratch.setFloat64(0, value, true)
+  let list = join(table.trees[scratch.getUint8(7)]!, tail)
+  for (let at = 6; at >= 0; at--) list = join(table.trees[scratch.getUint8(at)]!, list)
+  return list
+}
+
+/** A function of one double. */
+export const withDouble =
+  (f: (x: number) => Outcome) =>
+  (argument: Tree): Outcome => {
+    const x = doubleOf(argument)
+    return x === undefined ? badValue(argument) : f(x)
+  }
+
+/** A function of a pair of doubles. */
+export const withDoubles =
+  (f: (x: number, y: number) => Outcome) =>
+  (argument: Tree): Outcome => {
+    if (argument === null) return raise("empty pair")
+    const x = doubleOf(argument.head)
+    if (x === undefined) return badValue(argument.head)
+    const y = doubleOf(argument.tail)
+    return y === undefined ? badValue(argument.tail) : f(x, y)
+  }
+
+/** A C string, one character to a byte. It cannot hold the character 0. */
+export const textOf = (list: Tree): Outcome<string> => {
+  const bytes = bytesOfList(list, table)
+  if (!(bytes instanceof Uint8Array) || bytes.includes(0)) return raise("invalid text format")
+  let text = ""
+  for (const byte of bytes) text += String.fromCharCode(byte)
+  return Either.right(text)
+}
+
+/** The inverse of {@link textOf}. */
+export const listOfText = (text: string): Tree => {
+  const bytes = new Uint8Array(text.length)
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at)
+  return listOfBytes(bytes, table)
+}
+
+/** A natural number as C's `unsigned long`: any item but nil is a 1, and bits past the 64th are dropped. */
+export const counterOf = (list: Tree): bigint => {
+  let low = 0
+  let high = 0
+  for (let rest = list, place = 0; rest !== null && place < 64; rest = rest.tail, place++) {
+    if (rest.head === null) continue
+    if (place < 32) low |= 1 << place
+    else high |= 1 << (place - 32)
+  }
+  return high === 0 ? BigInt(low >>> 0) : (BigInt(high >>> 0) << 32n) | BigInt(low >>> 0)
+}
