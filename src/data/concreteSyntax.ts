@@ -33,6 +33,11 @@ export class Decoder {
     return this.sextetCount > 0
   }
 
+  /** Whether the bits after the last node are zeros, as every writer makes them. */
+  get paddedWithZeros(): boolean {
+    return (this.sextets[this.sextetCount - 1]! & ((1 << this.padding) - 1)) === 0
+  }
+
   /** Gives how many bytes it used: all, or up to the tree's last one, or up to but not the invalid one. */
   push(chunk: Uint8Array): number {
     let at = 0

@@ -1,0 +1,74 @@
+/** Reading one tree in the concrete syntax within the limits, with the cause in words if it is not there. */
+import * as Effect from "effect/Effect"
+import { MemoryOverflow } from "../services/Errors.js"
+import { bytesPerPair, Limits } from "../services/Limits.js"
+import { Decoder } from "./concreteSyntax.js"
+import type { Tree } from "./Tree.js"
+
+export const BYTE_ORDER_MARK: ReadonlyArray<number> = [0xef, 0xbb, 0xbf]
+
+/** Builds the tree that a complete decoder has read, if it fits in the memory limit. */
+export const buildTree = (decoder: Decoder): Effect.Effect<Tree, MemoryOverflow> =>
+  Effect.flatMap(Limits, ({ memory }) => {
+    const tree = decoder.finish(memory / bytesPerPair)
+    return tree === undefined ? Effect.fail(new MemoryOverflow({ limit: "memory" })) : Effect.succeed(tree)
+  })
+
+/** Where and why some bytes are not a tree. */
+export interface Fault {
+  readonly offset: number
+  readonly detail: string
+}
+
+/** A decoder that also passes over a byte-order mark, and keeps track of where it is. */
+export class TreeReader {
+  readonly decoder: Decoder = new Decoder()
+  /** How many bytes have been used. */
+  offset = 0
+  private markLength = 0
+  private unexpected: number | undefined
+
+  /** Whether more bytes could still complete the tree. */
+  get wantsMore(): boolean {
+    return this.unexpected === undefined && this.decoder.status === "incomplete"
+  }
+
+  /** Takes the next chunk, and gives back what follows the tree or begins at the fault. */
+  push(chunk: Uint8Array): Uint8Array {
+    let at = 0
+    while (
+      at < chunk.length &&
+      this.inMark(this.offset + at) &&
+      chunk[at] === BYTE_ORDER_MARK[this.markLength]
+    ) {
+      at++
+      this.markLength++
+    }
+    const brokenMark = at < chunk.length && this.markLength % BYTE_ORDER_MARK.length !== 0
+    if (!brokenMark) at += this.decoder.push(chunk.subarray(at))
+    if (brokenMark || this.decoder.status === "invalid") this.unexpected = chunk[at]
+    this.offset += at
+    return chunk.subarray(at)
+  }
+
+  /** The tree, or the error that `invalid` makes of the reason why there is none. */
+  finish<E>(invalid: (fault: Fault) => E): Effect.Effect<Tree, E | MemoryOverflow> {
+    return this.decoder.status === "complete"
+      ? buildTree(this.decoder)
+      : Effect.fail(invalid({ offset: this.offset, detail: this.detail() }))
+  }
+
+  private inMark(offset: number): boolean {
+    return offset === this.markLength && offset < BYTE_ORDER_MARK.length
+  }
+
+  private detail(): string {
+    const { unexpected: byte, offset } = this
+    if (byte === undefined) return this.decoder.started ? "the data end too soon" : "there are no data"
+    if (offset === 0 && byte >= 0xfe) return "it is saved as UTF-16"
+    // The decoder allows blanks until it sees that the line goes on.
+    if (byte === 35 || (byte >= 60 && byte < 124)) return `unexpected blank before byte ${offset + 1}`
+    const shown = byte > 32 && byte < 127 ? `\`${String.fromCharCode(byte)}'` : `character code ${byte}`
+    return `unexpected ${shown} at byte ${offset + 1}`
+  }
+}

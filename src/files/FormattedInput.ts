@@ -1,0 +1,84 @@
+/**
+ * Reading a whole file, as text or as data. Text is its bytes split at each 10 and nothing else, so a 13 is
+ * an ordinary character. Data may have been saved with other line ends, a byte-order mark, blanks at the ends
+ * of lines, or as UTF-16. A source is closed by its own scope, not by these functions.
+ */
+import * as Effect from "effect/Effect"
+import { listOfBytes } from "../data/characters.js"
+import { currentTable } from "../data/characterTable.js"
+import { linesOfBytes } from "../data/lines.js"
+import { fromIterable, join, type Pair, type Tree, unit } from "../data/Tree.js"
+import { buildTree } from "../data/treeReader.js"
+import type { InvalidRawFileFormat, MemoryOverflow } from "../services/Errors.js"
+import { reservePairs } from "../services/Limits.js"
+import type { Version } from "../services/Version.js"
+import { type ByteSource, fromBytes, readAll } from "./ByteChannel.js"
+import { recognize } from "./dataFile.js"
+import { receivedList } from "./RawFile.js"
+
+/** A file whose format has been found. Text stays as bytes, which cost far less than {@link linesOf} them. */
+export type Parsed =
+  | { readonly _tag: "Text"; readonly bytes: Uint8Array }
+  | {
+      readonly _tag: "Data"
+      /** A list of strings without their hashes, or `Tree.unit` if there are none. */
+      readonly preamble: Tree
+      readonly contents: Tree
+    }
+
+/** Finds whether bytes are a data file: an optional preamble, one tree, and nothing else but line breaks. */
+export const parse = (bytes: Uint8Array): Effect.Effect<Parsed, MemoryOverflow, Version> =>
+  Effect.gen(function* () {
+    const table = yield* currentTable
+    const file = recognize(bytes)
+    if (file === undefined) return { _tag: "Text", bytes }
+    yield* reservePairs(file.preamble.reduce((pairs, line) => pairs + line.length + 1, 0))
+    const preamble = fromIterable(file.preamble.map((line) => listOfBytes(line, table))) ?? unit
+    return { _tag: "Data", preamble, contents: yield* buildTree(file.decoder) }
+  })
+
+/** Text as a list of strings. One that ends in a line break ends in an empty string; an empty one is nil. */
+export const linesOf = (bytes: Uint8Array): Effect.Effect<Tree, MemoryOverflow, Version> =>
+  Effect.zipRight(
+    reservePairs(bytes.length),
+    Effect.map(currentTable, (table) => linesOfBytes(bytes, table)),
+  )
+
+/**
+ * Reads a file of either format. The result's head is the preamble, which is nil only for text, and its tail
+ * is the tree or the list of lines. Whatever is not a data file is text.
+ */
+export const preambleAndContents = <E>(
+  source: ByteSource<E>,
+): Effect.Effect<Pair, E | MemoryOverflow, Version> =>
+  Effect.gen(function* () {
+    const file = yield* parse(yield* readAll(source))
+    return file._tag === "Data" ? join(file.preamble, file.contents) : join(null, yield* linesOf(file.bytes))
+  })
+
+/** Reads a file as lines of text, even if it could be data. */
+export function load<E>(
+  source: ByteSource<E>,
+  format: "text",
+): Effect.Effect<Tree, E | MemoryOverflow, Version>
+/** Reads the tree in a data file, ignoring the preamble and whatever follows the tree. */
+export function load<E>(
+  source: ByteSource<E>,
+  format: "raw",
+): Effect.Effect<Tree, E | InvalidRawFileFormat | MemoryOverflow>
+/** Reads a file whose format is known in advance. */
+export function load<E>(
+  source: ByteSource<E>,
+  format: "text" | "raw",
+): Effect.Effect<Tree, E | InvalidRawFileFormat | MemoryOverflow, Version>
+export function load<E>(
+  source: ByteSource<E>,
+  format: "text" | "raw",
+): Effect.Effect<Tree, E | InvalidRawFileFormat | MemoryOverflow, Version> {
+  return Effect.gen(function* () {
+    const bytes = yield* readAll(source)
+    if (format === "text") return yield* linesOf(bytes)
+    const file = recognize(bytes)
+    return yield* file === undefined ? receivedList(fromBytes(bytes, source.name)) : buildTree(file.decoder)
+  })
+}

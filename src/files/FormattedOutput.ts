@@ -1,0 +1,155 @@
+/**
+ * Writing text files and data files. What cannot be written, or is beyond the limits, is refused before any
+ * of it is. An i/o error is not fatal: it is reported, and shows in the result.
+ */
+import { FileSystem } from "@effect/platform/FileSystem"
+import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
+import * as Option from "effect/Option"
+import { bytesOfList } from "../data/characters.js"
+import { currentTable } from "../data/characterTable.js"
+import { type Pair, toArray, type Tree } from "../data/Tree.js"
+import {
+  type CantClose,
+  type CantWrite,
+  InvalidFileName,
+  InvalidFileSpecification,
+  InvalidTextFormat,
+} from "../services/Errors.js"
+import type { ProgramName } from "../services/ProgramName.js"
+import { report, type Reporter } from "../services/Reporter.js"
+import { Stdio } from "../services/Stdio.js"
+import type { Version } from "../services/Version.js"
+import { appendFile, type ByteSink, writeFile } from "./ByteChannel.js"
+import { type Dialogue, makeDialogue } from "./questions.js"
+import { encodeFile, type EncodingError } from "./encoding.js"
+import { type PathError, pathName, rootDirectoryPrefix } from "./FileName.js"
+import { nonFatal, type Sent, writeChunks, writeEncoded } from "./sending.js"
+
+export type { EncodingError } from "./encoding.js"
+
+/** The options of {@link output}. */
+export interface OutputOptions {
+  /** Echoes a text file to standard output. A data file is never echoed. */
+  readonly trace?: boolean | undefined
+}
+
+/**
+ * Writes a file to a sink, which stays open. With a nil preamble the contents are lines of text. Otherwise they
+ * are any tree, and the preamble is a list of strings, or `Tree.unit` for none. Each of its lines gets a hash
+ * unless it follows a backslash, and if the first begins with `!` a named file is marked executable.
+ */
+export const output = <E>(
+  sink: ByteSink<E>,
+  preamble: Tree,
+  contents: Tree,
+  { trace = false }: OutputOptions = {},
+): Effect.Effect<Sent, Exclude<E, CantWrite> | EncodingError, Version | Stdio | Reporter> =>
+  Effect.gen(function* () {
+    const file = yield* encodeFile(preamble, contents)
+    if (!trace || preamble !== null) return yield* nonFatal<E>(writeEncoded(sink, file))
+    // One after the other, so that a failure of the echo does not cost the file.
+    const sent = yield* nonFatal<E>(writeEncoded(sink, file))
+    const { chunks } = yield* encodeFile(preamble, contents)
+    const echoed = yield* nonFatal<never>(writeChunks((yield* Stdio).stdout, chunks))
+    return Either.andThen(sent, echoed)
+  })
+
+/** Writes a list of characters to standard output. */
+export const putBytes = (bytes: Tree): Effect.Effect<Sent, InvalidTextFormat, Version | Stdio | Reporter> =>
+  Effect.gen(function* () {
+    const codes = bytesOfList(bytes, yield* currentTable)
+    if ("index" in codes) return yield* new InvalidTextFormat({ ...codes, code: 2 })
+    return yield* nonFatal<never>((yield* Stdio).stdout.write(codes))
+  })
+
+/** The options of {@link outputAsDirected}. */
+export interface DirectedOptions {
+  /** Asks on standard output and input before changing a file that exists. */
+  readonly askToOverwrite?: boolean | undefined
+  /** Names each file on standard output as it is written. */
+  readonly verbose?: boolean | undefined
+}
+
+/** What became of one file. Its path is none for standard output. */
+export type Outcome = { readonly path: Option.Option<string> } & (
+  | { readonly status: "written" | "appended" | "declined" }
+  | { readonly status: "failed"; readonly error: CantWrite | CantClose }
+)
+
+/**
+ * Writes a list of files, each given as `((overwrite, path), (preamble, contents))`. A nil `overwrite` appends,
+ * and an overwrite is atomic. A nil path is standard output, which comes after every other file so that virtual
+ * code cannot disguise a question, and is never asked about.
+ *
+ * The result has an outcome for each file in the order of writing, and one more if standard output would not
+ * take the questions and notices. An invalid item is an error; the files before it stay written.
+ */
+export const outputAsDirected = (
+  files: Tree,
+  options: DirectedOptions = {},
+): Effect.Effect<
+  ReadonlyArray<Outcome>,
+  InvalidFileSpecification | PathError | EncodingError,
+  Version | ProgramName | Stdio | Reporter | FileSystem
+> =>
+  Effect.gen(function* () {
+    const dialogue = yield* makeDialogue
+    const outcomes: Array<Outcome> = []
+    const forStandardOutput: Array<Pair> = []
+    for (const [index, item] of toArray(files).entries()) {
+      if (!item?.head || !item.tail) return yield* new InvalidFileSpecification({ index })
+      const path = yield* pathName(item.head.tail)
+      if (Option.isNone(path)) forStandardOutput.push(item.tail)
+      else if (path.value === rootDirectoryPrefix) return yield* new InvalidFileName({ code: 1 })
+      else {
+        const mode = item.head.head === null ? appending : overwriting
+        outcomes.push(yield* outputNamed(path.value, mode, item.tail, dialogue, options))
+      }
+    }
+    if (Either.isLeft(dialogue.sent())) outcomes.push(outcomeOnStandardOutput(dialogue.sent()))
+    const { stdout } = yield* Stdio
+    for (const file of forStandardOutput) {
+      outcomes.push(outcomeOnStandardOutput(yield* output(stdout, file.head, file.tail)))
+    }
+    return outcomes
+  })
+
+const outcomeOnStandardOutput = (sent: Sent): Outcome =>
+  Either.isRight(sent)
+    ? { path: Option.none(), status: "written" }
+    : { path: Option.none(), status: "failed", error: sent.left }
+
+const overwriting = { open: writeFile, question: "overwrite", notice: "writing", status: "written" } as const
+const appending = {
+  open: appendFile,
+  question: "append to",
+  notice: "appending",
+  status: "appended",
+} as const
+
+const outputNamed = (
+  name: string,
+  mode: typeof overwriting | typeof appending,
+  file: Pair,
+  dialogue: Dialogue,
+  { askToOverwrite = false, verbose = false }: DirectedOptions,
+): Effect.Effect<Outcome, EncodingError, Version | Reporter | FileSystem> =>
+  Effect.gen(function* () {
+    const fs = yield* FileSystem
+    const path = Option.some(name)
+    const notice = `${mode.notice} \`${name}'`
+    const asking = askToOverwrite && (yield* Effect.orElseSucceed(fs.exists(name), () => false))
+    if (asking && !(yield* dialogue.confirm(`${mode.question} \`${name}'`))) {
+      yield* dialogue.tell(`not ${notice}`)
+      return { path, status: "declined" }
+    }
+    const encoded = yield* encodeFile(file.head, file.tail)
+    const announce = asking || verbose ? dialogue.tell(notice) : Effect.void
+    const written = yield* Effect.either(
+      mode.open(name, (sink) => Effect.zipRight(announce, writeEncoded(sink, encoded))),
+    )
+    if (Either.isRight(written)) return { path, status: mode.status }
+    yield* report(written.left)
+    return { path, status: "failed", error: written.left }
+  })

@@ -1,0 +1,51 @@
+/**
+ * Streams of trees in the raw format.
+ */
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import * as Chunk from "effect/Chunk"
+import * as Stream from "effect/Stream"
+import type { Tree } from "../data/Tree.js"
+import type { InvalidRawFileFormat, MemoryOverflow } from "../services/Errors.js"
+import { concat } from "../services/bytes.js"
+import { type ByteSource, makeSource } from "./ByteChannel.js"
+import { encodeTree } from "./encoding.js"
+import { scan, treeIn } from "./receiving.js"
+
+/** The trees in a source, each as soon as its last character has come. The source may end only between trees. */
+export const fromSource = <E>(
+  source: ByteSource<E>,
+): Stream.Stream<Tree, E | InvalidRawFileFormat | MemoryOverflow> =>
+  Stream.unfoldEffect(source, () =>
+    Effect.flatMap(scan(source), (reader) =>
+      reader.wantsMore && !reader.decoder.started
+        ? Effect.succeedNone
+        : Effect.map(treeIn(source.name, reader), (tree) => Option.some([tree, source] as const)),
+    ),
+  )
+
+/** The trees in a stream of bytes, however its chunks are cut. Messages call the stream by `name`. */
+export const decode = <E, R>(
+  bytes: Stream.Stream<Uint8Array, E, R>,
+  name: string = "a stream",
+): Stream.Stream<Tree, E | InvalidRawFileFormat | MemoryOverflow, R> =>
+  Stream.unwrapScoped(
+    Effect.gen(function* () {
+      const context = yield* Effect.context<R>()
+      const pull = yield* Stream.toPull(bytes)
+      const next = pull.pipe(
+        Effect.map((chunks) => concat(Chunk.toReadonlyArray(chunks))),
+        Effect.unsome,
+        Effect.provide(context),
+      )
+      return fromSource(makeSource(name, next))
+    }),
+  )
+
+/** The bytes of each tree in turn, as `RawFile.sendList` writes them. */
+export const encode = <E, R>(
+  trees: Stream.Stream<Tree, E, R>,
+): Stream.Stream<Uint8Array, E | MemoryOverflow, R> =>
+  Stream.flatMap(trees, (tree) =>
+    Stream.unwrap(Effect.map(encodeTree(tree), (chunks) => Stream.fromIteratorSucceed(chunks, 1))),
+  )

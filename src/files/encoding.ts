@@ -1,0 +1,100 @@
+/**
+ * What is to be written, as bytes. All checks come first, so that a bad or oversized result writes nothing;
+ * the chunks themselves are made as they are wanted.
+ */
+import * as Effect from "effect/Effect"
+import { bytesOfList, type CharacterTable } from "../data/characters.js"
+import { currentTable } from "../data/characterTable.js"
+import { encode, encodingCost } from "../data/concreteSyntax.js"
+import { chunksOfLines, measureLines } from "../data/lines.js"
+import { type Pair, type Tree, unit } from "../data/Tree.js"
+import { concat } from "../services/bytes.js"
+import { InvalidOutputPreambleFormat, InvalidTextFormat, MemoryOverflow } from "../services/Errors.js"
+import { Limits, reserveBytes } from "../services/Limits.js"
+import type { Version } from "../services/Version.js"
+
+const LINE_FEED = 10
+const EXCLAMATION = 33
+const HASH = 35
+const BACKSLASH = 92
+
+/** The ways in which a preamble and contents can fail to be a file. */
+export type EncodingError = InvalidOutputPreambleFormat | InvalidTextFormat | MemoryOverflow
+
+export interface EncodedFile {
+  /** To be gone through once. */
+  readonly chunks: Iterable<Uint8Array>
+  readonly isScript: boolean
+}
+
+export const reserveOutput = (size: number): Effect.Effect<void, MemoryOverflow> =>
+  Effect.flatMap(Limits, ({ outputSize }) =>
+    size <= outputSize ? Effect.void : Effect.fail(new MemoryOverflow({ limit: "outputSize" })),
+  )
+
+/** A tree in the concrete syntax, if it fits in the limits together with `after` bytes before it. */
+export const encodeTree = (
+  tree: Tree,
+  after = 0,
+): Effect.Effect<IterableIterator<Uint8Array>, MemoryOverflow> =>
+  Effect.gen(function* () {
+    const { size, memory } = encodingCost(tree)
+    yield* reserveOutput(after + size)
+    yield* reserveBytes(memory)
+    return encode(tree)
+  })
+
+/** A text file if the preamble is nil, and otherwise a data file. */
+export const encodeFile = (
+  preamble: Tree,
+  contents: Tree,
+): Effect.Effect<EncodedFile, EncodingError, Version> =>
+  Effect.gen(function* () {
+    const table = yield* currentTable
+    if (preamble === null) return { chunks: yield* encodeText(contents, table), isScript: false }
+    const comments = preamble === unit ? new Uint8Array() : yield* encodePreamble(preamble, table)
+    const data = yield* encodeTree(contents, comments.length)
+    return { chunks: prepend(comments, data), isScript: comments[1] === EXCLAMATION }
+  })
+
+function* prepend(first: Uint8Array, rest: Iterable<Uint8Array>): Generator<Uint8Array, void> {
+  if (first.length > 0) yield first
+  yield* rest
+}
+
+const encodeText = (
+  lines: Tree,
+  table: CharacterTable,
+): Effect.Effect<Iterable<Uint8Array>, InvalidTextFormat | MemoryOverflow> =>
+  Effect.gen(function* () {
+    const size = measureLines(lines, table, (yield* Limits).outputSize)
+    if (typeof size !== "number") return yield* new InvalidTextFormat({ ...size, code: 3 })
+    yield* reserveOutput(size)
+    return chunksOfLines(lines, table, size)
+  })
+
+const encodePreamble = (
+  preamble: Pair,
+  table: CharacterTable,
+): Effect.Effect<Uint8Array, InvalidOutputPreambleFormat | MemoryOverflow> =>
+  Effect.gen(function* () {
+    const { memory, outputSize } = yield* Limits
+    const size = measureLines(preamble, table, Math.min(memory, outputSize))
+    if (typeof size !== "number") return yield* new InvalidOutputPreambleFormat({ line: size.line })
+    yield* reserveOutput(size)
+    yield* reserveBytes(size)
+    const [hash, lineFeed] = [Uint8Array.of(HASH), Uint8Array.of(LINE_FEED)]
+    const pieces: Array<Uint8Array> = []
+    let continued = false
+    for (let rest: Tree = preamble, line = 0; rest !== null; rest = rest.tail, line++) {
+      const bytes = bytesOfList(rest.head, table)
+      if ("index" in bytes || bytes.includes(LINE_FEED))
+        return yield* new InvalidOutputPreambleFormat({ line })
+      if (!continued) pieces.push(hash)
+      pieces.push(bytes, lineFeed)
+      continued = bytes.at(-1) === BACKSLASH
+      // A reader would take the first line of the data for more of the preamble.
+      if (continued && rest.tail === null) return yield* new InvalidOutputPreambleFormat({ line })
+    }
+    return concat(pieces)
+  })

@@ -1,0 +1,55 @@
+/** What `outputAsDirected` says to the user on standard output, and hears on standard input. */
+import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
+import * as Option from "effect/Option"
+import { toBytes } from "../services/bytes.js"
+import type { ByteSource } from "../services/channels.js"
+import type { CantRead } from "../services/Errors.js"
+import { type ProgramName, programName } from "../services/ProgramName.js"
+import { report, type Reporter } from "../services/Reporter.js"
+import { Stdio } from "../services/Stdio.js"
+import { nonFatal, type Sent } from "./sending.js"
+
+const LINE_FEED = 10
+
+export interface Dialogue {
+  /** Writes a line under the program's name. */
+  readonly tell: (notice: string) => Effect.Effect<void, never, Reporter>
+  /** Asks until a line begins with y or n, in either case. The end of the input means no. */
+  readonly confirm: (question: string) => Effect.Effect<boolean, never, Reporter>
+  /** Whether standard output took all of it. After one failure nothing more is said. */
+  readonly sent: () => Sent
+}
+
+export const makeDialogue: Effect.Effect<Dialogue, never, Stdio | ProgramName> = Effect.gen(function* () {
+  const { stdin, stdout } = yield* Stdio
+  const name = yield* programName
+  let sent: Sent = Either.void
+  const say = Effect.fnUntraced(function* (text: string) {
+    if (Either.isRight(sent)) sent = yield* nonFatal<never>(stdout.write(toBytes(`${name}: ${text}`)))
+  })
+  return {
+    tell: (notice) => say(`${notice}\n`),
+    confirm: Effect.fnUntraced(function* (question) {
+      while (true) {
+        yield* say(`${question}? (y/n) `)
+        const key = yield* Effect.catchAll(firstOfLine(stdin), (error) => Effect.as(report(error), undefined))
+        const answer = key === undefined ? "n" : String.fromCharCode(key).toLowerCase()
+        if (answer === "y" || answer === "n") return answer === "y"
+      }
+    }),
+    sent: () => sent,
+  }
+})
+
+/** Reads one line and no more, and gives its first byte, or undefined at the end of the input. */
+const firstOfLine = (source: ByteSource): Effect.Effect<number | undefined, CantRead> =>
+  Effect.gen(function* () {
+    let first: number | undefined
+    for (let chunk = yield* source.read; Option.isSome(chunk); chunk = yield* source.read) {
+      first ??= chunk.value[0]
+      const end = chunk.value.indexOf(LINE_FEED)
+      if (end >= 0) return yield* Effect.as(source.unread(chunk.value.subarray(end + 1)), first)
+    }
+    return first
+  })

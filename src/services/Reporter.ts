@@ -1,0 +1,111 @@
+/**
+ * Messages to the user. What C prints before going on is written at once. What C prints before
+ * exiting is a tagged error here, which only {@link run} prints.
+ */
+import * as Cause from "effect/Cause"
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import * as Ref from "effect/Ref"
+import type { Reportable } from "./Errors.js"
+import { FatalError, FatalIoError, InternalError } from "./errors/fatal.js"
+import { InvalidRawFileFormat } from "./errors/files.js"
+import { CantWrite } from "./errors/io.js"
+import { ioMessage, strerror as explain } from "./errors/strerror.js"
+import { ProgramName } from "./ProgramName.js"
+import { names, Stdio } from "./Stdio.js"
+import { toBytes } from "./bytes.js"
+
+/** Where messages go. Provide your own to send them to a logger. */
+export interface Service {
+  /** Reports a message of the library or the application, under the program's name. */
+  readonly warn: (message: string) => Effect.Effect<void>
+  /** Reports a message that is complete as it stands, such as an exception of virtual code. */
+  readonly relay: (message: string) => Effect.Effect<void>
+}
+
+/** The service that delivers messages. */
+export class Reporter extends Context.Tag("avram-effect/Reporter")<Reporter, Service>() {}
+
+/** Writes each message to standard error as `program-name: message` and a line break. */
+export const layer: Layer.Layer<Reporter, never, Stdio | ProgramName> = Layer.effect(
+  Reporter,
+  Effect.gen(function* () {
+    const { stderr } = yield* Stdio
+    const programName = yield* ProgramName
+    // If standard error fails there is nowhere left to say so.
+    const relay = (message: string) => Effect.ignore(stderr.write(toBytes(`${message}\n`)))
+    return {
+      relay,
+      warn: (message) => Effect.flatMap(Ref.get(programName), (name) => relay(`${name}: ${message}`)),
+    }
+  }),
+)
+
+/** C's `strerror`: the text for an error code such as `"ENOENT"`, or for its number on Linux. */
+export const strerror: (reason: string | number) => string = explain
+
+/** Reports a message and goes on. */
+export const warning = (message: string): Effect.Effect<void, never, Reporter> =>
+  Effect.flatMap(Reporter, (reporter) => reporter.warn(message))
+
+/** Reports `message filename; explanation` and goes on. Without a reason there is no explanation. */
+export const nonFatalIoError = (
+  message: string,
+  filename: string,
+  reason?: string | number,
+): Effect.Effect<void, never, Reporter> => warning(ioMessage(message, filename, reason))
+
+/** Reports `count unreclaimed entity` and goes on. The library has no use for it, but a client may. */
+export const reclamationFailure = (
+  entity: string,
+  count: number | bigint,
+): Effect.Effect<void, never, Reporter> => warning(`${count} unreclaimed ${entity}`)
+
+/** Stops with a message, which {@link run} prints before giving status 1. */
+export const error = (message: string): Effect.Effect<never, FatalError> =>
+  Effect.fail(new FatalError({ message }))
+
+/** Stops with the message of {@link nonFatalIoError}, which {@link run} prints before giving status 1. */
+export const fatalIoError = (
+  message: string,
+  filename: string,
+  reason?: string | number,
+): Effect.Effect<never, FatalIoError> => Effect.fail(new FatalIoError({ action: message, filename, reason }))
+
+/** Stops because an invariant is broken. The code tells a maintainer which one. */
+export const internalError = (code: number): Effect.Effect<never, InternalError> =>
+  Effect.fail(new InternalError({ code }))
+
+/** A reader that has seen enough, as in `avram … | head`, is not a fault to tell the user of. */
+const isClosedPipe = (failure: Reportable): boolean =>
+  failure instanceof CantWrite && failure.reason === "EPIPE" && failure.filename === names.stdout
+
+/** The exit status for an error: 1, or 141 if standard output was closed, as a shell shows for SIGPIPE. */
+export const exitStatus = (failure: Reportable): number => (isClosedPipe(failure) ? 141 : 1)
+
+/** Reports any of the library's errors as the C avram words it, and goes on. */
+export const report = (failure: Reportable): Effect.Effect<void, never, Reporter> =>
+  Effect.flatMap(Reporter, (reporter) => {
+    if (isClosedPipe(failure)) return Effect.void
+    if (failure._tag === "UncaughtException") return reporter.relay(failure.message)
+    if (failure instanceof InvalidRawFileFormat) return reporter.warn(`${failure.message}; ${failure.detail}`)
+    return reporter.warn(failure.message)
+  })
+
+/**
+ * The outermost runner: gives the exit status of a program, after reporting its error if it fails.
+ * Success is status 0. A defect is reported as an internal error, and interruption passes through.
+ */
+export const run = <A, E extends Reportable, R>(
+  program: Effect.Effect<A, E, R>,
+): Effect.Effect<number, never, R | Reporter> =>
+  Effect.matchCauseEffect(program, {
+    onSuccess: () => Effect.succeed(0),
+    onFailure: (cause) => {
+      const [failure] = Cause.failures(cause)
+      if (failure !== undefined) return Effect.as(report(failure), exitStatus(failure))
+      if (Cause.isInterruptedOnly(cause)) return Effect.interrupt
+      return Effect.as(warning(`virtual machine internal error; ${String(Cause.squash(cause))}`), 1)
+    },
+  })
