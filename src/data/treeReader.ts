@@ -66,6 +66,7 @@ export class TreeReader {
     const { unexpected: byte, offset } = this
     if (byte === undefined) return this.decoder.started ? "the data end too soon" : "there are no data"
     if (offset === 0 && byte >= 0xfe) return "it is saved as UTF-16"
+    if (byte === 0) return `unexpected null character at byte ${offset + 1}, as in UTF-16`
     // The decoder allows blanks until it sees that the line goes on.
     if (byte === 35 || (byte >= 60 && byte < 124)) return `unexpected blank before byte ${offset + 1}`
     const shown = byte > 32 && byte < 127 ? `\`${String.fromCharCode(byte)}'` : `character code ${byte}`

@@ -34,8 +34,10 @@ export const decode = <E, R>(
       const context = yield* Effect.context<R>()
       const pull = yield* Stream.toPull(bytes)
       const next = pull.pipe(
-        Effect.map((chunks) => concat(Chunk.toReadonlyArray(chunks))),
-        Effect.unsome,
+        Effect.map((chunks) => Option.some(concat(Chunk.toReadonlyArray(chunks)))),
+        Effect.catchAll(
+          Option.match({ onNone: () => Effect.succeedNone, onSome: (error) => Effect.fail(error) }),
+        ),
         Effect.provide(context),
       )
       return fromSource(makeSource(name, next))

@@ -57,7 +57,13 @@ export const writeInPlace = <A, E, R>(
 export const overwrite = <A, E, R>(path: string, write: Write<A, E, R>): Written<A, E, R> =>
   Effect.gen(function* () {
     const fs = yield* FileSystem
-    const old = Option.getOrUndefined(yield* Effect.option(fs.stat(path)))
+    const old = yield* fs.stat(path).pipe(
+      Effect.catchIf(
+        (error) => reasonOf(error) === "ENOENT",
+        () => Effect.succeed(undefined),
+      ),
+      cantWrite(path, true),
+    )
     // Appending is the one mode in which the platform writes at no position, as pipes and devices need.
     if (old !== undefined && old.type !== "File") return yield* writeInPlace(path, "a", write)
     const target = yield* replaceableTarget(fs, path)
@@ -90,6 +96,14 @@ const replaceableTarget = (fs: FileSystem, path: string): Effect.Effect<Option.O
     return Option.none()
   })
 
+const temporaryBeside = (path: string): string => {
+  const directory = directoryOf(path)
+  // Cut short, because the name may already be as long as the host allows.
+  const name = path.slice(directory.length, directory.length + 64)
+  // Not from Effect's Random: writing a file must not change what a seeded program draws next.
+  return `${directory}.${name}.${Math.random().toString(36).slice(2)}.tmp`
+}
+
 interface Replacement {
   readonly path: string
   readonly target: string
@@ -101,8 +115,7 @@ const replace = <A, E, R>(
   { path, target, old }: Replacement,
   write: Write<A, E, R>,
 ): Written<A, E, R> => {
-  // Not from Effect's Random: writing a file must not change what a seeded program draws next.
-  const temporary = `${directoryOf(target)}.avram-${Math.random().toString(36).slice(2)}.tmp`
+  const temporary = temporaryBeside(target)
   const removeTemporary = Effect.ignore(fs.remove(temporary))
 
   const fillTemporary = withFileScope(path, (scope) =>
