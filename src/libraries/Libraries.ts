@@ -21,5 +21,14 @@ export const complex: Library.Library = onFirstUse("complex", () => import("./co
 /** Random draws, from Effect's `Random`. */
 export const mtwist: Library.Library = onFirstUse("mtwist", () => import("./mtwist.js"))
 
+/** Floating point of any precision. It needs the optional package gmp-wasm, and has no functions without it. */
+export const mpfr: Library.Library = Library.lazy(
+  "mpfr",
+  Effect.flatMap(
+    Effect.promise(() => import("./mpfr/library.js")),
+    ({ load }) => load,
+  ),
+)
+
 /** Provides all the standard libraries. For only some, pass them to `Library.layer`. */
-export const layer: Layer.Layer<never> = Library.layer(math, complex, mtwist)
+export const layer: Layer.Layer<never> = Library.layer(math, complex, mtwist, mpfr)

@@ -92,8 +92,8 @@ export const divide = (dividend: Complex, divisor: Complex): Complex => {
 export const sqrt = (z: Complex): Complex => {
   const { re, im } = z
   if (isInfinite(im)) return complex(Infinity, im)
-  if (re === Infinity) return complex(re, 0 * im)
-  if (re === -Infinity) return complex(Math.abs(0 * im), copysign(Infinity, im))
+  if (re === Infinity) return complex(re, Number.isNaN(im) ? NaN : copysign(0, im))
+  if (re === -Infinity) return complex(Number.isNaN(im) ? NaN : 0, copysign(Infinity, im))
   if (hasNaN(z)) return complex(NaN, NaN)
 
   const size = Math.max(Math.abs(re), Math.abs(im))

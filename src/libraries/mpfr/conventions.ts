@@ -1,0 +1,192 @@
+/** The shapes of argument and result that the functions of the `mpfr` library have. */
+import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
+import { join, length, type Tree, toArray } from "../../data/Tree.js"
+import { effectful, type LibraryFunction, pure } from "../../machine/Library.js"
+import { randomBits } from "../random.js"
+import {
+  badValue,
+  counterOf,
+  doubleOf,
+  listOfDouble,
+  listOfText,
+  type Outcome,
+  raise,
+  textOf,
+  truth,
+} from "../values.js"
+import { format, parse, type WithNatural } from "./operations.js"
+import {
+  badSpecification,
+  checkedPrecision,
+  type Float,
+  floatOf,
+  fromNatural,
+  MAX_PRECISION,
+  treeOf,
+} from "./storedForm.js"
+import { NEAREST, type Pointer, type Workspace } from "./workspace.js"
+
+type Constant = (result: Pointer, rounding: typeof NEAREST) => unknown
+type Unary = (result: Pointer, x: Pointer, rounding: typeof NEAREST) => unknown
+type Binary = (result: Pointer, x: Pointer, y: Pointer, rounding: typeof NEAREST) => unknown
+
+/** The precision of a number made from a double. */
+const DEFAULT_PRECISION = 160
+
+/** A number of this precision, as `compute` sets it. */
+const computed = (space: Workspace, precision: number, compute: (result: Pointer) => unknown): Outcome =>
+  space.use(() => {
+    const result = space.blank(precision)
+    compute(result)
+    return treeOf(space.read(result))
+  })
+
+const withFloat = (argument: Tree, f: (x: Float) => Outcome): Outcome => Either.flatMap(floatOf(argument), f)
+
+const withFloats = (argument: Tree, f: (x: Float, y: Float) => Outcome): Outcome =>
+  argument === null
+    ? badSpecification()
+    : withFloat(argument.head, (x) => withFloat(argument.tail, (y) => f(x, y)))
+
+/** To reduce an angle takes as many bits of π as the angle has before its point. */
+const withAngle = (argument: Tree, f: (x: Float) => Outcome): Outcome =>
+  withFloat(argument, (x) => (x.exponent > MAX_PRECISION ? raise("memory overflow") : f(x)))
+
+const tested = (space: Workspace, test: () => number): Outcome =>
+  Either.flatMap(space.use(test), (answer) => truth(answer !== 0))
+
+export const constant = (space: Workspace, operation: Constant): LibraryFunction =>
+  pure((argument) =>
+    Either.flatMap(checkedPrecision(counterOf(argument)), (precision) =>
+      computed(space, precision, (result) => operation(result, NEAREST)),
+    ),
+  )
+
+const applied = (space: Workspace, operation: Unary, x: Float, precision = x.precision): Outcome =>
+  computed(space, precision, (result) => operation(result, space.load(x), NEAREST))
+
+export const unary = (space: Workspace, operation: Unary): LibraryFunction =>
+  pure((argument) => withFloat(argument, (x) => applied(space, operation, x)))
+
+export const periodic = (space: Workspace, operation: Unary): LibraryFunction =>
+  pure((argument) => withAngle(argument, (x) => applied(space, operation, x)))
+
+/** An operation that MPFR does in place. */
+export const onCopy = (space: Workspace, change: (x: Pointer) => void): LibraryFunction =>
+  unary(space, (result, x) => {
+    space.gmp.mpfr_set(result, x, NEAREST)
+    change(result)
+  })
+
+/** The result has the greater of the two precisions. */
+export const binary = (space: Workspace, operation: Binary): LibraryFunction =>
+  pure((argument) =>
+    withFloats(argument, (x, y) =>
+      computed(space, Math.max(x.precision, y.precision), (result) =>
+        operation(result, space.load(x), space.load(y), NEAREST),
+      ),
+    ),
+  )
+
+export const withNatural = (space: Workspace, operation: WithNatural): LibraryFunction =>
+  pure((argument) =>
+    argument === null
+      ? badSpecification()
+      : withFloat(argument.head, (x) =>
+          applied(space, (result, operand) => operation(space, result, operand, counterOf(argument.tail)), x),
+        ),
+  )
+
+export const predicate = (space: Workspace, test: (x: Pointer) => number): LibraryFunction =>
+  pure((argument) => withFloat(argument, (x) => tested(space, () => test(space.load(x)))))
+
+export const relation = (space: Workspace, test: (x: Pointer, y: Pointer) => number): LibraryFunction =>
+  pure((argument) => withFloats(argument, (x, y) => tested(space, () => test(space.load(x), space.load(y)))))
+
+/** `(bits,(x,y))` to whether x and y agree in that many bits. */
+export const agreement = (space: Workspace): LibraryFunction =>
+  pure((argument) => {
+    if (argument === null) return badSpecification()
+    const bits = Math.min(Number(counterOf(argument.head)), 2 * MAX_PRECISION)
+    return withFloats(argument.tail, (x, y) =>
+      tested(space, () => space.gmp.mpfr_eq(space.load(x), space.load(y), bits)),
+    )
+  })
+
+export const sineAndCosine = (space: Workspace): LibraryFunction =>
+  pure((argument) =>
+    withAngle(argument, (x) =>
+      space.use(() => {
+        const sine = space.blank(x.precision)
+        const cosine = space.blank(x.precision)
+        space.gmp.mpfr_sin_cos(sine, cosine, space.load(x), NEAREST)
+        return join(treeOf(space.read(sine)), treeOf(space.read(cosine)))
+      }),
+    ),
+  )
+
+/** `(x,bits)` to x with that many bits more or fewer, and at least one. */
+export const resized = (space: Workspace, direction: 1n | -1n): LibraryFunction =>
+  pure((argument) =>
+    argument === null
+      ? badSpecification()
+      : withFloat(argument.head, (x) => {
+          const change = counterOf(argument.tail)
+          const bits = BigInt(x.precision) + direction * change
+          if (bits > MAX_PRECISION || (change === 0n && argument.tail !== null))
+            return raise("memory overflow")
+          return applied(space, space.gmp.mpfr_set, x, Math.max(Number(bits), 1))
+        }),
+  )
+
+export const fromDouble = (space: Workspace): LibraryFunction =>
+  pure((argument) => {
+    const x = doubleOf(argument)
+    if (x === undefined) return argument === null ? badSpecification() : badValue(argument)
+    return computed(space, DEFAULT_PRECISION, (result) => space.gmp.mpfr_set_d(result, x, NEAREST))
+  })
+
+export const toDouble = (space: Workspace): LibraryFunction =>
+  pure((argument) =>
+    withFloat(argument, (x) => space.use(() => listOfDouble(space.gmp.mpfr_get_d(space.load(x), NEAREST)))),
+  )
+
+/** `(precision,text)` to a number. */
+export const fromText = (space: Workspace): LibraryFunction =>
+  pure((argument) =>
+    Either.gen(function* () {
+      if (argument === null) return yield* badSpecification()
+      const text = yield* textOf(argument.tail)
+      // The C avram takes the precision as signed, and raises any that is too small to 1.
+      const bits = BigInt.asIntN(64, counterOf(argument.head))
+      const precision = yield* checkedPrecision(bits < 1n ? 1n : bits)
+      const number = yield* space.use(() => {
+        const result = space.blank(precision)
+        return parse(space, result, text) ? treeOf(space.read(result)) : null
+      })
+      return number ?? (yield* badSpecification())
+    }),
+  )
+
+export const toText = (space: Workspace): LibraryFunction =>
+  pure((argument) => withFloat(argument, (x) => space.use(() => listOfText(format(space, space.load(x))))))
+
+/** A natural of any length, exactly. */
+export const fromBits: LibraryFunction = pure((argument) => {
+  const precision = Math.max(length(argument), 1)
+  if (precision > MAX_PRECISION) return raise("mpfr overflow")
+  const digits = toArray(argument).map((bit) => (bit === null ? "0" : "1"))
+  return Either.right(treeOf(fromNatural(BigInt(`0b0${digits.reverse().join("")}`), precision)))
+})
+
+export const precisionOf: LibraryFunction = pure((argument) =>
+  argument?.head ? Either.right(argument.head.head) : badSpecification(),
+)
+
+/** A precision to a uniform draw of that many bits between 0 and 1. */
+export const uniform: LibraryFunction = effectful((argument) =>
+  Effect.flatMap(checkedPrecision(counterOf(argument)), (precision) =>
+    Effect.map(randomBits(precision), (bits) => treeOf(fromNatural(bits, precision, -precision))),
+  ),
+)

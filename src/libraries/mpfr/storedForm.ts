@@ -1,0 +1,119 @@
+/**
+ * An MPFR number as a tree: `((precision,(sign,kind)),((exponentSign,exponent),mantissa))`. The signs are
+ * booleans, the mantissa is the bytes of 64-bit limbs, least significant first, and the rest are naturals.
+ */
+import * as Either from "effect/Either"
+import { bytesOfList, listOfBytes, standardTable } from "../../data/characters.js"
+import { join, natural, type Pair, type Tree, unit } from "../../data/Tree.js"
+import { badValue, counterOf, type Outcome, raise } from "../values.js"
+
+/** MPFR's kinds of number, in the order of their stored codes. */
+const KINDS = ["nan", "infinity", "zero", "regular"] as const
+
+export type Kind = (typeof KINDS)[number]
+
+/** `±0.mantissa * 2^exponent` if it is regular. The other kinds have a mantissa of zeros. */
+export interface Float {
+  readonly precision: number
+  readonly negative: boolean
+  readonly kind: Kind
+  readonly exponent: number
+  readonly mantissa: Uint8Array
+}
+
+/** Over 1.2 million decimal digits. A call cannot be interrupted, and π takes seconds at this precision. */
+export const MAX_PRECISION = 1 << 22
+
+/** The greatest precision that MPFR itself accepts on a 64-bit host. */
+const MPFR_PREC_MAX = (1n << 63n) - 257n
+
+export const MAX_EXPONENT = 2 ** 30 - 1
+
+/** What MPFR keeps in the exponent of each other kind, negated. */
+const markers = { zero: (1n << 63n) - 1n, nan: (1n << 63n) - 2n, infinity: (1n << 63n) - 3n }
+
+export const badSpecification = (): Outcome<never> => raise("bad mpfr specification")
+
+/** A precision that no MPFR accepts is malformed. One that is merely too great is a lack of memory. */
+export const checkedPrecision = (bits: bigint): Outcome<number> => {
+  if (bits < 1n || bits > MPFR_PREC_MAX) return badSpecification()
+  return bits > MAX_PRECISION ? raise("memory overflow") : Either.right(Number(bits))
+}
+
+/** The bytes that a precision takes in limbs of a size. */
+export const mantissaSize = (precision: number, limbSize = 8): number =>
+  Math.ceil(precision / (8 * limbSize)) * limbSize
+
+export const singular = (kind: Exclude<Kind, "regular">, precision: number, negative = false): Float => ({
+  precision,
+  negative,
+  kind,
+  exponent: 0,
+  mantissa: new Uint8Array(mantissaSize(precision)),
+})
+
+/** `value * 2^scale`, for a natural number that fits the precision. */
+export const fromNatural = (value: bigint, precision: number, scale = 0): Float => {
+  if (value === 0n) return singular("zero", precision)
+  const bits = value.toString(2).length
+  const size = mantissaSize(precision)
+  const digits = (value << BigInt(8 * size - bits)).toString(16)
+  const mantissa = Uint8Array.from({ length: size }, (_, at) =>
+    Number.parseInt(digits.slice(2 * (size - at - 1), 2 * (size - at)), 16),
+  )
+  return { precision, negative: false, kind: "regular", exponent: bits + scale, mantissa }
+}
+
+const isBoolean = (tree: Tree): boolean => tree === null || tree === unit
+
+/** Reads a number, checking all that MPFR assumes of one. */
+export const floatOf = (tree: Tree): Outcome<Float> => {
+  const signAndKind = tree?.head?.tail
+  const signAndExponent = tree?.tail?.head
+  if (!signAndKind || !signAndExponent || !isBoolean(signAndKind.head) || !isBoolean(signAndExponent.head)) {
+    return badSpecification()
+  }
+  const bits = counterOf(tree.head.head)
+  if (bits < 1n || bits > MPFR_PREC_MAX) return badSpecification()
+  const bytes = bytesOfList(tree.tail.tail, standardTable())
+  if (!(bytes instanceof Uint8Array) || bytes.length === 0) return badValue(tree.tail.tail)
+
+  const precision = Number(bits)
+  const kind = KINDS[Number(counterOf(signAndKind.tail))]
+  if (kind === undefined || bytes.length < mantissaSize(precision, 4)) return badSpecification()
+  if (precision > MAX_PRECISION) return raise("memory overflow")
+  const negative = signAndKind.head !== null
+  if (kind !== "regular") return Either.right(singular(kind, precision, negative))
+
+  const magnitude = Number(counterOf(signAndExponent.tail))
+  const mantissa = alignedMantissa(bytes, precision)
+  if (magnitude > MAX_EXPONENT || mantissa[mantissa.length - 1]! < 0x80) return badSpecification()
+  const exponent = signAndExponent.head === null ? magnitude : -magnitude
+  return Either.right({ precision, negative, kind, exponent, mantissa })
+}
+
+/** Exactly the bytes of 64-bit limbs, clear beyond the precision. A 32-bit host may have stored four fewer. */
+const alignedMantissa = (bytes: Uint8Array, precision: number): Uint8Array => {
+  const size = mantissaSize(precision)
+  let mantissa = bytes.length > size ? bytes.slice(0, size) : bytes
+  if (bytes.length < size) {
+    mantissa = new Uint8Array(size)
+    mantissa.set(bytes.slice(0, size - 4), 4)
+  }
+  const unused = 8 * size - precision
+  mantissa.fill(0, 0, unused >> 3)
+  mantissa[unused >> 3]! &= 0xff << (unused & 7)
+  return mantissa
+}
+
+export const treeOf = ({ precision, negative, kind, exponent, mantissa }: Float): Pair => {
+  const sign = negative && kind !== "nan" ? unit : null
+  const signAndExponent =
+    kind === "regular"
+      ? join(exponent < 0 ? unit : null, natural(Math.abs(exponent)))
+      : join(unit, natural(markers[kind]))
+  return join(
+    join(natural(precision), join(sign, natural(KINDS.indexOf(kind)))),
+    join(signAndExponent, listOfBytes(mantissa, standardTable())),
+  )
+}

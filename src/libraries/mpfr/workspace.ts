@@ -1,0 +1,101 @@
+/** Numbers inside gmp-wasm's memory, for the length of one call. */
+import * as Either from "effect/Either"
+import type { GMPFunctions } from "gmp-wasm"
+import { type Outcome, raise } from "../values.js"
+import { type Float, type Kind, mantissaSize, singular } from "./storedForm.js"
+
+/** MPFR_RNDN, the only rounding that virtual code has. */
+export const NEAREST = 0
+
+/** An address in WebAssembly's memory. */
+export type Pointer = number
+
+// MPFR's struct on a 32-bit host. The binding lacks the "custom interface" that would fill it in for us.
+const PRECISION = 0
+const SIGN = 4
+const EXPONENT = 8
+const LIMBS = 12
+const STRUCT_SIZE = 16
+const LIMB_SIZE = 4
+const markers = { zero: 1 - 2 ** 31, nan: 2 - 2 ** 31, infinity: 3 - 2 ** 31 }
+
+const kindOf = (exponent: number): Kind => {
+  if (exponent > markers.infinity) return "regular"
+  return exponent === markers.zero ? "zero" : exponent === markers.nan ? "nan" : "infinity"
+}
+
+/** Memory can move when it grows, so `gmp.mem` is looked up afresh after each allocation or operation. */
+export class Workspace {
+  readonly gmp: GMPFunctions
+  readonly #blocks: Array<Pointer> = []
+  #isRestarting = false
+
+  constructor(gmp: GMPFunctions) {
+    this.gmp = gmp
+  }
+
+  /** Runs one call and frees all that it allocated. If MPFR aborts, that is an exception. */
+  use<A>(call: () => A): Outcome<A> {
+    try {
+      const result = call()
+      for (const block of this.#blocks) this.gmp.free(block)
+      return Either.right(result)
+    } catch {
+      this.#restart()
+      return raise("mpfr error")
+    } finally {
+      this.#blocks.length = 0
+    }
+  }
+
+  /** An abort unwinds nothing, so a fresh instance takes over as soon as it is ready. */
+  #restart(): void {
+    if (this.#isRestarting) return
+    this.#isRestarting = true
+    const done = () => {
+      this.#isRestarting = false
+    }
+    this.gmp.reset().then(done, done)
+  }
+
+  allocate(size: number): Pointer {
+    const block = this.gmp.malloc(size)
+    if (block === 0) throw new RangeError("gmp-wasm is out of memory")
+    this.#blocks.push(block)
+    return block
+  }
+
+  load({ precision, negative, kind, exponent, mantissa }: Float): Pointer {
+    const struct = this.allocate(STRUCT_SIZE + mantissa.length)
+    const end = struct + STRUCT_SIZE + mantissa.length
+    const view = this.gmp.memView
+    view.setInt32(struct + PRECISION, precision, true)
+    view.setInt32(struct + SIGN, negative ? -1 : 1, true)
+    view.setInt32(struct + EXPONENT, kind === "regular" ? exponent : markers[kind], true)
+    view.setInt32(struct + LIMBS, end - mantissaSize(precision, LIMB_SIZE), true)
+    this.gmp.mem.set(mantissa, struct + STRUCT_SIZE)
+    return struct
+  }
+
+  /** A number to receive a result. */
+  blank(precision: number): Pointer {
+    return this.load(singular("nan", precision))
+  }
+
+  read(struct: Pointer): Float {
+    const view = this.gmp.memView
+    const precision = view.getInt32(struct + PRECISION, true)
+    const negative = view.getInt32(struct + SIGN, true) < 0
+    const exponent = view.getInt32(struct + EXPONENT, true)
+    const kind = kindOf(exponent)
+    if (kind !== "regular") return singular(kind, precision, negative)
+    const start = struct + STRUCT_SIZE
+    return {
+      precision,
+      negative,
+      kind,
+      exponent,
+      mantissa: this.gmp.mem.slice(start, start + mantissaSize(precision)),
+    }
+  }
+}
