@@ -50,7 +50,10 @@ export const currentInvocation = (): Invocation => ({
   environment: exactEnvironment({ ...process.env }),
 })
 
+/** Whether a word of an invocation was given as UTF-8. */
+export const isUtf8 = (word: string): boolean => !escapedByte.test(word)
+
 /** The bytes that a word of an invocation, or a part of one, was given as. */
 export const bytesOf = (word: string): Uint8Array =>
   // Latin-1 keeps the low byte of each code unit.
-  Buffer.from(word, escapedByte.test(word) ? "latin1" : "utf8")
+  Buffer.from(word, isUtf8(word) ? "utf8" : "latin1")

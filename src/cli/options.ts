@@ -55,6 +55,8 @@ export interface Run {
   readonly switches: ReadonlySet<Switch>
   /** The suffix of each `-.EXT`, with its period. */
   readonly extensions: ReadonlyArray<string>
+  /** Each `HOST:PORT,...` given to `--open` before the code file. */
+  readonly servers: ReadonlyArray<string>
   readonly codeFile: string
   /** What follows the code file. */
   readonly parameters: ReadonlyArray<string>
@@ -70,8 +72,6 @@ export interface Options {
   readonly action: Action
   /** The version in each `--emulation`. More than one is for `Version` to refuse. */
   readonly emulations: ReadonlyArray<string>
-  /** Each `HOST:PORT,...` given to `--open` before the code file. */
-  readonly servers: ReadonlyArray<string>
 }
 
 /** The command line cannot be obeyed. It is reported with the summary of options. */
@@ -126,7 +126,7 @@ export const parseOptions = (words: ReadonlyArray<string>): Either.Either<Option
   const extensions: Array<string> = []
   const emulations: Array<string> = []
   const servers: Array<string> = []
-  const optionsFor = (action: Action): Options => ({ action, emulations, servers })
+  const optionsFor = (action: Action): Options => ({ action, emulations })
   const rest = [...words]
   let showCode = false
 
@@ -166,7 +166,7 @@ export const parseOptions = (words: ReadonlyArray<string>): Either.Either<Option
       ? Either.right(optionsFor({ _tag: "ShowCode", codeFile }))
       : usageError(`--show-code takes one file, but also got ${parameters[0]}`)
   }
-  return Either.map(runOf({ switches: given, extensions, codeFile, parameters }), (run) =>
+  return Either.map(runOf({ switches: given, extensions, servers, codeFile, parameters }), (run) =>
     optionsFor(describe.libraries ? describe : run),
   )
 }

@@ -43,9 +43,9 @@ describe("spelling", () => {
   })
 
   it("takes servers with or without an equals sign", () => {
-    expect(options("--open=a:1,b:2 --open c:3 --open p")).toMatchObject({
+    expect(action("--open=a:1,b:2 --open c:3 --open p")).toMatchObject({
       servers: ["a:1,b:2", "c:3"],
-      action: { codeFile: "p" },
+      codeFile: "p",
     })
   })
 

@@ -1,0 +1,41 @@
+/** How a failed evaluation is shown. */
+import * as Effect from "effect/Effect"
+import type { Tree } from "../data/Tree.js"
+import * as FormattedOutput from "../files/FormattedOutput.js"
+import { MemoryOverflow, type Reportable, UncaughtException } from "../services/Errors.js"
+import * as Reporter from "../services/Reporter.js"
+import { Stdio } from "../services/Stdio.js"
+import type { Command } from "./status.js"
+
+/** An overflow during evaluation. Like any exception, it is shown without the program's name. */
+class EvaluationOverflow {
+  readonly _tag = "EvaluationOverflow"
+  constructor(readonly message: string) {}
+}
+
+/** Marks the overflows in an effect as the program's own, and not those of reading or writing. */
+export const evaluating = <A, E extends Reportable, R>(
+  evaluation: Effect.Effect<A, E, R>,
+): Effect.Effect<A, Reportable, R> =>
+  Effect.mapError(evaluation, (error) =>
+    error instanceof MemoryOverflow ? new EvaluationOverflow(error.message) : error,
+  )
+
+/** Writes an exception's message byte for byte, where `Reporter` would take it for UTF-8. */
+const showException = (exception: Tree): Command =>
+  Effect.gen(function* () {
+    const { stderr } = yield* Stdio
+    yield* FormattedOutput.output(stderr, null, exception)
+    yield* Effect.ignore(stderr.write(Buffer.from("\n")))
+    return 1
+  })
+
+/** Ends a run of `program` with status 1 if it fails in an exception. */
+export const showingExceptions = (program: Tree, run: Command): Command =>
+  Effect.catchAll(run, (error): Command => {
+    if (error instanceof EvaluationOverflow) {
+      return Effect.flatMap(Reporter.Reporter, (reporter) => Effect.as(reporter.relay(error.message), 1))
+    }
+    if (!(error instanceof UncaughtException)) return Effect.fail(error)
+    return program === null ? Reporter.error(error.message) : showException(error.exception)
+  })

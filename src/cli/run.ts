@@ -1,0 +1,58 @@
+/** Running a program, with what both modes have in common. */
+import * as Effect from "effect/Effect"
+import * as ByteChannel from "../files/ByteChannel.js"
+import * as Interaction from "../machine/Interaction.js"
+import * as Profile from "../machine/Profile.js"
+import * as NodeInteraction from "../node/NodeInteraction.js"
+import * as ProgramName from "../services/ProgramName.js"
+import * as Reporter from "../services/Reporter.js"
+import { Stdio } from "../services/Stdio.js"
+import { showingExceptions } from "./exceptions.js"
+import { filterMode } from "./filterMode.js"
+import type { Environment } from "./invocation.js"
+import type { Run } from "./options.js"
+import { parameterMode } from "./parameterMode.js"
+import { baseName, loadCode } from "./search.js"
+import { checkServers } from "./servers.js"
+import type { Command } from "./status.js"
+
+const withInteraction = (command: Command, { switches, parameters }: Run): Command => {
+  if (switches.has("jail")) return Effect.provide(command, Interaction.layerJailed)
+  // A script passes its user's options on after the code file, so --trace counts there too.
+  const isTraced = switches.has("trace") || parameters.includes("--trace")
+  return Effect.provide(isTraced ? Interaction.withTrace(command) : command, NodeInteraction.layer)
+}
+
+/** Writes profile.txt after a run that used the `profile` combinator and did not fail. */
+const withProfile = (command: Command): Command =>
+  Effect.gen(function* () {
+    const { exit, entries } = yield* Profile.gather(command)
+    const status = yield* exit
+    if (entries.length > 0) {
+      yield* ByteChannel.writeFile("profile.txt", (sink) => sink.write(Buffer.from(Profile.format(entries))))
+    }
+    return status
+  })
+
+const withProgress = (command: Command, environment: Environment): Command =>
+  Effect.flatMap(Stdio, ({ isTerminal }) =>
+    environment.AVRAM_PROGRESS === "1" && isTerminal.stderr
+      ? Effect.flatMap(
+          Effect.promise(() => import("./progress.js")),
+          ({ showingProgress }) => showingProgress(command),
+        )
+      : command,
+  )
+
+export const runProgram = (run: Run, environment: Environment): Command =>
+  Effect.gen(function* () {
+    if (run.extensions.length > 1) yield* Reporter.warning("multiple -.EXT options; all but last ignored")
+    yield* ProgramName.setProgramName(baseName(run.codeFile) || "avram")
+    yield* checkServers(run)
+    const program = yield* loadCode(run.codeFile)
+    const mode = run.mode === "filter" ? filterMode(program, run) : parameterMode(program, run, environment)
+    return yield* showingExceptions(
+      program,
+      withProfile(withProgress(withInteraction(mode, run), environment)),
+    )
+  })
