@@ -5,34 +5,49 @@ import { basename, dirname, join, relative } from "node:path"
 const src = join(dirname(import.meta.dirname), "src")
 
 /** A folder imports from itself and from earlier rows. */
-const rows = [["services"], ["data"], ["files"], ["machine"], ["libraries"], ["tcp"], ["node", "testing"], ["cli"]]
+const rows = [
+  ["services"],
+  ["data"],
+  ["files"],
+  ["machine"],
+  ["libraries"],
+  ["tcp"],
+  ["node", "testing"],
+  ["cli"],
+]
 const rowOf = (folder) => rows.findIndex((row) => row.includes(folder))
 const folderOf = (file) => file.split("/")[0]
 
-const objection = (file, specifier) => {
+const objection = (file, { specifier, typesOnly }) => {
   const from = folderOf(file)
   if (!specifier.startsWith(".")) {
     if (/^(effect|@effect\/[^/]+)$/.test(specifier)) return "import by subpath: a barrel is slow to load"
     const needsNode = /^(node:|@effect\/platform-node|@lydell\/)/.test(specifier)
-    return needsNode && from !== "node" && from !== "cli" ? "only node/ and cli/ may depend on Node" : undefined
+    return needsNode && from !== "node" && from !== "cli"
+      ? "only node/ and cli/ may depend on Node"
+      : undefined
   }
   const to = folderOf(relative(src, join(src, dirname(file), specifier)))
   if (to === from) return undefined
+  if (typesOnly && basename(specifier) === "Tree.js") return undefined // errors carry trees
   if (rowOf(to) === -1 || rowOf(to) >= rowOf(from)) return `${from}/ may not import from ${to}`
   if (from === "cli" && !/^[A-Z]/.test(basename(specifier))) return "cli/ uses public modules only"
   return undefined
 }
 
-const specifiers = (text) =>
-  Array.from(text.replace(/\/\*[^]*?\*\//g, "").matchAll(/\b(?:from |import\(|^import )"([^"]+)"/gm), (m) => m[1])
+const importsIn = (text) =>
+  Array.from(
+    text.matchAll(/^(?:import|export) (type )?(?:[\w\s{},*$]+ from )?"([^"]+)"|\bimport\("([^"]+)"/gm),
+    ([, type, fixed, dynamic]) => ({ specifier: fixed ?? dynamic, typesOnly: type !== undefined }),
+  )
 
 const files = readdirSync(src, { recursive: true }).filter((file) => /\/.*\.ts$/.test(file))
 const problems = files.flatMap((file) =>
   rowOf(folderOf(file)) === -1
     ? [`src/${file}: its folder has no place in the order of imports`]
-    : specifiers(readFileSync(join(src, file), "utf8")).flatMap((specifier) => {
-        const reason = objection(file, specifier)
-        return reason === undefined ? [] : [`src/${file} imports "${specifier}": ${reason}`]
+    : importsIn(readFileSync(join(src, file), "utf8")).flatMap((found) => {
+        const reason = objection(file, found)
+        return reason === undefined ? [] : [`src/${file} imports "${found.specifier}": ${reason}`]
       }),
 )
 

@@ -1,9 +1,8 @@
 /**
  * The library on Node: a layer with every service, and a way to run a whole program.
  */
-import * as FileSystem from "@effect/platform/FileSystem"
+import type * as FileSystem from "@effect/platform/FileSystem"
 import * as NodeFileSystem from "@effect/platform-node/NodeFileSystem"
-import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Libraries from "../libraries/Libraries.js"
@@ -34,20 +33,9 @@ export const layerStdio: Layer.Layer<Stdio.Stdio> = Layer.sync(Stdio.Stdio, () =
   },
 }))
 
-/** Opening a FIFO waits for its other end, and the platform's `open` cannot be interrupted meanwhile. */
-const layerFileSystem = Layer.map(NodeFileSystem.layer, (context) => {
-  const fs = Context.get(context, FileSystem.FileSystem)
-  return Context.make(FileSystem.FileSystem, {
-    ...fs,
-    // An exclusive open never waits, and its caller must learn whether the file was made.
-    open: (path, options) =>
-      options?.flag?.includes("x") ? fs.open(path, options) : Effect.disconnect(fs.open(path, options)),
-  })
-})
-
 const layerMessages = Layer.provideMerge(Reporter.layer, Layer.merge(layerStdio, ProgramName.layer))
 
-const layerOthers = Layer.mergeAll(Version.layer, layerFileSystem, hostLimits.layer, Libraries.layer)
+const layerOthers = Layer.mergeAll(Version.layer, NodeFileSystem.layer, hostLimits.layer, Libraries.layer)
 
 /**
  * Everything that the library needs on Node: the real files and standard streams, today's version, the

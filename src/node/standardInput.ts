@@ -38,24 +38,40 @@ const fromStream = (): Next => {
   // A chunk stays here until a reader takes it, so that an interrupted read loses nothing.
   const arrived: Array<Uint8Array> = []
 
+  const waiting = new Set<() => void>()
+
+  const onData = (chunk: Buffer | string) => {
+    const { buffer, byteOffset, length } =
+      typeof chunk === "string" ? Buffer.from(chunk, stream.readableEncoding ?? undefined) : chunk
+    arrived.push(new Uint8Array(buffer, byteOffset, length))
+    wakeAll()
+  }
+
+  const wakeAll = () => {
+    for (const wake of Array.from(waiting)) wake()
+  }
+
+  // Not at once: paused within its own "data" event, the stream goes on reading ahead.
+  const pauseIfIdle = () =>
+    setImmediate(() => {
+      if (waiting.size === 0) stream.pause().off("data", onData)
+    })
+
   const activity = Effect.async<void>((resume) => {
-    const stop = () => stream.pause().off("data", onData).off("end", wake).off("error", wake)
+    const leave = () => {
+      waiting.delete(wake)
+      pauseIfIdle()
+    }
     const wake = () => {
-      stop()
+      leave()
       resume(Effect.void)
     }
-    const onData = (chunk: Buffer | string) => {
-      const { buffer, byteOffset, length } =
-        typeof chunk === "string" ? Buffer.from(chunk, stream.readableEncoding ?? undefined) : chunk
-      arrived.push(new Uint8Array(buffer, byteOffset, length))
-      wake()
-    }
-    stream.on("data", onData).on("end", wake).on("error", wake).resume()
-    return Effect.sync(stop)
+    waiting.add(wake)
+    stream.off("data", onData).on("data", onData).resume()
+    return Effect.sync(leave)
   })
 
-  // An error between two reads is found in `errored`.
-  stream.on("error", () => {})
+  stream.on("end", wakeAll).on("error", wakeAll)
 
   const next: Next = Effect.suspend(() => {
     if (arrived.length > 0) return Effect.succeed(Option.fromNullable(arrived.shift()))

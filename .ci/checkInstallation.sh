@@ -1,0 +1,44 @@
+#!/usr/bin/env bash
+# Installs the package as a user would, from the packed file and from git, and tries each installation.
+# The git installation is of the last commit.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+
+fail() { echo "$1" >&2; exit 1; }
+expect() { [ "$2" = "$3" ] || fail "$1: expected '$3', but got '$2'"; }
+
+cd "$root"
+triangle=$(npm run --silent example)
+packed=$work/$(npm pack --silent --pack-destination "$work" | tail -n 1)
+npx publint run "$packed" --strict
+npx attw "$packed" --profile esm-only --quiet || npx attw "$packed" --profile esm-only
+
+# try_installation NAME WHAT_TO_INSTALL [NPM_OPTION...]
+try_installation() {
+  echo "-- $1"
+  mkdir "$work/$1" && cd "$work/$1"
+  echo '{ "private": true, "type": "module" }' >package.json
+  npm install --no-audit --no-fund --prefer-offline --loglevel=error "${@:2}"
+
+  expect "npx avram" "$(npx --no avram --jail --parameterized "$root/examples/sierpinski.avm")" "$triangle"
+  expect "copies of effect" "$(find node_modules -path '*node_modules/effect/package.json' | wc -l)" 1
+
+  cp "$root/.ci/consumer.ts" .
+  "$root/node_modules/.bin/tsc" consumer.ts --strict --target es2023 --skipLibCheck \
+    --module preserve --moduleResolution bundler --noEmit
+  "$root/node_modules/.bin/tsc" consumer.ts --strict --target es2023 --skipLibCheck --module nodenext
+}
+
+try_installation packed "$packed"
+expect "the library" "$(node consumer.js)" "olleh math complex mtwist mpfr"
+
+try_installation git "git+file://$root"
+expect "the library" "$(node consumer.js)" "olleh math complex mtwist mpfr"
+
+try_installation without-optional "$packed" --omit=optional
+[ ! -e node_modules/gmp-wasm ] || fail "an optional dependency was installed"
+expect "the library" "$(node consumer.js)" "olleh math complex mtwist"
+listed=$(npx --no avram -e)
+[[ $listed == *complex* && $listed != *mpfr* ]] || fail "avram -e lists the wrong libraries"
