@@ -1,0 +1,213 @@
+// A real socket. Bytes move by `readSync` and `writeSync` on its non-blocking descriptor, because Node's
+// streams read ahead, take a reset after data for a clean end, and cannot take a write back.
+import { readSync, writeSync } from "node:fs"
+import type * as net from "node:net"
+import * as Effect from "effect/Effect"
+import type { Code, Descriptor } from "../tcp/network.js"
+import { Signal } from "../tcp/signal.js"
+import type { Address } from "../tcp/sockets.js"
+import {
+  addressOf,
+  asCode,
+  codeOfStatus,
+  type Handle,
+  handleOf,
+  onReadable,
+  socketAround,
+} from "./tcpHandles.js"
+
+/** Node empties the kernel's queue eagerly, so that one only has to absorb bursts. Ours is the bound. */
+const KERNEL_BACKLOG = 4096
+
+/** Node must be given a value. This is the usual system default. */
+const KEEPALIVE_IDLE_SECONDS = 7200
+
+/** Node cannot say when a socket has room, so a blocked write is retried, ever less often up to this. */
+const LONGEST_RETRY_MILLIS = 50
+
+const codeOf = (error: unknown): Code =>
+  asCode(error instanceof Error && "code" in error ? String(error.code) : undefined)
+
+/** Descriptors belong to the process, and two handles on one would close it twice, so this is global. */
+const open = new Map<number, NodeDescriptor>()
+
+export const findDescriptor = (fd: number): Descriptor | undefined => open.get(fd)
+
+export class NodeDescriptor implements Descriptor {
+  fd = -1
+  state: Descriptor["state"] = "idle"
+  local: Address | undefined
+  peer: Address | undefined
+  target: Address | undefined
+  holders = 0
+  readonly readable: Signal = new Signal((wanted) => this.watch(wanted))
+  readonly writable: Signal = new Signal((wanted) => this.retry(wanted ? 1 : undefined))
+  private handle: Handle | undefined
+  private socket: net.Socket | undefined
+  private readonly pending: Array<NodeDescriptor | Code> = []
+  private watching = false
+  private retryTimer: NodeJS.Timeout | undefined
+  /** The kernel reports a reset once, and afterwards reads as if at a clean end. */
+  private wasReset = false
+  private shuttingDown: Promise<void> | undefined
+  private closing: Promise<void> | undefined
+
+  constructor(handle?: Handle) {
+    if (handle !== undefined) this.attach(handle)
+  }
+
+  get hasPending(): boolean {
+    return this.pending.length > 0
+  }
+
+  configure(keepalive: boolean, nodelay: boolean): void {
+    this.handle?.setKeepAlive(keepalive, KEEPALIVE_IDLE_SECONDS)
+    this.handle?.setNoDelay(nodelay)
+  }
+
+  listen(backlog: number): Code | undefined {
+    const { handle } = this
+    if (handle === undefined || (this.state !== "idle" && this.state !== "listening")) return "EINVAL"
+    const status = handle.listen(KERNEL_BACKLOG)
+    if (status !== 0) return codeOfStatus(status)
+    this.state = "listening"
+    handle.onconnection = (status, accepted) => {
+      const arrival = status === 0 ? new NodeDescriptor(accepted).established() : codeOfStatus(status)
+      if (this.pending.length < backlog) this.pending.push(arrival)
+      else if (typeof arrival !== "string") void arrival.release(true)
+      this.readable.fire()
+    }
+    return undefined
+  }
+
+  accept(): Descriptor | Code | undefined {
+    return this.pending.shift()
+  }
+
+  connect(target: Address): void {
+    this.state = "connecting"
+    this.target = target
+    const socket = this.wrapped().connect({ host: target.address, port: target.port })
+    const handle = handleOf(socket)
+    this.handle = handle
+    socket.once("connect", () => {
+      if (handle === undefined || this.state !== "connecting") return
+      this.attach(handle)
+      this.established().writable.fire()
+    })
+  }
+
+  read(into: Uint8Array, offset: number, length: number): number | "end" | "reset" | "local" {
+    if (this.fd < 0) return "local"
+    try {
+      return readSync(this.fd, into, offset, length, null) || (this.wasReset ? "reset" : "end")
+    } catch (error) {
+      if (codeOf(error) === "EAGAIN") return 0
+      this.wasReset = true
+      return "reset"
+    }
+  }
+
+  write(from: Uint8Array, offset: number, length: number): number | "reset" | "local" {
+    if (this.fd < 0) return "local"
+    try {
+      return writeSync(this.fd, from, offset, length)
+    } catch (error) {
+      const code = codeOf(error)
+      if (code === "EAGAIN") return 0
+      // EPIPE is a reset that came after the peer's clean end, which spoils nothing that the peer sent.
+      if (code !== "EPIPE") this.wasReset = true
+      return "reset"
+    }
+  }
+
+  shutdown(): Effect.Effect<void> {
+    return Effect.promise(
+      () => this.closing ?? (this.shuttingDown ??= new Promise((done) => this.wrapped().end(() => done()))),
+    )
+  }
+
+  close(reset: boolean): Effect.Effect<void> {
+    return Effect.promise(() => this.release(reset))
+  }
+
+  private attach(handle: Handle): void {
+    this.handle = handle
+    this.fd = handle.fd
+    this.local = addressOf(handle, "getsockname")
+    this.peer = addressOf(handle, "getpeername") ?? this.target
+    if (this.peer !== undefined) this.established()
+    open.set(this.fd, this)
+  }
+
+  /** A connection that was reset on arrival has no peer's address, but is a connection all the same. */
+  private established(): this {
+    this.state = "connected"
+    return this
+  }
+
+  private detach(state: "closed" | Code): void {
+    if (this.watching) this.handle?.readStop()
+    if (open.get(this.fd) === this) open.delete(this.fd)
+    this.fd = -1
+    this.handle = undefined
+    this.state = state
+    this.readable.fire()
+    this.writable.fire()
+  }
+
+  /** The socket that owns the handle from now on. Node closes the handle before it reports an error. */
+  private wrapped(): net.Socket {
+    if (this.socket === undefined) {
+      this.socket = socketAround(this.handle).on("error", (error) => {
+        if (this.state !== "closed") this.detach(codeOf(error))
+      })
+      // Wrapping stops the handle's reports.
+      this.watching = false
+      this.watch(this.readable.wanted)
+    }
+    return this.socket
+  }
+
+  /** Watching stops only at a report that nobody wants, which saves system calls in a dialogue. */
+  private watch(wanted: boolean): void {
+    const { handle } = this
+    if (!wanted || this.watching || handle === undefined || this.state !== "connected") return
+    onReadable(handle, () => {
+      if (this.readable.wanted) return this.readable.fire()
+      this.watching = false
+      handle.readStop()
+    })
+    this.watching = true
+    handle.readStart()
+  }
+
+  private retry(millis: number | undefined): void {
+    clearTimeout(this.retryTimer)
+    if (millis === undefined || this.state !== "connected") return
+    this.retryTimer = setTimeout(() => {
+      this.retry(Math.min(millis * 1.25, LONGEST_RETRY_MILLIS))
+      this.writable.fire()
+    }, millis)
+  }
+
+  private release(reset: boolean): Promise<void> {
+    this.closing ??= this.dispose(reset && this.state === "connected")
+    return this.closing
+  }
+
+  private async dispose(reset: boolean): Promise<void> {
+    const { handle } = this
+    const socket = reset ? this.wrapped() : this.socket
+    const unaccepted = this.pending.splice(0).filter((arrival) => typeof arrival !== "string")
+    this.detach("closed")
+    // libuv refuses a reset during a shutdown, and Node then never closes the handle.
+    if (this.shuttingDown !== undefined) await this.shuttingDown
+    const closed = new Promise<void>((done) => {
+      if (handle === undefined || socket?.destroyed) done()
+      else if (socket === undefined) handle.close(done)
+      else (reset ? socket.resetAndDestroy() : socket.destroy()).once("close", () => done())
+    })
+    await Promise.all([closed, ...unaccepted.map((arrival) => arrival.release(true))])
+  }
+}

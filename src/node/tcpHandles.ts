@@ -1,0 +1,91 @@
+// Every undocumented part of `node:net` that NodeTcp relies on. test/node/tcpHandles.test.ts holds each
+// to its behaviour, so a Node release that changes one fails there.
+import * as net from "node:net"
+import { getSystemErrorName } from "node:util"
+import type { Code } from "../tcp/network.js"
+import type { Address } from "../tcp/sockets.js"
+
+/** libuv's TCP handle as Node wraps it. A numeric result is 0 or a negated errno. */
+export interface Handle {
+  readonly fd: number
+  onconnection: (status: number, accepted: Handle) => void
+  onread: () => void
+  listen(backlog: number): number
+  getsockname(into: Partial<net.AddressInfo>): number
+  getpeername(into: Partial<net.AddressInfo>): number
+  setKeepAlive(on: boolean, idleSeconds: number): number
+  setNoDelay(on: boolean): number
+  useUserBuffer(buffer: Uint8Array): void
+  readStart(): number
+  readStop(): number
+  close(done?: () => void): void
+}
+
+interface Internals {
+  _createServerHandle(
+    address?: string,
+    port?: number,
+    type?: 4 | 6,
+    fd?: number,
+    flags?: number,
+  ): Handle | number
+}
+
+const internals = net as typeof net & Internals
+
+const UV_TCP_IPV6ONLY = 1
+
+/** libuv's names all start with E, but for UNKNOWN. */
+export const asCode = (name: string | undefined): Code =>
+  name?.startsWith("E") ? `E${name.slice(1)}` : "EIO"
+
+export const codeOfStatus = (status: number): Code => asCode(getSystemErrorName(status))
+
+export const addressOf = (handle: Handle, side: "getsockname" | "getpeername"): Address | undefined => {
+  const found: Partial<net.AddressInfo> = {}
+  if (handle[side](found) !== 0 || found.address === undefined || found.port === undefined) return undefined
+  return { address: found.address, port: found.port, family: found.family === "IPv6" ? "inet6" : "inet" }
+}
+
+/** A handle that is bound but neither listening nor connected, which the documented API cannot make. */
+export const bindHandle = ({ address, port, family }: Address, v6only: boolean): Handle | Code => {
+  const type = family === "inet" ? 4 : 6
+  const handle = internals._createServerHandle(address, port, type, undefined, v6only ? UV_TCP_IPV6ONLY : 0)
+  if (typeof handle === "number") return codeOfStatus(handle)
+  // libuv keeps "address in use" back until the handle is next used.
+  const status = handle.getsockname({})
+  if (status === 0) return handle
+  handle.close()
+  return codeOfStatus(status)
+}
+
+/** A handle for a socket that is already open. Closing the handle closes the descriptor. */
+export const openHandle = (fd: number): Handle | Code => {
+  const handle = internals._createServerHandle(undefined, undefined, undefined, fd)
+  if (typeof handle === "number") return codeOfStatus(handle)
+  // A Unix socket gets another kind of handle. It is left idle, as closing it would close the descriptor.
+  return typeof handle.getsockname === "function" ? handle : "EAFNOSUPPORT"
+}
+
+/** A socket to connect, shut down or reset a handle with. It never reads. */
+export const socketAround = (handle: Handle | undefined): net.Socket => {
+  const options: net.SocketConstructorOpts & { handle: Handle | undefined; pauseOnCreate: true } = {
+    handle,
+    allowHalfOpen: true,
+    pauseOnCreate: true,
+  }
+  return new net.Socket(options).pause()
+}
+
+/** The handle that `connect` gave a socket that had none. */
+export const handleOf = (socket: net.Socket): Handle | undefined =>
+  (socket as net.Socket & { _handle: Handle | null })._handle ?? undefined
+
+/**
+ * Makes `readStart` report that the socket is readable without reading from it, as libuv does when it is
+ * given an empty buffer. Bytes, the end and a reset then all stay in the kernel for `readSync` to find.
+ */
+export const onReadable = (handle: Handle, listener: () => void): void => {
+  handle.useUserBuffer(new Uint8Array(0))
+  handle.onread = listener
+}

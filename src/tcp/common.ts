@@ -1,0 +1,132 @@
+// The methods that masters, servers and clients share.
+import * as Duration from "effect/Duration"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import { checkRange, invalid } from "./arguments.js"
+import { defaultOptions, type Endpoint } from "./endpoint.js"
+import { InvalidArgument, SocketError, Unsupported } from "./errors.js"
+import { type Code, type Descriptor, wildcard } from "./network.js"
+import type { Options, Socket, TimeoutInput } from "./sockets.js"
+import { secondsOn } from "./timer.js"
+
+/** What differs between the kinds of socket. */
+export interface Kind<Unusable> {
+  /** Runs an operation if the object may still be used. */
+  readonly guard: <A, E>(operation: () => Effect.Effect<A, E>) => Effect.Effect<A, E | Unusable>
+  /** Readies a descriptor from `setfd` for this kind of socket, or says why it will not do. */
+  readonly admit: (descriptor: Descriptor) => Code | undefined
+}
+
+const toSeconds = (value: TimeoutInput): number => {
+  if (value === null || value === undefined) return -1
+  const seconds =
+    typeof value === "number"
+      ? value
+      : Option.match(Duration.decodeUnknown(value), { onNone: () => NaN, onSome: Duration.toSeconds })
+  return seconds < 0 || seconds === Infinity ? -1 : seconds
+}
+
+const timeoutOfMode = { b: "block", block: "block", t: "total", total: "total" } as const
+
+const setTimeoutOf = (endpoint: Endpoint, value: TimeoutInput, mode: keyof typeof timeoutOfMode) => {
+  const seconds = toSeconds(value)
+  if (Number.isNaN(seconds)) return invalid("a timeout", "seconds, a duration or null", value)
+  if (!Object.hasOwn(timeoutOfMode, mode)) return invalid("a timeout's mode", '"b" or "t"', mode)
+  endpoint.timeouts = { ...endpoint.timeouts, [timeoutOfMode[mode]]: seconds }
+  return Effect.void
+}
+
+const isLinger = (value: Options[keyof Options]): boolean =>
+  typeof value === "object" &&
+  typeof value?.on === "boolean" &&
+  value.timeout >= 0 &&
+  value.timeout < Infinity
+
+const setOption = (
+  endpoint: Endpoint,
+  name: keyof Options,
+  value: Options[keyof Options],
+): Effect.Effect<void, InvalidArgument | Unsupported> => {
+  if (!Object.hasOwn(defaultOptions, name)) {
+    return invalid("an option", `one of ${Object.keys(defaultOptions).join(", ")}`, name)
+  }
+  if (name === "linger" ? !isLinger(value) : typeof value !== "boolean") {
+    return invalid(
+      name,
+      name === "linger" ? "{ on, timeout } with seconds from 0 up" : "true or false",
+      value,
+    )
+  }
+  if (name === "reuseaddr" && !value)
+    return Effect.fail(new Unsupported({ feature: "turning reuseaddr off" }))
+  if (name === "ipv6-v6only" && value !== endpoint.options[name]) {
+    if (endpoint.family === "inet" || endpoint.descriptor !== undefined) {
+      const message = "ipv6-v6only can change only on an IPv6 master, before bind or connect"
+      return Effect.fail(new InvalidArgument({ message }))
+    }
+  }
+  endpoint.options = { ...endpoint.options, [name]: typeof value === "object" ? { ...value } : value }
+  endpoint.applyOptions()
+  return Effect.void
+}
+
+const setStats = (endpoint: Endpoint, received?: number, sent?: number, age?: number) => {
+  for (const [name, value] of Object.entries({ received, sent, age })) {
+    if (value !== undefined && !Number.isFinite(value)) return invalid(name, "a finite number", value)
+  }
+  if (received !== undefined) endpoint.received = received
+  if (sent !== undefined) endpoint.sent = sent
+  if (age !== undefined) endpoint.born = secondsOn(endpoint.clock) - age
+  return Effect.void
+}
+
+const setDescriptor = (
+  endpoint: Endpoint,
+  fd: number,
+  admit: Kind<never>["admit"],
+): Effect.Effect<void, InvalidArgument | Unsupported> => {
+  if (fd === -1) return endpoint.replace(undefined)
+  const refuse = (code: Code) =>
+    Effect.fail(
+      code === "EEXIST"
+        ? new Unsupported({ feature: "taking a descriptor that Node already watches" })
+        : new InvalidArgument({
+            message: `cannot use descriptor ${fd}: ${new SocketError({ code }).message}`,
+          }),
+    )
+  const descriptor = endpoint.network.adopt(fd)
+  if (typeof descriptor === "string") return refuse(descriptor)
+  const fault = admit(descriptor)
+  return fault === undefined ? endpoint.replace(descriptor) : refuse(fault)
+}
+
+export const commonMethods = <Unusable>(
+  endpoint: Endpoint,
+  { guard, admit }: Kind<Unusable>,
+): Socket<Unusable> => {
+  const get = <A>(read: () => A) => guard(() => Effect.succeed(read()))
+  return {
+    close: Effect.ignore(guard(() => endpoint.close)),
+    dirty: get(() => false),
+    getfd: Effect.orElseSucceed(
+      get(() => endpoint.descriptor?.fd ?? -1),
+      () => -1,
+    ),
+    setfd: (fd) =>
+      Effect.zipRight(
+        checkRange("a descriptor", fd, -1, 2 ** 31 - 1),
+        Effect.uninterruptible(guard(() => setDescriptor(endpoint, fd, admit))),
+      ),
+    getoption: (name) => get(() => endpoint.options[name]),
+    setoption: (name, value) => guard(() => setOption(endpoint, name, value)),
+    getsockname: get(() => endpoint.descriptor?.local ?? { ...wildcard(endpoint.family ?? "inet"), port: 0 }),
+    getstats: get(() => ({
+      received: endpoint.received,
+      sent: endpoint.sent,
+      age: secondsOn(endpoint.clock) - endpoint.born,
+    })),
+    setstats: (received, sent, age) => guard(() => setStats(endpoint, received, sent, age)),
+    gettimeout: get(() => endpoint.timeouts),
+    settimeout: (value, mode = "b") => guard(() => setTimeoutOf(endpoint, value, mode)),
+  }
+}

@@ -1,0 +1,119 @@
+import type * as Clock from "effect/Clock"
+import * as Effect from "effect/Effect"
+import * as ExecutionStrategy from "effect/ExecutionStrategy"
+import * as Exit from "effect/Exit"
+import * as Scope from "effect/Scope"
+import { Closed } from "./errors.js"
+import type { Descriptor, Network } from "./network.js"
+import type { Family, Options, Timeouts } from "./sockets.js"
+import { secondsOn } from "./timer.js"
+
+export const defaultOptions: Options = {
+  keepalive: false,
+  linger: { on: false, timeout: 0 },
+  reuseaddr: true,
+  "tcp-nodelay": false,
+  "ipv6-v6only": false,
+}
+
+/** A peer that is always ready must not starve the rest of the program. */
+const CALLS_PER_TURN = 64
+
+export interface Origin {
+  readonly network: Network
+  /** Undefined until an address decides it. */
+  readonly family: Family | undefined
+  readonly options: Options
+  readonly descriptor?: Descriptor
+}
+
+/** The state of one LuaSocket object. A master shares it with the server or client that it becomes. */
+export class Endpoint {
+  readonly network: Network
+  family: Family | undefined
+  options: Options
+  descriptor: Descriptor | undefined
+  timeouts: Timeouts = { block: -1, total: -1 }
+  received = 0
+  sent = 0
+  /** The time, in seconds, at which the age was 0. */
+  born: number
+  closed = false
+  readonly clock: Clock.Clock
+  readonly close: Effect.Effect<void>
+  private readonly owner: Scope.Scope
+  private calls = 0
+
+  private constructor(origin: Origin, clock: Clock.Clock, owner: Scope.Scope, own: Scope.CloseableScope) {
+    this.network = origin.network
+    this.family = origin.family
+    this.options = origin.options
+    this.clock = clock
+    this.born = secondsOn(clock)
+    this.owner = owner
+    this.close = Effect.uninterruptible(Scope.close(own, Exit.void))
+    this.hold(origin.descriptor)
+  }
+
+  /** Each endpoint has a child scope, so closing it early leaves no finalizer behind in a long-lived one. */
+  static make(origin: Origin): Effect.Effect<Endpoint, never, Scope.Scope> {
+    return Effect.uninterruptible(
+      Effect.gen(function* () {
+        const owner = yield* Effect.scope
+        const own = yield* Scope.fork(owner, ExecutionStrategy.sequential)
+        const endpoint = new Endpoint(origin, yield* Effect.clock, owner, own)
+        yield* Scope.addFinalizer(
+          own,
+          Effect.suspend(() => endpoint.release()),
+        )
+        return endpoint
+      }),
+    )
+  }
+
+  /** Runs an operation unless the socket is closed. */
+  whenOpen<A, E, R>(operation: () => Effect.Effect<A, E, R>): Effect.Effect<A, E | Closed, R> {
+    return Effect.suspend<A, E | Closed, R>(() =>
+      this.closed ? Effect.fail(new Closed({ reason: "local" })) : operation(),
+    )
+  }
+
+  /** Counts a system call, and says whether others should have a turn first. */
+  shouldYield(): boolean {
+    return ++this.calls % CALLS_PER_TURN === 0
+  }
+
+  applyOptions(): void {
+    this.descriptor?.configure(this.options.keepalive, this.options["tcp-nodelay"])
+  }
+
+  /** Changes the descriptor, and gives the old one, still open. */
+  hold(descriptor: Descriptor | undefined): Descriptor | undefined {
+    const old = this.descriptor
+    this.descriptor = descriptor
+    if (descriptor !== undefined) descriptor.holders++
+    this.applyOptions()
+    if (old !== undefined) {
+      old.holders--
+      old.readable.fire()
+      old.writable.fire()
+    }
+    return old
+  }
+
+  /** Changes the descriptor. The old one closes with the owning scope, unless somebody holds it by then. */
+  replace(descriptor: Descriptor | undefined): Effect.Effect<void> {
+    const old = this.hold(descriptor)
+    if (old === undefined) return Effect.void
+    return Scope.addFinalizer(
+      this.owner,
+      Effect.suspend(() => (old.holders === 0 ? old.close(false) : Effect.void)),
+    )
+  }
+
+  private release(): Effect.Effect<void> {
+    this.closed = true
+    const { on, timeout } = this.options.linger
+    return this.hold(undefined)?.close(on && timeout === 0) ?? Effect.void
+  }
+}

@@ -1,0 +1,172 @@
+import * as Effect from "effect/Effect"
+import type * as Scope from "effect/Scope"
+import { checkRange } from "./arguments.js"
+import { makeClient } from "./client.js"
+import { commonMethods } from "./common.js"
+import { defaultOptions, Endpoint } from "./endpoint.js"
+import {
+  AddressInUse,
+  type Closed,
+  ConnectionRefused,
+  HostNotFound,
+  InvalidArgument,
+  SocketError,
+  Spent,
+  Timeout,
+} from "./errors.js"
+import { type Code, type Host, mappedPrefix, type Network, wildcard } from "./network.js"
+import { makeServer } from "./server.js"
+import type { Address, Family, Master } from "./sockets.js"
+import { Timer } from "./timer.js"
+
+const DEFAULT_BACKLOG = 1024
+
+const isSame = (a: Address, b: Address | undefined): boolean => a.address === b?.address && a.port === b.port
+
+const bindError = (code: Code, { address, port }: Address) =>
+  code === "EADDRINUSE" ? new AddressInUse({ address, port }) : new SocketError({ code })
+
+const connectError = (code: Code, { address, port }: Address) => {
+  if (code === "ETIMEDOUT") return new Timeout()
+  // A reset at this stage is a full queue.
+  const refused = code === "ECONNREFUSED" || code === "ECONNRESET"
+  return refused ? new ConnectionRefused({ address, port }) : new SocketError({ code })
+}
+
+const masterOf = (endpoint: Endpoint): Master => {
+  const { network } = endpoint
+  let became: Spent["became"] | undefined
+  /** Where `bind` put the socket. */
+  let bound: Address | undefined
+
+  const guard = <A, E>(operation: () => Effect.Effect<A, E>): Effect.Effect<A, E | Closed | Spent> =>
+    endpoint.whenOpen<A, E | Spent, never>(() =>
+      became === undefined ? operation() : Effect.fail(new Spent({ became })),
+    )
+  const usable = guard(() => Effect.void)
+  const exclusively = Effect.unsafeMakeSemaphore(1).withPermits(1)
+
+  /** The host's addresses that this socket can use. There is at least one. */
+  const resolve = Effect.fnUntraced(function* (host: string, port: number) {
+    const v6only = endpoint.options["ipv6-v6only"]
+    const suits = ({ address, family }: Host) =>
+      family === (endpoint.family ?? family) && !(v6only && address.toLowerCase().startsWith(mappedPrefix))
+    const [first, ...rest] = (yield* network.resolve(host)).filter(suits).map((found) => ({ ...found, port }))
+    if (first === undefined) return yield* new HostNotFound({ host, code: "EAI_ADDRFAMILY" })
+    return [first, ...rest] as const
+  })
+
+  const bindTo = (address: Address): Code | undefined => {
+    const descriptor = network.bind(address, endpoint.options["ipv6-v6only"])
+    if (typeof descriptor === "string") return descriptor
+    endpoint.hold(descriptor)
+    endpoint.family = address.family
+    bound = descriptor.local
+    return undefined
+  }
+
+  const bindFirst = ([first, ...rest]: readonly [Address, ...Array<Address>]) => {
+    let address = first
+    let fault = bindTo(address)
+    for (const next of rest) if (fault !== undefined) fault = bindTo((address = next))
+    return fault === undefined ? Effect.void : Effect.fail(bindError(fault, address))
+  }
+
+  const bind = Effect.fnUntraced(function* (host: string, port: number) {
+    yield* usable
+    yield* checkRange("a port", port, 0, 65535)
+    const addresses = yield* resolve(host === "*" ? wildcard(endpoint.family ?? "inet").address : host, port)
+    yield* guard<void, AddressInUse | SocketError | InvalidArgument>(() =>
+      endpoint.descriptor === undefined
+        ? bindFirst(addresses)
+        : Effect.fail(new InvalidArgument({ message: "the socket is already bound" })),
+    )
+  }, exclusively)
+
+  const listen = Effect.fnUntraced(function* (backlog: number = DEFAULT_BACKLOG) {
+    yield* usable
+    yield* checkRange("a backlog", backlog, 0, 2 ** 31 - 1)
+    const { descriptor } = endpoint
+    if (descriptor?.local === undefined)
+      return yield* new InvalidArgument({ message: "listen needs bind first" })
+    const { local } = descriptor
+    const capacity = Math.max(backlog, 1)
+    const fault = descriptor.listen(capacity)
+    if (fault !== undefined) return yield* bindError(fault, local)
+    became = "server"
+    return makeServer(endpoint, capacity)
+  }, exclusively)
+
+  /** A descriptor gets one attempt to connect, so a bound master binds a new one to the same address. */
+  const abandonAttempt = Effect.uninterruptible(
+    Effect.suspend(() => endpoint.hold(undefined)?.close(false) ?? Effect.void).pipe(
+      Effect.zipRight(guard(() => Effect.succeed(bound && bindTo(bound)))),
+    ),
+  )
+
+  /** Where the descriptor is connected or connecting to. */
+  const aim = () => endpoint.descriptor?.target ?? endpoint.descriptor?.peer
+
+  const startAttempt = (target: Address) =>
+    guard(() => {
+      const fault = endpoint.descriptor === undefined && bound !== undefined ? bindTo(bound) : undefined
+      if (fault !== undefined) return Effect.fail(new SocketError({ code: fault }))
+      const descriptor = endpoint.descriptor ?? network.open()
+      if (descriptor.state === "idle") descriptor.connect(target)
+      endpoint.hold(descriptor)
+      return Effect.succeed(descriptor)
+    })
+
+  /** Gives nothing on success, or why not. */
+  const connectTo = Effect.fnUntraced(function* (target: Address, timer: Timer) {
+    if (aim() !== undefined && !isSame(target, aim())) yield* abandonAttempt
+    const descriptor = yield* startAttempt(target)
+    const settled = () => endpoint.descriptor !== descriptor || descriptor.state !== "connecting"
+    const inTime = yield* Effect.suspend(() =>
+      settled() ? Effect.succeed(true) : timer.wait(descriptor.writable, settled),
+    )
+    if (!inTime) yield* network.turn
+    yield* usable
+    const { state } = descriptor
+    if (endpoint.descriptor !== descriptor || state === "closed") return "EBADF"
+    if (state === "connected") return undefined
+    if (state === "connecting") return "ETIMEDOUT"
+    if (state === "idle" || state === "listening") return "EISCONN"
+    yield* abandonAttempt
+    return state
+  })
+
+  const connect = Effect.fnUntraced(function* (host: string, port: number) {
+    yield* usable
+    yield* checkRange("a port", port, 1, 65535)
+    const timer = new Timer(endpoint.timeouts)
+    const addresses = yield* resolve(host, port)
+    const resumed = addresses.findIndex((address) => isSame(address, aim()))
+    let failure: ConnectionRefused | Timeout | SocketError = new Timeout()
+    for (const target of addresses.slice(Math.max(resumed, 0))) {
+      const fault = yield* connectTo(target, timer)
+      if (fault === undefined) {
+        became = "client"
+        endpoint.applyOptions()
+        return yield* makeClient(endpoint)
+      }
+      failure = connectError(fault, target)
+      if (timer.immediate || !(yield* timer.running)) break
+    }
+    return yield* failure
+  }, exclusively)
+
+  return {
+    _tag: "Master",
+    ...commonMethods(endpoint, { guard, admit: () => undefined }),
+    bind,
+    listen,
+    connect,
+  }
+}
+
+export const makeMaster = (network: Network, family?: Family): Effect.Effect<Master, never, Scope.Scope> =>
+  Effect.map(
+    Endpoint.make({ network, family, options: { ...defaultOptions, "ipv6-v6only": family === "inet6" } }),
+    masterOf,
+  )

@@ -1,0 +1,118 @@
+// Bytes that have been read from the network but not yet consumed.
+//
+// They lie in a slab that is only ever appended to, so a receive can give a view without copying, and the
+// view never changes. When the slab is full, the unconsumed bytes move to a new one.
+
+const LF = 10
+const CR = 13
+
+const SMALLEST_SLAB = 4096
+const LARGEST_SLAB = 256 * 1024
+
+/** Whether any of a word's four bytes is below 14, as LF and CR are. */
+const mayHoldLineEnd = (word: number): boolean => ((word - 0x0e0e0e0e) & ~word & 0x80808080) !== 0
+
+export class ReadBuffer {
+  private memory = new ArrayBuffer(0)
+  private slab = new Uint8Array(this.memory)
+  private words = new DataView(this.memory)
+  private start = 0
+  private end = 0
+  /** How many unconsumed bytes are known to hold no LF, so that a long line is searched only once. */
+  private searched = 0
+  /** How many CRs are among those. */
+  private returns = 0
+  /** The largest read into this slab. It sizes the next, so a quiet connection keeps little memory. */
+  private largestRead = 0
+  /** Whether the last read left room over, so that another would probably find nothing. */
+  drained = false
+
+  get size(): number {
+    return this.end - this.start
+  }
+
+  /** Appends what the source gives, and passes on its result. */
+  fill<Ending extends string>(source: {
+    read(into: Uint8Array, offset: number, length: number): number | Ending
+  }): number | Ending {
+    if (this.end === this.slab.length) {
+      const usual = Math.min(Math.max(4 * this.largestRead, SMALLEST_SLAB), LARGEST_SLAB)
+      this.moveTo(Math.max(usual, 2 * this.size), 0)
+    }
+    const room = Math.min(this.slab.length - this.end, LARGEST_SLAB)
+    const count = source.read(this.slab, this.end, room)
+    if (typeof count === "number") {
+      this.end += count
+      this.drained = count < room
+      if (count > this.largestRead) this.largestRead = count
+    }
+    return count
+  }
+
+  /** The number of bytes before the first LF, or -1 if there is none yet. */
+  findLineFeed(): number {
+    const { slab, words, start, end } = this
+    let at = start + this.searched
+    for (; at < end; at++) {
+      while (at + 4 < end && !mayHoldLineEnd(words.getInt32(at, true))) at += 4
+      const byte = slab[at]
+      if (byte === LF) break
+      if (byte === CR) this.returns++
+    }
+    this.searched = at - start
+    return at < end ? at - start : -1
+  }
+
+  /** The length of the first `count` bytes, less a CR at their end. */
+  trimmedLength(count: number): number {
+    return count > 0 && this.slab[this.start + count - 1] === CR ? count - 1 : count
+  }
+
+  take(count: number): Uint8Array {
+    const bytes = new Uint8Array(this.memory, this.start, count)
+    this.skip(count)
+    return bytes
+  }
+
+  /** Consumes `count` bytes that `findLineFeed` has passed, and `ending` more. Gives the first without CRs. */
+  takeText(count: number, ending: number): Uint8Array {
+    const length = this.trimmedLength(count)
+    const bytes = new Uint8Array(this.memory, this.start, length)
+    const plain = this.returns === count - length
+    this.skip(count + ending)
+    return plain ? bytes : withoutReturns(bytes)
+  }
+
+  putBack(bytes: Uint8Array): void {
+    if (bytes.buffer !== this.memory || bytes.byteOffset + bytes.length !== this.start) {
+      this.moveTo(bytes.length + this.size, bytes.length)
+      this.slab.set(bytes)
+    }
+    this.skip(-bytes.length)
+  }
+
+  private skip(count: number): void {
+    this.start += count
+    this.searched = 0
+    this.returns = 0
+  }
+
+  private moveTo(capacity: number, offset: number): void {
+    const unconsumed = this.slab.subarray(this.start, this.end)
+    this.memory = new ArrayBuffer(capacity)
+    this.slab = new Uint8Array(this.memory)
+    this.words = new DataView(this.memory)
+    this.slab.set(unconsumed, offset)
+    this.start = offset
+    this.end = offset + unconsumed.length
+    this.largestRead = 0
+  }
+}
+
+/** `filter` would gather the bytes in an array of numbers first, which a huge line overflows. */
+const withoutReturns = (bytes: Uint8Array): Uint8Array => {
+  const kept = new Uint8Array(bytes.length)
+  let length = 0
+  for (const byte of bytes) if (byte !== CR) kept[length++] = byte
+  return kept.subarray(0, length)
+}

@@ -1,0 +1,183 @@
+// The receiving half of a client. Bytes stay in the buffer until a call succeeds or fails, which is why an
+// interruption loses none, and leave the operating system only while a call wants them, which is the
+// back-pressure.
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import type { Endpoint } from "./endpoint.js"
+import { Closed, type ClosedReason, Timeout, TooLong } from "./errors.js"
+import type { Descriptor } from "./network.js"
+import { ReadBuffer } from "./readBuffer.js"
+import type { ReceiveLimits, TransferError } from "./sockets.js"
+import { Timer } from "./timer.js"
+
+/** The most that one receive may hold. Twice this still fits in a typed array. */
+export const LARGEST_RECEIVE: number = 2 ** 31 - 1
+
+export const noBytes: Uint8Array = new Uint8Array(0)
+
+const after = (prefix: Uint8Array, bytes: Uint8Array): Uint8Array => {
+  if (prefix.length === 0) return bytes
+  const whole = new Uint8Array(prefix.length + bytes.length)
+  whole.set(prefix)
+  whole.set(bytes, prefix.length)
+  return whole
+}
+
+/** One way of consuming the buffer. */
+interface Reading<A, E> {
+  /** The outcome, if the buffer decides it. */
+  readonly take: () => Effect.Effect<A, E> | undefined
+  /** The outcome at a clean end, where that is no failure. */
+  readonly atEnd?: () => Effect.Effect<A, E>
+  /** Consumes what there is, for an error to carry. */
+  readonly partial: () => Uint8Array
+}
+
+export class Receiver {
+  limits: ReceiveLimits
+  private readonly endpoint: Endpoint
+  private readonly buffer = new ReadBuffer()
+  private shut = false
+  /** Counts changes to the buffer, so that a waiting call notices those made by another. */
+  private changes = 0
+
+  constructor(endpoint: Endpoint, limit: number) {
+    this.endpoint = endpoint
+    const capped = Math.min(limit, LARGEST_RECEIVE)
+    this.limits = { line: capped, all: capped }
+  }
+
+  get dirty(): boolean {
+    return this.buffer.size > 0
+  }
+
+  line(prefix: Uint8Array): Effect.Effect<Uint8Array, TransferError | TooLong> {
+    const take = () => this.takeLine(prefix)
+    return this.run({ take, partial: () => after(prefix, this.consumeText(this.buffer.size, 0)) }, prefix)
+  }
+
+  /** Every complete line in the buffer, waiting for at least one. Empty at a clean end. */
+  lines(): Effect.Effect<Array<Uint8Array>, TransferError | TooLong> {
+    const { buffer } = this
+    const partial = () => this.consumeText(buffer.size, 0)
+    const take = (): Effect.Effect<Array<Uint8Array>, TooLong> | undefined => {
+      const lines: Array<Uint8Array> = []
+      for (let length = buffer.findLineFeed(); length >= 0; length = buffer.findLineFeed()) {
+        if (buffer.trimmedLength(length) > this.limits.line) break
+        lines.push(this.consumeText(length, 1))
+      }
+      if (lines.length > 0) return Effect.succeed(lines)
+      return buffer.trimmedLength(buffer.size) > this.limits.line ? this.tooLong("*l", noBytes) : undefined
+    }
+    return this.run({ take, partial, atEnd: () => Effect.succeed(this.dirty ? [partial()] : []) }, noBytes)
+  }
+
+  all(prefix: Uint8Array): Effect.Effect<Uint8Array, TransferError | TooLong> {
+    const partial = () => after(prefix, this.consume(this.buffer.size))
+    const take = () =>
+      prefix.length + this.buffer.size > this.limits.all ? this.tooLong("*a", prefix) : undefined
+    return this.run({ take, partial, atEnd: () => Effect.succeed(partial()) }, prefix)
+  }
+
+  count(count: number, prefix: Uint8Array): Effect.Effect<Uint8Array, TransferError> {
+    const wanted = Math.max(count - prefix.length, 0)
+    const take = () =>
+      this.buffer.size >= wanted ? Effect.succeed(after(prefix, this.consume(wanted))) : undefined
+    return this.run({ take, partial: () => after(prefix, this.consume(this.buffer.size)) }, prefix)
+  }
+
+  available(): Effect.Effect<Option.Option<Uint8Array>, TransferError> {
+    const take = () => (this.dirty ? Effect.succeed(Option.some(this.consume(this.buffer.size))) : undefined)
+    return this.run({ take, partial: () => noBytes, atEnd: () => Effect.succeedNone }, noBytes)
+  }
+
+  putBack(bytes: Uint8Array): void {
+    if (bytes.length === 0) return
+    this.buffer.putBack(bytes)
+    this.endpoint.received -= bytes.length
+    this.wake()
+  }
+
+  shutdown(): void {
+    this.shut = true
+    this.wake()
+  }
+
+  private wake(): void {
+    this.changes++
+    this.endpoint.descriptor?.readable.fire()
+  }
+
+  private consume(count: number): Uint8Array {
+    this.endpoint.received += count
+    return this.buffer.take(count)
+  }
+
+  private consumeText(count: number, ending: number): Uint8Array {
+    this.endpoint.received += count + ending
+    return this.buffer.takeText(count, ending)
+  }
+
+  private takeLine(prefix: Uint8Array): Effect.Effect<Uint8Array, TooLong> | undefined {
+    const { buffer } = this
+    const length = buffer.findLineFeed()
+    if (prefix.length + buffer.trimmedLength(length < 0 ? buffer.size : length) > this.limits.line) {
+      return this.tooLong("*l", prefix)
+    }
+    return length < 0 ? undefined : Effect.succeed(after(prefix, this.consumeText(length, 1)))
+  }
+
+  private tooLong(pattern: "*l" | "*a", prefix: Uint8Array): Effect.Effect<never, TooLong> {
+    const limit = pattern === "*l" ? this.limits.line : this.limits.all
+    const count = Math.max(limit - prefix.length, 0)
+    const bytes = pattern === "*l" ? this.consumeText(count, 0) : this.consume(count)
+    return Effect.fail(new TooLong({ pattern, limit, partial: after(prefix, bytes) }))
+  }
+
+  private run<A, E>(reading: Reading<A, E>, prefix: Uint8Array): Effect.Effect<A, E | TransferError> {
+    return Effect.suspend(() => this.advance(reading, prefix, undefined, undefined))
+  }
+
+  /** Goes as far as it can without waiting. `ending` is what the last read met, if it gave no bytes. */
+  private advance<A, E>(
+    reading: Reading<A, E>,
+    prefix: Uint8Array,
+    timer: Timer | undefined,
+    ending: ClosedReason | "timeout" | undefined,
+  ): Effect.Effect<A, E | TransferError> {
+    const { endpoint, buffer } = this
+    for (;;) {
+      const { descriptor } = endpoint
+      if (descriptor === undefined || this.shut) {
+        return Effect.fail(new Closed({ reason: "local", partial: prefix }))
+      }
+      const outcome = reading.take()
+      if (outcome !== undefined) return outcome
+      if (ending === "timeout") return Effect.fail(new Timeout({ partial: reading.partial() }))
+      if (ending === "end" && reading.atEnd !== undefined) return reading.atEnd()
+      if (ending !== undefined) return Effect.fail(new Closed({ reason: ending, partial: reading.partial() }))
+
+      const running = (timer ??= new Timer(endpoint.timeouts))
+      const next = (inTime: boolean) => this.advance(reading, prefix, running, inTime ? ending : "timeout")
+      if (endpoint.shouldYield()) {
+        return Effect.flatMap(Effect.zipRight(endpoint.network.turn, running.running), next)
+      }
+      const seen = this.changes
+      const attempt = () => {
+        if (endpoint.descriptor !== descriptor || this.changes !== seen) return true
+        const result = this.fill(descriptor)
+        if (typeof result === "string") ending = result
+        return result !== 0
+      }
+      // A read that finds nothing costs more than a wait that ends at once.
+      if (buffer.drained || !attempt())
+        return Effect.flatMap(running.wait(descriptor.readable, attempt), next)
+    }
+  }
+
+  private fill(descriptor: Descriptor): number | ClosedReason {
+    const result = this.buffer.fill(descriptor)
+    if (typeof result === "number" && result > 0) this.changes++
+    return result
+  }
+}

@@ -1,0 +1,103 @@
+// The sending half of a client. Nothing is buffered: a byte counts as sent when the operating system has
+// taken it, so the index in an error is exactly what the peer will get.
+import * as Effect from "effect/Effect"
+import type { Endpoint } from "./endpoint.js"
+import { Closed, type ClosedReason, Timeout } from "./errors.js"
+import { Signal } from "./signal.js"
+import type { TransferError } from "./sockets.js"
+import { Timer } from "./timer.js"
+
+/** Node refuses a single write of 2 GiB. */
+const LARGEST_WRITE = 2 ** 30
+
+/** One send. `next` is the offset of the first unsent byte, and so the index from 1 of the last one sent. */
+interface Transfer {
+  readonly bytes: Uint8Array
+  next: number
+  readonly end: number
+  ending: ClosedReason | undefined
+}
+
+export class Sender {
+  private readonly endpoint: Endpoint
+  private shut = false
+  /** The sends that have had to wait. Only the first may write. */
+  private readonly queue: Array<Transfer> = []
+  /** Fires when the first of the queue writes or leaves. */
+  private readonly moved = new Signal()
+
+  constructor(endpoint: Endpoint) {
+    this.endpoint = endpoint
+  }
+
+  /** Sends the bytes at offsets from `start` up to `end`, and gives the offset reached. */
+  send(bytes: Uint8Array, start: number, end: number): Effect.Effect<number, TransferError> {
+    return Effect.suspend(() => {
+      const transfer: Transfer = { bytes, next: start, end, ending: undefined }
+      if (this.queue.length === 0 && !this.endpoint.shouldYield()) {
+        this.write(transfer)
+        if (transfer.ending === undefined && transfer.next >= end) return Effect.succeed(transfer.next)
+      }
+      return Effect.acquireUseRelease(
+        Effect.sync(() => this.queue.push(transfer)),
+        () => this.finish(transfer),
+        () => Effect.sync(() => this.leave(transfer)),
+      )
+    })
+  }
+
+  shutdown(): Effect.Effect<void> {
+    this.shut = true
+    this.endpoint.descriptor?.writable.fire()
+    return this.endpoint.descriptor?.shutdown() ?? Effect.void
+  }
+
+  /** Writes once, and says whether that changed anything. */
+  private write(transfer: Transfer): boolean {
+    const { descriptor } = this.endpoint
+    const length = Math.min(transfer.end - transfer.next, LARGEST_WRITE)
+    let result: number | ClosedReason = "local"
+    if (descriptor !== undefined && !this.shut) {
+      if (length <= 0) return true
+      result = descriptor.write(transfer.bytes, transfer.next, length)
+    }
+    if (typeof result === "string") transfer.ending = result
+    else {
+      transfer.next += result
+      this.endpoint.sent += result
+    }
+    return result !== 0
+  }
+
+  private leave(transfer: Transfer): void {
+    this.queue.splice(this.queue.indexOf(transfer), 1)
+    this.moved.fire()
+  }
+
+  private finish(transfer: Transfer): Effect.Effect<number, TransferError> {
+    return Effect.gen(this, function* () {
+      const { endpoint } = this
+      const timer = new Timer(endpoint.timeouts)
+      const timeout = () => new Timeout({ lastIndex: transfer.next })
+      while (this.queue[0] !== transfer) {
+        const { sent } = endpoint
+        const progressed = () => this.queue[0] === transfer || endpoint.sent !== sent
+        if (!(yield* timer.wait(this.moved, progressed))) return yield* timeout()
+      }
+      for (;;) {
+        if (transfer.ending !== undefined) {
+          return yield* new Closed({ reason: transfer.ending, lastIndex: transfer.next })
+        }
+        yield* endpoint.network.turn
+        if (!(yield* timer.running)) return yield* timeout()
+        const { descriptor } = endpoint
+        const attempt = () => endpoint.descriptor !== descriptor || this.write(transfer)
+        if (!this.write(transfer) && descriptor !== undefined) {
+          if (!(yield* timer.wait(descriptor.writable, attempt))) return yield* timeout()
+        }
+        if (transfer.ending === undefined && transfer.next >= transfer.end) return transfer.next
+        this.moved.fire()
+      }
+    })
+  }
+}

@@ -1,0 +1,47 @@
+import * as Effect from "effect/Effect"
+
+/** A hint that an operation is worth trying again. It may fire when nothing has changed. */
+export class Signal {
+  private readonly listeners = new Set<() => void>()
+  private readonly onDemand: ((wanted: boolean) => void) | undefined
+
+  /** `onDemand` hears when the first listener comes and when the last one goes. */
+  constructor(onDemand?: (wanted: boolean) => void) {
+    this.onDemand = onDemand
+  }
+
+  get wanted(): boolean {
+    return this.listeners.size > 0
+  }
+
+  fire(): void {
+    for (const listener of this.listeners) listener()
+  }
+
+  /**
+   * Runs `attempt` at each firing until it holds, and gives true. `start` is handed a way to give up,
+   * which makes one last attempt and gives its result; it returns its own undoing.
+   */
+  until(attempt: () => boolean, start?: (giveUp: () => void) => () => void): Effect.Effect<boolean> {
+    return Effect.async<boolean>((resume) => {
+      let undo: (() => void) | undefined
+      const stop = () => {
+        if (this.listeners.delete(listener) && !this.wanted) this.onDemand?.(false)
+        undo?.()
+      }
+      const finish = (succeeded: boolean) => {
+        stop()
+        resume(Effect.succeed(succeeded))
+      }
+      const listener = () => {
+        if (attempt()) finish(true)
+      }
+      this.listeners.add(listener)
+      if (this.listeners.size === 1) this.onDemand?.(true)
+      undo = start?.(() => {
+        if (this.listeners.has(listener)) finish(attempt())
+      })
+      return Effect.sync(stop)
+    })
+  }
+}
