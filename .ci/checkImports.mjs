@@ -41,7 +41,7 @@ const importsIn = (text) =>
     ([, type, fixed, dynamic]) => ({ specifier: fixed ?? dynamic, typesOnly: type !== undefined }),
   )
 
-const files = readdirSync(src, { recursive: true }).filter((file) => /\/.*\.ts$/.test(file))
+const files = readdirSync(src, { recursive: true, encoding: "utf8" }).filter((file) => /\/.*\.ts$/.test(file))
 const problems = files.flatMap((file) =>
   rowOf(folderOf(file)) === -1
     ? [`src/${file}: its folder has no place in the order of imports`]
