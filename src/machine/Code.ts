@@ -3,11 +3,12 @@
  *
  * A program is any tree but nil. The constructors ask for a `Code` or a `Pointer` wherever nil would
  * spell a different combinator, so what they build is always the combinator that they name.
- *
- * @module
  */
 import { listOfBytes, standardTable } from "../data/characters.js"
 import { join, type Pair, type Tree, unit } from "../data/Tree.js"
+import { toBytes } from "../services/bytes.js"
+import * as disassembly from "./disassembly.js"
+import { layOut } from "./layout.js"
 
 /** A program: any tree but nil. */
 export type Code = Pair
@@ -22,7 +23,7 @@ export type Pointer = Pair
 export type Name = string | Pair
 
 const pairOfName = (name: Name): Pair =>
-  typeof name === "string" ? (listOfBytes(new TextEncoder().encode(name), standardTable()) ?? unit) : name
+  typeof name === "string" ? (listOfBytes(toBytes(name), standardTable()) ?? unit) : name
 
 /** The combinators beyond the basic ones all have the form `((nil, nil), (head, tail))`. */
 const extended = (head: Tree, tail: Tree): Code => join(unit, join(head, tail))
@@ -142,3 +143,26 @@ export const profile = (f: Code, name: Name): Code =>
 /** Acts as `f`, and carries `annotation` along. */
 export const note = (f: Code, annotation: Tree): Code =>
   extended(unit, join(null, join(null, join(f, annotation))))
+
+/** How {@link show} prints. */
+export interface ShowOptions {
+  /** The most characters to give: 100,000 by default, and never over 2^26. Text that is cut short ends in `...`. */
+  readonly limit?: number | undefined
+  /** The width at which lines break: 100 by default. `Infinity` gives one line. */
+  readonly width?: number | undefined
+}
+
+/**
+ * Prints any tree as combinators. The work depends on the limit, however deep the tree is and however much it shares.
+ *
+ * Data appears as `nil`, `(nil, nil)`, a character `` `a ``, a string `'abc'`, a natural `42` or a list `<x, y>`,
+ * whichever fits first. A pointer appears as `whole`, as steps `tail.head`, or as a pair `head.(tail, head)`.
+ * A tree that is no combinator appears as data inside `unsupported(…)` or `unrecognized(…)`.
+ *
+ * @example
+ * Code.show(Code.map(Code.couple(Code.left, Code.constant(null)))) // "map(couple(left, constant(nil)))"
+ */
+export const show = (program: Tree, { limit = 100_000, width = 100 }: ShowOptions = {}): string => {
+  const most = limit > 0 ? Math.min(limit, 2 ** 26) : 0
+  return layOut(disassembly.code(program, most), most, width > 0 ? width : 0)
+}

@@ -31,12 +31,9 @@ export interface Conversation {
    * The reply shares the memory limit with `held` pairs that the caller keeps.
    */
   readonly exchange: (request: Pair, held: number) => Effect.Effect<Reply, InteractionError | MemoryOverflow>
-  /** Ends the current child, if there is one. */
-  readonly hangUp: Effect.Effect<void>
 }
 
 interface Running {
-  readonly command: Uint8Array
   readonly child: Child
   readonly scope: Scope.CloseableScope
   /** Output that no turn has used yet. */
@@ -87,9 +84,9 @@ export const begin = (spawn: Service["spawn"], observe: Observer, parent: Scope.
 
   const hangUp = Effect.suspend(() => {
     if (running === undefined) return Effect.void
-    const { command, scope } = running
+    const { scope } = running
     running = undefined
-    return Effect.zipRight(Scope.close(scope, Exit.void), observe({ _tag: "Closed", bytes: command }))
+    return Scope.close(scope, Exit.void)
   })
 
   const start = Effect.fnUntraced(function* (string: Tree) {
@@ -98,7 +95,8 @@ export const begin = (spawn: Service["spawn"], observe: Observer, parent: Scope.
     yield* observe({ _tag: "Opening", bytes: command })
     const scope = yield* Scope.fork(parent, ExecutionStrategy.sequential)
     const child = yield* Scope.extend(spawn(command), scope)
-    running = { command, child, scope, unread: new Uint8Array(0) }
+    yield* Scope.addFinalizer(scope, observe({ _tag: "Closed", bytes: command }))
+    running = { child, scope, unread: new Uint8Array(0) }
   })
 
   const send = Effect.fnUntraced(function* (strings: Tree) {
@@ -152,6 +150,5 @@ export const begin = (spawn: Service["spawn"], observe: Observer, parent: Scope.
         ? { tree: yield* receiveCharacter, size: 0 }
         : yield* receiveLines(prompts, held)
     }),
-    hangUp,
   }
 }

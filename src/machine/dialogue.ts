@@ -34,7 +34,6 @@ export const converse = <E, R>(
         held += reply.size + 2
         turn = yield* step(join(turn.head, reply.tree))
       }
-      yield* conversation.hangUp
       return fromIterable(transcript)
     }),
   )

@@ -1,0 +1,40 @@
+/**
+ * Virtual code programs as typed functions.
+ */
+import * as Effect from "effect/Effect"
+import type { ParseError } from "effect/ParseResult"
+import * as Schema from "effect/Schema"
+import type { Codec } from "../data/Codec.js"
+import type { Tree } from "../data/Tree.js"
+import type { MemoryOverflow, UncaughtException } from "../services/errors/machine.js"
+import type { Version } from "../services/Version.js"
+import { apply } from "./Machine.js"
+
+/** What a program takes and gives. */
+export interface Signature<A, B, RA = never, RB = never> {
+  readonly input: Codec<A, RA>
+  readonly output: Codec<B, RB>
+}
+
+/**
+ * A function that encodes its argument, applies the program, and decodes the result. It fails with
+ * `ParseError` if either does not fit the signature.
+ *
+ * @example
+ * const reverse = Typed.make(Code.reverse, { input: Codec.string, output: Codec.string })
+ * reverse("stressed") // succeeds with "desserts"
+ */
+export const make = <A, B, RA, RB>(
+  program: Tree,
+  { input, output }: Signature<A, B, RA, RB>,
+): ((
+  argument: A,
+) => Effect.Effect<B, ParseError | UncaughtException | MemoryOverflow, Version | RA | RB>) => {
+  const encode = Schema.encode(input)
+  const decode = Schema.decode(output)
+  return (argument) =>
+    Effect.suspend(() => encode(argument)).pipe(
+      Effect.flatMap((tree) => apply(program, tree)),
+      Effect.flatMap((tree) => decode(tree)),
+    )
+}

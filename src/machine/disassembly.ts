@@ -1,0 +1,130 @@
+/** A program as terms to print. Each function stops spelling a word once it is longer than `limit`. */
+import { standardTable } from "../data/characters.js"
+import { type Pair, type Tree, unit } from "../data/Tree.js"
+import type { Term } from "./layout.js"
+import { Op, opcodeOf, type Path } from "./opcodes.js"
+
+type Reader = (tree: Tree, limit: number) => Term
+
+const group = (open: string, close: string, parts: () => Iterable<Term>): Term => ({
+  open,
+  parts: () => parts()[Symbol.iterator](),
+  close,
+})
+
+/** Nothing but printable ASCII comes out, so a program cannot send commands to the reader's terminal. */
+const escaped = (code: number): string =>
+  code < 32 || code > 126
+    ? `\\x${code.toString(16).padStart(2, "0")}`
+    : String.fromCharCode(code).replace(/['\\]/, "\\$&")
+
+const asString = (list: Pair, limit: number): string | undefined => {
+  let text = ""
+  for (let rest: Tree = list; rest !== null && text.length <= limit; rest = rest.tail) {
+    const code = standardTable().codeOf(rest.head)
+    if (code < 0) return undefined
+    text += escaped(code)
+  }
+  return `'${text}'`
+}
+
+const asNatural = (list: Pair): string | undefined => {
+  let value = 0
+  for (
+    let rest: Tree = list, bit = 1;
+    rest !== null && bit <= Number.MAX_SAFE_INTEGER;
+    rest = rest.tail, bit *= 2
+  ) {
+    if (rest.head === unit) value += bit
+    else if (rest.head !== null) break
+    if (rest.tail === null && rest.head === unit) return String(value)
+  }
+  return undefined
+}
+
+const data: Reader = (tree, limit) => {
+  if (tree === null) return "nil"
+  if (tree === unit) return "(nil, nil)"
+  const code = standardTable().codeOf(tree)
+  if (code >= 0) return `\`${escaped(code)}`
+  return (
+    asString(tree, limit) ??
+    asNatural(tree) ??
+    group("<", ">", function* () {
+      for (let rest: Tree = tree; rest !== null; rest = rest.tail) yield data(rest.head, limit)
+    })
+  )
+}
+
+const pointer: Reader = (tree, limit) => {
+  let steps = ""
+  for (let rest = tree!; rest !== unit && steps.length <= limit; rest = (rest.head ?? rest.tail)!) {
+    const { head, tail } = rest
+    if (head !== null && tail !== null)
+      return group(`${steps}(`, ")", () => [pointer(head, limit), pointer(tail, limit)])
+    steps += head === null ? "tail." : "head."
+  }
+  return steps === "" ? "whole" : steps.slice(0, -1)
+}
+
+const FIELDS: Readonly<Record<string, string>> = { whole: "identity", head: "left", tail: "right" }
+
+export const code: Reader = (tree, limit) => {
+  if (tree === null) return "nil"
+  const op = opcodeOf<Tree>(
+    tree,
+    null,
+    (pair) => pair!.head,
+    (pair) => pair!.tail,
+  )
+  if (op === Op.Field) {
+    const path = pointer(tree.tail, "head.".length)
+    if (typeof path === "string" && Object.hasOwn(FIELDS, path)) return FIELDS[path]!
+  }
+  const [name, ...operands] = FORMS[op]
+  if (operands.length === 0) return name
+  return group(`${name}(`, ")", () => operands.map(([read, path]) => read(follow(tree, path), limit)))
+}
+
+const follow = (tree: Tree, path: Path): Tree =>
+  Array.from(path).reduce((pair, step) => (step === "h" ? pair!.head : pair!.tail), tree)
+
+/** A combinator's name, and for each operand how to read it and where it lies. */
+type Form = readonly [name: string, ...operands: ReadonlyArray<readonly [Reader, Path]>]
+
+const FORMS: Readonly<Record<Op, Form>> = {
+  [Op.Field]: ["field", [pointer, "t"]],
+  [Op.Constant]: ["constant", [data, "ht"]],
+  [Op.Compose]: ["compose", [code, "hh"], [code, "ht"]],
+  [Op.Couple]: ["couple", [code, "hh"], [code, "t"]],
+  [Op.Conditional]: ["conditional", [code, "hh"], [code, "ht"], [code, "t"]],
+  [Op.Refer]: ["refer", [code, "hhh"]],
+  [Op.Recur]: ["recur", [pointer, "hht"]],
+  [Op.Compare]: ["compare"],
+  [Op.Guard]: ["guard", [code, "ht"], [code, "t"]],
+  [Op.Assign]: ["assign", [pointer, "hhh"], [code, "hht"]],
+  [Op.Distribute]: ["distribute"],
+  [Op.Cat]: ["cat"],
+  [Op.Reverse]: ["reverse"],
+  [Op.Iterate]: ["iterate", [code, "tth"], [code, "ttt"]],
+  [Op.Filter]: ["filter", [code, "tth"]],
+  [Op.Transfer]: ["transfer", [code, "ttt"]],
+  [Op.Member]: ["member"],
+  [Op.Map]: ["map", [code, "tht"]],
+  [Op.Reduce]: ["reduce", [code, "thh"], [data, "tht"]],
+  [Op.Sort]: ["sort", [code, "thh"]],
+  [Op.Fan]: ["fan", [code, "tht"]],
+  [Op.Library]: ["library", [data, "thh"], [data, "tht"]],
+  [Op.Have]: ["have", [data, "tht"], [data, "ttt"]],
+  [Op.Interact]: ["interact", [code, "ttht"]],
+  [Op.Transpose]: ["transpose"],
+  [Op.Mapcur]: ["mapcur", [pointer, "tth"]],
+  [Op.Weight]: ["weight"],
+  [Op.Profile]: ["profile", [code, "ttthh"], [data, "tttht"]],
+  [Op.Version]: ["version"],
+  [Op.Note]: ["note", [code, "tttth"], [data, "ttttt"]],
+  [Op.Hook]: ["unsupported", [data, ""]],
+  [Op.Unrecognized0]: ["unrecognized", [data, ""]],
+  [Op.Unrecognized1]: ["unrecognized", [data, ""]],
+  [Op.Unrecognized2]: ["unrecognized", [data, ""]],
+}

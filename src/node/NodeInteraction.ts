@@ -1,0 +1,18 @@
+/**
+ * Real interaction: virtual code runs shell commands on a pseudo-terminal.
+ */
+import * as Effect from "effect/Effect"
+import type * as Layer from "effect/Layer"
+import * as Interaction from "../machine/Interaction.js"
+
+/**
+ * Lets virtual code run **any shell command as the current user**. Provide it only for code that you trust.
+ *
+ * It needs the optional package `@lydell/node-pty`, which is loaded when the first command starts.
+ */
+export const layer: Layer.Layer<never> = Interaction.layer((command) =>
+  Effect.flatMap(
+    Effect.promise(() => import("./shellCommand.js")),
+    ({ start }) => start(command),
+  ),
+)

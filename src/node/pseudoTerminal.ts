@@ -1,0 +1,161 @@
+/**
+ * A process on a pseudo-terminal. node-pty starts it, but its stream needs two repairs, which reach beyond
+ * its declared interface and are the reason that its version is pinned:
+ *
+ * - It is closed with output still unread, at the first short read after a hang-up or 200 ms after the
+ *   process ends. So whatever the kernel still holds is read just before it closes.
+ * - Its writes block the whole event loop when the terminal is full. So writing goes round it.
+ */
+import { readSync, writeSync } from "node:fs"
+import type { ReadStream } from "node:tty"
+import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
+import type { Child } from "../machine/interactionService.js"
+import { killSession, signalGroup } from "./processSession.js"
+
+/** The declared part of node-pty's terminal that is used here. */
+interface Spawned {
+  readonly pid: number
+  readonly onExit: (listener: () => void) => unknown
+}
+
+interface Undeclared {
+  readonly fd: number
+  readonly _socket: ReadStream
+}
+
+/** Reading pauses when this much output is waiting, which holds up a process that floods its terminal. */
+const HIGH_WATER = 1 << 16
+/** More than a kernel holds for a terminal, so only a process that is still writing gets this far. */
+const DRAIN_LIMIT = 1 << 20
+const WRITE_RETRY_MS = 2
+/** How long a process has to end after a signal. */
+const GRACE_MS = 1000
+
+export class PseudoTerminal implements Child {
+  private readonly pid: number
+  private readonly fd: number
+  private readonly stream: ReadStream
+  private readonly exit: Promise<void>
+  private hasExited = false
+  private readonly output: Array<Uint8Array> = []
+  private outputSize = 0
+  private wakeReader: (() => void) | undefined
+  private readonly input: Array<Uint8Array> = []
+  private retry: NodeJS.Timeout | undefined
+
+  constructor(spawned: Spawned) {
+    const { fd, _socket: stream } = spawned as Spawned & Undeclared
+    this.pid = spawned.pid
+    this.fd = fd
+    this.stream = stream
+    this.exit = new Promise((resolve) =>
+      spawned.onExit(() => {
+        this.hasExited = true
+        resolve()
+      }),
+    )
+    stream.on("data", (chunk: Uint8Array) => this.receive(chunk))
+    // Any error ends the output, as EIO does. node-pty throws unless somebody else listens.
+    stream.on("error", () => {})
+    const destroy = stream.destroy.bind(stream)
+    stream.destroy = (error) => {
+      if (!stream.destroyed) this.drain()
+      clearTimeout(this.retry)
+      destroy(error)
+      this.wake()
+      return stream
+    }
+  }
+
+  readonly read: Effect.Effect<Option.Option<Uint8Array>> = Effect.suspend(() => {
+    const chunk = this.output.shift()
+    if (chunk !== undefined) {
+      this.outputSize -= chunk.length
+      return Effect.succeedSome(chunk)
+    }
+    if (this.stream.destroyed) return Effect.succeedNone
+    this.stream.resume()
+    const arrival = Effect.async<void>((resume) => {
+      if (this.output.length > 0 || this.stream.destroyed) resume(Effect.void)
+      else this.wakeReader = () => resume(Effect.void)
+    })
+    return Effect.zipRight(arrival, this.read)
+  })
+
+  /** Never waits, since the process may be unable to take more until its own output has been read. */
+  write(bytes: Uint8Array): Effect.Effect<void> {
+    return Effect.sync(() => {
+      this.input.push(bytes)
+      this.flush()
+    })
+  }
+
+  /** Ends it as closing a terminal window does, and by force if it stays. What it left under `nohup` lives on. */
+  readonly hangUp: Effect.Effect<void> = Effect.promise(async () => {
+    this.stream.destroy()
+    if (!this.hasExited) signalGroup(this.pid, "SIGHUP")
+    await this.waitForExit()
+    if (!this.hasExited) signalGroup(this.pid, "SIGKILL")
+    await this.waitForExit()
+  })
+
+  /** Ends it, and everything that it started. */
+  readonly kill: Effect.Effect<void> = Effect.zipRight(
+    this.hangUp,
+    Effect.sync(() => killSession(this.pid)),
+  )
+
+  private receive(chunk: Uint8Array): void {
+    this.output.push(chunk)
+    this.outputSize += chunk.length
+    if (this.outputSize > HIGH_WATER) this.stream.pause()
+    this.wake()
+  }
+
+  /** Deferred, so that the reader never runs in the middle of a method of this class. */
+  private wake(): void {
+    if (this.wakeReader !== undefined) queueMicrotask(this.wakeReader)
+    this.wakeReader = undefined
+  }
+
+  private drain(): void {
+    // Each chunk that a paused stream gives up also goes to the "data" listener.
+    while (this.stream.readableLength > 0) this.stream.read()
+    const buffer = new Uint8Array(4096)
+    try {
+      for (let total = 0; total < DRAIN_LIMIT; ) {
+        const count = readSync(this.fd, buffer)
+        if (count === 0) return
+        this.receive(buffer.slice(0, count))
+        total += count
+      }
+    } catch {
+      // EIO or EAGAIN: there is no more.
+    }
+  }
+
+  private flush(): void {
+    clearTimeout(this.retry)
+    try {
+      while (this.input.length > 0 && !this.stream.destroyed) {
+        const rest = this.input[0]!.subarray(writeSync(this.fd, this.input[0]!))
+        if (rest.length === 0) this.input.shift()
+        else this.input[0] = rest
+      }
+    } catch (error) {
+      if (error instanceof Error && "code" in error && error.code === "EAGAIN") {
+        this.retry = setTimeout(() => this.flush(), WRITE_RETRY_MS)
+        return
+      }
+    }
+    this.input.length = 0
+  }
+
+  /** On the real clock, so that a test clock cannot keep a scope from closing. */
+  private async waitForExit(): Promise<void> {
+    let timer: NodeJS.Timeout | undefined
+    await Promise.race([this.exit, new Promise((resolve) => (timer = setTimeout(resolve, GRACE_MS)))])
+    clearTimeout(timer)
+  }
+}

@@ -1,0 +1,42 @@
+import { expect, expectTypeOf, layer } from "@effect/vitest"
+import * as Effect from "effect/Effect"
+import type { ParseError } from "effect/ParseResult"
+import * as Codec from "../../src/data/Codec.js"
+import * as Libraries from "../../src/libraries/Libraries.js"
+import * as Code from "../../src/machine/Code.js"
+import * as Typed from "../../src/machine/Typed.js"
+import type { MemoryOverflow, UncaughtException } from "../../src/services/Errors.js"
+import * as Version from "../../src/services/Version.js"
+
+layer(Version.layer)("Typed.make", (it) => {
+  it.effect("calls a program with values, and gives a value", () =>
+    Effect.gen(function* () {
+      const member = Typed.make(Code.member, {
+        input: Codec.pair(Codec.string, Codec.list(Codec.string)),
+        output: Codec.boolean,
+      })
+      expect(yield* member(["b", ["a", "b"]])).toBe(true)
+      expect(yield* member(["c", ["a", "b"]])).toBe(false)
+      expectTypeOf(member).toEqualTypeOf<
+        (
+          argument: readonly [string, ReadonlyArray<string>],
+        ) => Effect.Effect<boolean, ParseError | UncaughtException | MemoryOverflow, Version.Version>
+      >()
+    }),
+  )
+
+  it.effect("speaks the math library's doubles", () =>
+    Effect.gen(function* () {
+      const sqrt = Typed.make(Code.library("math", "sqrt"), { input: Codec.double, output: Codec.double })
+      expect(yield* sqrt(6.25)).toBe(2.5)
+    }).pipe(Effect.provide(Libraries.layer)),
+  )
+
+  it.effect("fails by tag for a bad argument, an exception and a bad result", () =>
+    Effect.gen(function* () {
+      const lowestBit = Typed.make(Code.left, { input: Codec.natural, output: Codec.double })
+      const errors = yield* Effect.forEach([-1, 0, 1], (n) => Effect.flip(lowestBit(n)))
+      expect(errors.map((error) => error._tag)).toEqual(["ParseError", "UncaughtException", "ParseError"])
+    }),
+  )
+})
