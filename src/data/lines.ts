@@ -28,7 +28,7 @@ export interface Position {
 }
 
 /** More characters than this are likely to be a few lines shared many times, and not worth walking unchecked. */
-const WALK_BUDGET = 1 << 26
+const WALK_BUDGET = 1 << 25
 
 /**
  * Checks a list of strings, and gives its size in bytes with one between lines, or the first bad item.

@@ -44,9 +44,14 @@ export class TreeReader {
       at++
       this.markLength++
     }
-    const brokenMark = at < chunk.length && this.markLength % BYTE_ORDER_MARK.length !== 0
-    if (!brokenMark) at += this.decoder.push(chunk.subarray(at))
-    if (brokenMark || this.decoder.status === "invalid") this.unexpected = chunk[at]
+    if (at < chunk.length && this.markLength % BYTE_ORDER_MARK.length !== 0) {
+      // What began as a mark is not one, so its first byte was the fault.
+      this.unexpected = BYTE_ORDER_MARK[0]
+      this.offset = 0
+      return chunk.subarray(at)
+    }
+    at += this.decoder.push(chunk.subarray(at))
+    if (this.decoder.status === "invalid") this.unexpected = chunk[at]
     this.offset += at
     return chunk.subarray(at)
   }

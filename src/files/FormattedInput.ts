@@ -32,8 +32,8 @@ export const parse = (bytes: Uint8Array): Effect.Effect<Parsed, MemoryOverflow, 
     const table = yield* currentTable
     const file = recognize(bytes)
     if (file === undefined) return { _tag: "Text", bytes }
-    yield* reservePairs(file.preamble.reduce((pairs, line) => pairs + line.length + 1, 0))
-    const preamble = fromIterable(file.preamble.map((line) => listOfBytes(line, table))) ?? unit
+    yield* reservePairs(file.preambleSize)
+    const preamble = fromIterable(Array.from(file.preamble, (line) => listOfBytes(line, table))) ?? unit
     return { _tag: "Data", preamble, contents: yield* buildTree(file.decoder) }
   })
 

@@ -47,9 +47,9 @@ export const output = <E>(
 ): Effect.Effect<Sent, Exclude<E, CantWrite> | EncodingError, Version | Stdio | Reporter> =>
   Effect.gen(function* () {
     const file = yield* encodeFile(preamble, contents)
-    if (!trace || preamble !== null) return yield* nonFatal<E>(writeEncoded(sink, file))
-    // One after the other, so that a failure of the echo does not cost the file.
     const sent = yield* nonFatal<E>(writeEncoded(sink, file))
+    if (!trace || preamble !== null) return sent
+    // Afterwards, so that a failure of the echo does not cost the file.
     const { chunks } = yield* encodeFile(preamble, contents)
     const echoed = yield* nonFatal<never>(writeChunks((yield* Stdio).stdout, chunks))
     return Either.andThen(sent, echoed)

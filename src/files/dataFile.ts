@@ -14,7 +14,9 @@ const BACKSLASH = 92
 
 export interface DataFile {
   /** The lines of the preamble, less the hashes that begin them. */
-  readonly preamble: ReadonlyArray<Uint8Array>
+  readonly preamble: Iterable<Uint8Array>
+  /** About how many bytes they have, line breaks included. */
+  readonly preambleSize: number
   /** It has read the whole tree. */
   readonly decoder: Decoder
 }
@@ -65,25 +67,54 @@ const split = (
   lineBreak: number,
   isPadding: (byte: number) => boolean,
 ): DataFile | undefined => {
-  const preamble: Array<Uint8Array> = []
+  const lines = new Lines(bytes, lineBreak, isPadding)
   const decoder = new Decoder()
-  let inPreamble = true
-  let continued = false
-  for (let start = 0, next = 0; start < bytes.length; start = next + 1) {
-    next = bytes.indexOf(lineBreak, start)
-    if (next < 0) next = bytes.length
-    let end = next
-    while (end > start && isPadding(bytes[end - 1]!)) end--
-    inPreamble &&= continued || bytes[start] === HASH
-    if (inPreamble) {
-      preamble.push(bytes.subarray(continued ? start : start + 1, end))
-      continued = end > start && bytes[end - 1] === BACKSLASH
-    } else if (end > start) {
+  let preambleSize = 0
+  while (lines.advance()) {
+    const { start, end } = lines
+    if (lines.inPreamble) preambleSize = end + 1
+    else if (end > start) {
       if (!isAllData(bytes, start, end) || decoder.push(bytes.subarray(start, end)) < end - start)
         return undefined
     }
   }
-  return decoder.status === "complete" ? { preamble, decoder } : undefined
+  if (decoder.status !== "complete") return undefined
+  return { preamble: preambleOf(new Lines(bytes, lineBreak, isPadding)), preambleSize, decoder }
+}
+
+/** A second pass, so that text made of millions of comments costs no memory to find out. */
+function* preambleOf(lines: Lines): Generator<Uint8Array, void> {
+  while (lines.advance() && lines.inPreamble) yield lines.bytes.subarray(lines.start, lines.end)
+}
+
+/** A cursor over a file's lines, which leaves out their padding and a preamble's hashes. */
+class Lines {
+  start = 0
+  end = 0
+  inPreamble = true
+  private next = 0
+  private continued = false
+
+  constructor(
+    readonly bytes: Uint8Array,
+    private readonly lineBreak: number,
+    private readonly isPadding: (byte: number) => boolean,
+  ) {}
+
+  /** Moves to the next line, if there is one. */
+  advance(): boolean {
+    const { bytes, next: start } = this
+    if (start >= bytes.length) return false
+    let end = bytes.indexOf(this.lineBreak, start)
+    if (end < 0) end = bytes.length
+    this.next = end + 1
+    while (end > start && this.isPadding(bytes[end - 1]!)) end--
+    this.inPreamble &&= this.continued || bytes[start] === HASH
+    this.start = this.inPreamble && !this.continued ? start + 1 : start
+    this.end = end
+    this.continued = end > start && bytes[end - 1] === BACKSLASH
+    return true
+  }
 }
 
 const isAllData = (bytes: Uint8Array, start: number, end: number): boolean => {

@@ -7,8 +7,7 @@ import { bytesOfList, type CharacterTable } from "../data/characters.js"
 import { currentTable } from "../data/characterTable.js"
 import { encode, encodingCost } from "../data/concreteSyntax.js"
 import { chunksOfLines, measureLines } from "../data/lines.js"
-import { type Pair, type Tree, unit } from "../data/Tree.js"
-import { concat } from "../services/bytes.js"
+import { length, type Pair, type Tree, unit } from "../data/Tree.js"
 import { InvalidOutputPreambleFormat, InvalidTextFormat, MemoryOverflow } from "../services/Errors.js"
 import { Limits, reserveBytes } from "../services/Limits.js"
 import type { Version } from "../services/Version.js"
@@ -27,19 +26,19 @@ export interface EncodedFile {
   readonly isScript: boolean
 }
 
-export const reserveOutput = (size: number): Effect.Effect<void, MemoryOverflow> =>
+const reserveOutput = (size: number): Effect.Effect<void, MemoryOverflow> =>
   Effect.flatMap(Limits, ({ outputSize }) =>
     size <= outputSize ? Effect.void : Effect.fail(new MemoryOverflow({ limit: "outputSize" })),
   )
 
-/** A tree in the concrete syntax, if it fits in the limits together with `after` bytes before it. */
+/** A tree in the concrete syntax, if it fits in the limits after `written` other bytes. */
 export const encodeTree = (
   tree: Tree,
-  after = 0,
+  written = 0,
 ): Effect.Effect<IterableIterator<Uint8Array>, MemoryOverflow> =>
   Effect.gen(function* () {
     const { size, memory } = encodingCost(tree)
-    yield* reserveOutput(after + size)
+    yield* reserveOutput(written + size)
     yield* reserveBytes(memory)
     return encode(tree)
   })
@@ -83,18 +82,21 @@ const encodePreamble = (
     if (typeof size !== "number") return yield* new InvalidOutputPreambleFormat({ line: size.line })
     yield* reserveOutput(size)
     yield* reserveBytes(size)
-    const [hash, lineFeed] = [Uint8Array.of(HASH), Uint8Array.of(LINE_FEED)]
-    const pieces: Array<Uint8Array> = []
+    // Room for a hash on each line, and a line break after the last.
+    const comments = new Uint8Array(size + length(preamble) + 1)
+    let at = 0
     let continued = false
     for (let rest: Tree = preamble, line = 0; rest !== null; rest = rest.tail, line++) {
       const bytes = bytesOfList(rest.head, table)
       if ("index" in bytes || bytes.includes(LINE_FEED))
         return yield* new InvalidOutputPreambleFormat({ line })
-      if (!continued) pieces.push(hash)
-      pieces.push(bytes, lineFeed)
+      if (!continued) comments[at++] = HASH
+      comments.set(bytes, at)
+      at += bytes.length
+      comments[at++] = LINE_FEED
       continued = bytes.at(-1) === BACKSLASH
       // A reader would take the first line of the data for more of the preamble.
       if (continued && rest.tail === null) return yield* new InvalidOutputPreambleFormat({ line })
     }
-    return concat(pieces)
+    return comments.subarray(0, at)
   })

@@ -1,0 +1,79 @@
+import { describe, expect, it } from "@effect/vitest"
+import * as fc from "effect/FastCheck"
+import { Decoder, encodingCost } from "../../src/data/concreteSyntax.js"
+import * as Tree from "../../src/data/Tree.js"
+import { toBytes } from "../../src/services/bytes.js"
+import { anyCuts, anyTree, cut, doubled, raw, repeated, seeded, string } from "../support/trees.js"
+
+/** The manual's algorithm, step for step. */
+const plainEncoding = (tree: Tree.Tree): string => {
+  const queue = [tree]
+  for (const node of queue) if (node !== null) queue.push(node.head, node.tail)
+  const sextets = queue
+    .map((node) => (node === null ? 0 : 1))
+    .join("")
+    .match(/.{1,6}/g)!
+  const characters = sextets.map((bits) => String.fromCharCode(60 + Number.parseInt(bits.padEnd(6, "0"), 2)))
+  return `${characters.join("").replace(/.{79}/g, "$&\n")}\n`
+}
+
+const decoded = (...chunks: Array<string | Uint8Array>) => {
+  const decoder = new Decoder()
+  const used = chunks.reduce((sum, chunk) => sum + decoder.push(toBytes(chunk)), 0)
+  return { decoder, used, tree: decoder.status === "complete" ? decoder.finish() : undefined }
+}
+
+describe("the concrete syntax", () => {
+  it.prop(
+    "is written as the manual says, at the size foretold",
+    [anyTree],
+    ([tree]) => {
+      expect(raw(tree)).toBe(plainEncoding(tree))
+      expect(encodingCost(tree).size).toBe(raw(tree).length)
+    },
+    seeded,
+  )
+
+  it("is right at each length around a full line", () => {
+    for (let length = 228; length < 242; length++) {
+      const list = repeated(null, length)
+      expect([raw(list), encodingCost(list).size]).toEqual([plainEncoding(list), plainEncoding(list).length])
+    }
+  })
+
+  it.prop(
+    "is read back from any chunks, up to its last character",
+    [anyTree, anyCuts],
+    ([tree, sizes]) => {
+      const result = decoded(...cut(`${raw(tree)}more`, sizes))
+      expect(Tree.equals(result.tree!, tree)).toBe(true)
+      expect([result.used, result.decoder.paddedWithZeros]).toEqual([raw(tree).trimEnd().length, true])
+    },
+    seeded,
+  )
+
+  it.each([
+    ["deep", () => repeated(null, 1e6)],
+    ["wide", () => doubled(20)],
+  ])("takes a %s tree of a million pairs", (_, make) => {
+    const tree = make()
+    expect(Tree.equals(decoded(raw(tree)).tree!, tree)).toBe(true)
+  })
+
+  it("shares equal subtrees as it reads", () => {
+    const tree = decoded(raw(Tree.join(string("the same"), string("the same")))).tree!
+    expect(tree.head).toBe(tree.tail)
+  })
+
+  it.prop(
+    "gives, for any characters, the tree whose bits they begin with",
+    [fc.uint8Array({ min: 60, max: 123, maxLength: 40 })],
+    ([bytes]) => {
+      const { decoder, tree, used } = decoded(bytes)
+      if (tree === undefined) return void expect([decoder.status, used]).toEqual(["incomplete", bytes.length])
+      const same = raw(tree).trimEnd() === String.fromCharCode(...bytes.subarray(0, used))
+      expect(same).toBe(decoder.paddedWithZeros)
+    },
+    { fastCheck: { seed: 1, numRuns: 2000 } },
+  )
+})
