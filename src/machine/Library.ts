@@ -8,15 +8,16 @@ import type * as Either from "effect/Either"
 import * as Layer from "effect/Layer"
 import type { Tree } from "../data/Tree.js"
 import type { LibraryError } from "../services/errors/machine.js"
-import { libraryTag, providedLibraries } from "./libraryContext.js"
+import { entriesOf, libraryTag, providedLibraries } from "./libraryContext.js"
 
 /** A function that virtual code can call. Make one with {@link pure} or {@link effectful}. */
 export type LibraryFunction =
   | { readonly _tag: "Pure"; readonly call: (argument: Tree) => Either.Either<Tree, LibraryError> }
   | { readonly _tag: "Effectful"; readonly call: (argument: Tree) => Effect.Effect<Tree, LibraryError> }
 
-/** A library's functions by name, in the order in which `have` lists them. */
-export type Functions = Readonly<Record<string, LibraryFunction>>
+/** A library's functions by name, as a record or as entries, in the order in which `have` lists them. */
+export type Functions =
+  Readonly<Record<string, LibraryFunction>> | ReadonlyArray<readonly [name: string, call: LibraryFunction]>
 
 /** A named set of functions. Each library is a service of its own, identified by its name. */
 export interface Library {
@@ -25,7 +26,7 @@ export interface Library {
   readonly functions: Effect.Effect<Functions, LibraryError>
 }
 
-/** A function without effects. The machine calls it in its inner loop, and may call it again. */
+/** A function without effects. The machine calls it in its inner loop. */
 export const pure = (call: (argument: Tree) => Either.Either<Tree, LibraryError>): LibraryFunction => ({
   _tag: "Pure",
   call,
@@ -53,7 +54,7 @@ export const lazy = (name: string, load: Effect.Effect<Functions, LibraryError>)
 export const layer = (...libraries: ReadonlyArray<Library>): Layer.Layer<never> =>
   Layer.succeedContext(
     libraries.reduce<Context.Context<never>>(
-      (context, library) => Context.add(context, libraryTag<Library>(library.name), library),
+      (context, library) => Context.add(context, libraryTag(library.name), library),
       Context.empty(),
     ),
   )
@@ -61,10 +62,10 @@ export const layer = (...libraries: ReadonlyArray<Library>): Layer.Layer<never> 
 /** Every function that a call would find, as `have` lists them. This loads every library. */
 export const available: Effect.Effect<ReadonlyArray<{ readonly library: string; readonly name: string }>> =
   Effect.contextWithEffect((context: Context.Context<never>) =>
-    Effect.forEach(providedLibraries<Library>(context), (library) =>
+    Effect.forEach(providedLibraries(context), (library) =>
       Effect.match(library.functions, {
         onFailure: () => [],
-        onSuccess: (functions) => Object.keys(functions).map((name) => ({ library: library.name, name })),
+        onSuccess: (functions) => entriesOf(functions).map(([name]) => ({ library: library.name, name })),
       }),
     ),
   ).pipe(Effect.map((lists) => lists.flat()))

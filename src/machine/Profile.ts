@@ -1,0 +1,56 @@
+/** The statistics of the `profile` combinator. Outside {@link gather} it is its operand, and costs nothing. */
+import * as Effect from "effect/Effect"
+import type * as Exit from "effect/Exit"
+import * as Option from "effect/Option"
+import { currentTable } from "../data/characterTable.js"
+import type { Version } from "../services/Version.js"
+import { textOfList } from "./evaluator/messageText.js"
+import { type Row, Rows } from "./evaluator/profiler.js"
+
+/** What was counted under one name. */
+export interface Entry {
+  /** The name; the empty string for all the work outside any profile; none if the name is not a string. */
+  readonly name: Option.Option<string>
+  readonly invocations: number
+  /** Combinators evaluated under this name, apart from those under another name within it. */
+  readonly reductions: number
+}
+
+/** How an effect ended, and what its applications counted until then. */
+export interface Gathered<A, E> {
+  readonly exit: Exit.Exit<A, E>
+  /** In order of first invocation, with the unnamed entry last. Empty if no `profile` combinator ran. */
+  readonly entries: ReadonlyArray<Entry>
+}
+
+/** Runs an effect, and gathers the statistics of every application within it. */
+export const gather = <A, E, R>(
+  effect: Effect.Effect<A, E, R>,
+): Effect.Effect<Gathered<A, E>, never, R | Version> =>
+  Effect.gen(function* () {
+    const unnamed: Row = { name: null, invocations: 0, reductions: 0 }
+    const rows = [unnamed]
+    const exit = yield* Effect.exit(Effect.provideService(effect, Rows, rows))
+    if (rows.length === 1) return { exit, entries: [] }
+    const table = yield* currentTable
+    const entries = [...rows.slice(1), unnamed].map((row) => ({
+      ...row,
+      name: Option.fromNullable(textOfList(row.name, table)),
+    }))
+    return { exit, entries }
+  })
+
+const columns = (...cells: ReadonlyArray<string | number>): string =>
+  cells.map((cell) => String(cell).padStart(12)).join("  ")
+
+/** The entries as the C avram lays them out in `profile.txt`. */
+export const format = (entries: ReadonlyArray<Entry>): string => {
+  const total = entries.reduce((sum, entry) => sum + entry.reductions, 0)
+  const rows = entries.map(({ name, invocations, reductions }) => {
+    const average = (reductions / invocations).toFixed(1)
+    const percentage = ((100 * reductions) / total).toFixed(3)
+    return `${columns(invocations, reductions, average, percentage)}  ${Option.getOrElse(name, () => "")}\n`
+  })
+  const heading = columns("invocations", "reductions", "average", "percentage")
+  return `\n${heading}\n\n${rows.join("")}\n${total} reductions in total\n\n`
+}

@@ -1,0 +1,20 @@
+import * as Either from "effect/Either"
+import { copyIn } from "./exchange.js"
+import { Signal } from "./signals.js"
+import type { Vm } from "./vm.js"
+
+/** Calls a pure function that the host has found before. Anything else is a request to the host. */
+export const callLibrary = (vm: Vm, program: number, x: number): number => {
+  const { heap } = vm
+  const found = vm.functions.get(heap.intern(program))
+  if (found?._tag !== "Pure") return vm.request(program, x)
+  const argument = vm.treeAt(x)
+  if (argument === undefined) return vm.overflow("memory")
+  const answer = found.call(argument)
+  // Nobody knows how long a call takes, so steps are no measure of it.
+  if (vm.isOverdue()) heap.setLimit(0)
+  const result = Either.isRight(answer) ? copyIn(heap, answer.right) : Signal.Retry
+  if (result >= 0) return result
+  vm.answer = answer
+  return vm.request(program, x)
+}

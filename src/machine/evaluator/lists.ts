@@ -1,0 +1,84 @@
+/** The steps of the combinators that apply a program along a list. Results wait in `Join` frames. */
+import { NIL } from "./heap.js"
+import { distribute } from "./primitives.js"
+import { Signal } from "./signals.js"
+import { Frame } from "./stack.js"
+import type { Vm } from "./vm.js"
+
+export const map = (vm: Vm, f: number, list: number): number => {
+  if (list === NIL) return NIL
+  const { cells } = vm.heap
+  vm.stack.push2(Frame.Map, f, cells[list | 1]!)
+  return vm.apply(f, cells[list]!)
+}
+
+export const filter = (vm: Vm, predicate: number, list: number): number => {
+  if (list === NIL) return NIL
+  vm.stack.push2(Frame.Filter, predicate, list)
+  return vm.apply(predicate, vm.heap.cells[list]!)
+}
+
+/** `call` is a function paired with a list. */
+export const mapcur = (vm: Vm, call: number): number => {
+  if (call === NIL) return Signal.InvalidDistribution
+  const { cells } = vm.heap
+  const f = cells[call]!
+  const calls = distribute(vm.heap, f, cells[call | 1]!)
+  if (calls <= NIL) return calls
+  return f === NIL ? Signal.InvalidRecursion : map(vm, f, calls)
+}
+
+/** `turn` is what the state machine `f` last gave. */
+export const transfer = (vm: Vm, f: number, input: number, turn: number): number => {
+  if (turn === NIL) return NIL
+  const { heap, stack } = vm
+  const { cells } = heap
+  if (cells[turn | 1] !== NIL) stack.push1(Frame.Prefix, cells[turn | 1]!)
+  stack.push2(Frame.Transfer, f, input === NIL ? NIL : cells[input | 1]!)
+  return vm.apply(f, heap.pair(cells[turn]!, input === NIL ? NIL : cells[input]!))
+}
+
+/** A round of a reduce, or of a sort, which is a reduce by merging. The list is not empty. */
+export const round = (vm: Vm, program: number, list: number): number => {
+  const { cells } = vm.heap
+  if (cells[list | 1] === NIL) return cells[list]!
+  vm.stack.push1(Frame.Round, program)
+  return pairUp(vm, program, list)
+}
+
+export const pairUp = (vm: Vm, program: number, list: number): number => {
+  const { heap } = vm
+  const { cells } = heap
+  if (list === NIL || cells[list | 1] === NIL) return list
+  const second = cells[list | 1]!
+  vm.stack.push2(Frame.Pairing, program, cells[second | 1]!)
+  const operands = cells[program | 1]!
+  const f = cells[cells[operands]!]!
+  const isReduce = cells[operands | 1] === NIL
+  return isReduce
+    ? vm.apply(f, heap.pair(cells[list]!, cells[second]!))
+    : merge(vm, f, cells[list]!, cells[second]!)
+}
+
+const merge = (vm: Vm, predicate: number, left: number, right: number): number => {
+  if (left === NIL) return right
+  if (right === NIL) return left
+  const { heap, stack } = vm
+  stack.words[stack.top++] = predicate
+  stack.push2(Frame.Merge, left, right)
+  return vm.apply(predicate, heap.pair(heap.cells[left]!, heap.cells[right]!))
+}
+
+export const takeAndMerge = (
+  vm: Vm,
+  predicate: number,
+  left: number,
+  right: number,
+  fromLeft: boolean,
+): number => {
+  const { cells } = vm.heap
+  vm.stack.push1(Frame.Join, cells[fromLeft ? left : right]!)
+  return fromLeft
+    ? merge(vm, predicate, cells[left | 1]!, right)
+    : merge(vm, predicate, left, cells[right | 1]!)
+}

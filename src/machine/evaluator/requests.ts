@@ -1,0 +1,92 @@
+/** The combinators that reach outside the machine: `library`, `have` and `interact`. */
+import * as Effect from "effect/Effect"
+import { standardTable } from "../../data/characters.js"
+import { fromIterable, join, type Tree } from "../../data/Tree.js"
+import { type InteractionError, LibraryError, MemoryOverflow } from "../../services/errors/machine.js"
+import { converse } from "../dialogue.js"
+import type { LibraryFunction } from "../Library.js"
+import { entriesOf } from "../libraryContext.js"
+import { Op } from "../opcodes.js"
+import { linesOfText, listOfText, textOfList } from "./messageText.js"
+import type { Failure } from "./session.js"
+import type { Vm } from "./vm.js"
+
+export type Answer =
+  | { readonly _tag: "Value" | "Exception"; readonly tree: Tree }
+  | { readonly _tag: "Overflow"; readonly limit: MemoryOverflow["limit"] }
+
+type ApplyNested = (program: number, argument: Tree) => Effect.Effect<Tree, Failure>
+
+/** Works out the request in the top frame, which it leaves there. */
+export const answerRequest = (vm: Vm, applyNested: ApplyNested): Effect.Effect<Answer> =>
+  Effect.match(perform(vm, applyNested), {
+    onSuccess: (tree): Answer => ({ _tag: "Value", tree }),
+    onFailure: (error): Answer =>
+      error._tag === "MemoryOverflow"
+        ? { _tag: "Overflow", limit: error.limit }
+        : {
+            _tag: "Exception",
+            tree: error._tag === "UncaughtException" ? error.exception : linesOfText(error.lines, vm.table),
+          },
+  })
+
+const perform = (
+  vm: Vm,
+  applyNested: ApplyNested,
+): Effect.Effect<Tree, Failure | LibraryError | InteractionError> => {
+  const { heap, stack, answer } = vm
+  vm.answer = undefined
+  if (answer !== undefined) return answer
+
+  const program = heap.intern(stack.words[stack.top - 3]!)
+  const { cells } = heap
+  const first = cells[cells[program | 1]!]!
+  const second = cells[cells[program | 1]! | 1]!
+  switch (vm.opcodeOf(program)) {
+    case Op.Have:
+      return have(vm, nameAt(vm, cells[first | 1]!), nameAt(vm, cells[second | 1]!))
+    case Op.Interact:
+      return converse((state) => applyNested(cells[cells[second]! | 1]!, state))
+    default: {
+      const argument = vm.treeAt(stack.words[stack.top - 2]!)
+      if (argument === undefined) return Effect.fail(new MemoryOverflow({ limit: "memory" }))
+      const known = vm.functions.get(program)
+      if (known !== undefined) return known.call(argument)
+      return Effect.flatMap(find(vm, nameAt(vm, cells[first]!), nameAt(vm, cells[first | 1]!)), (found) => {
+        vm.functions.set(program, found)
+        return found.call(argument)
+      })
+    }
+  }
+}
+
+/** Names are in the standard characters, whatever version is emulated. */
+const nameAt = (vm: Vm, address: number): string | undefined =>
+  textOfList(vm.treeAt(address) ?? null, standardTable())
+
+const find = (
+  vm: Vm,
+  libraryName: string | undefined,
+  name: string | undefined,
+): Effect.Effect<LibraryFunction, LibraryError> => {
+  const library = vm.libraries.find((candidate) => candidate.name === libraryName)
+  if (library === undefined) return Effect.fail(new LibraryError({ lines: ["unrecognized library"] }))
+  return Effect.flatMap(library.functions, (functions) => {
+    const entry = entriesOf(functions).find(([candidate]) => candidate === name)
+    return entry === undefined
+      ? Effect.fail(new LibraryError({ lines: [`unrecognized ${library.name} function name`] }))
+      : Effect.succeed(entry[1])
+  })
+}
+
+const have = Effect.fnUntraced(function* (vm: Vm, libraryName: string | undefined, name: string | undefined) {
+  const found: Array<Tree> = []
+  for (const library of vm.libraries) {
+    if (libraryName !== "*" && libraryName !== library.name) continue
+    const names = entriesOf(yield* Effect.orElseSucceed(library.functions, () => [])).map(([each]) => each)
+    for (const match of name === "*" ? names : new Set(names.filter((each) => each === name))) {
+      found.push(join(listOfText(library.name, standardTable()), listOfText(match, standardTable())))
+    }
+  }
+  return fromIterable(found)
+})

@@ -1,0 +1,137 @@
+/**
+ * The machine's own stack. A frame is some words with its kind on top. Each word is an address or too low to
+ * be mistaken for a collectable one, so the collector needs no map of the frames.
+ */
+import { enlarged } from "./heap.js"
+
+/** Each kind of frame, with its words, and what it does with the value `v` that comes back to it. */
+export const enum Frame {
+  /** `f`: apply f to v. */
+  Apply,
+  /** `g x`: apply g to x, and pair v with the result. */
+  Couple,
+  /** `head`: give (head,v). */
+  Join,
+  /** `conditional x`: apply the branch that v chooses to x. */
+  Branch,
+  /** `f x`: ignore v, and apply f to x, or give x if f is nil. It is how a paused evaluation resumes. */
+  Evaluate,
+  /** Give v to whoever called the interpreter. */
+  Return,
+  /** `f x`: wait for the host to apply f to x, and give its answer. */
+  Request,
+  /** `tail`: give (v,tail). */
+  JoinTail,
+  /** `list`: give list followed by v. */
+  Prefix,
+  /** Apply v's head to v. */
+  Recur,
+  /** `handler`: give v. On an exception, apply the handler to it. */
+  Guard,
+  /** Raise v, a handler's result. */
+  Handled,
+  /** `pointer store`: put v in the store. */
+  Assign,
+  /** `pointer x`: put x in the store v. */
+  AssignRest,
+  /** `f rest`: keep v, and map f over the rest. */
+  Map,
+  /** `predicate list`: keep the list's head if v is true, and filter its tail. */
+  Filter,
+  /** `iterate x`: give x if v is false, or else take another turn. */
+  IterateTest,
+  /** `iterate`: test v. */
+  IterateTurn,
+  /** `f input`: v is (state,output) or nil; keep the output and feed f the next item. */
+  Transfer,
+  /** Apply v's head to it paired with each item of v's tail. */
+  Mapcur,
+  /** `program`: combine the list v in rounds, as the reduce or sort does, until one item is left. */
+  Round,
+  /** `program rest`: keep v, and combine the rest two by two. */
+  Pairing,
+  /** `predicate left right`: take the left list's head if v is true, or else the right's, and merge on. */
+  Merge,
+  /** `~row`: go back to that row of the profile. */
+  Profile,
+}
+
+/** How many words lie under a frame's kind. */
+export const wordsUnder = (frame: Frame): number => {
+  switch (frame) {
+    case Frame.Return:
+    case Frame.Recur:
+    case Frame.Handled:
+    case Frame.Mapcur:
+      return 0
+    case Frame.Apply:
+    case Frame.Join:
+    case Frame.JoinTail:
+    case Frame.Prefix:
+    case Frame.Guard:
+    case Frame.IterateTurn:
+    case Frame.Round:
+    case Frame.Profile:
+      return 1
+    case Frame.Merge:
+      return 3
+    default:
+      return 2
+  }
+}
+
+export const MAX_FRAME_WORDS = 4
+
+/** Room above `limit`, for the frames of one step and those with which nested interpreters pause. */
+const MARGIN = 64
+
+export class Stack {
+  words: Int32Array = new Int32Array(256)
+  top = 0
+  /** The machine pauses once `top` passes this. */
+  limit = 0
+  /** No word below this has changed since the last collection, so none there is young. */
+  settled = 0
+  /** Frames of native callers that are returning for a pause: the topmost word first. */
+  readonly spilled: Array<number> = []
+
+  push(frame: Frame): void {
+    this.words[this.top++] = frame
+  }
+
+  push1(frame: Frame, a: number): void {
+    this.words[this.top++] = a
+    this.push(frame)
+  }
+
+  push2(frame: Frame, a: number, b: number): void {
+    this.words[this.top++] = a
+    this.push1(frame, b)
+  }
+
+  pop(): number {
+    return this.words[--this.top]!
+  }
+
+  /** Moves the words above `base` out of the way of the frames that belong under them. */
+  spill(base: number): void {
+    while (this.top > base) this.spilled.push(this.pop())
+  }
+
+  /** Puts the spilled frames in their place. */
+  unspill(): void {
+    this.reserve(this.spilled.length)
+    while (this.spilled.length > 0) this.words[this.top++] = this.spilled.pop()!
+  }
+
+  /** Lets the stack get deeper before the next pause, but no deeper than `maxWords`. */
+  extend(maxWords: number): void {
+    this.reserve(MARGIN)
+    this.limit = Math.min(this.words.length - MARGIN, Math.floor(maxWords))
+  }
+
+  private reserve(count: number): void {
+    const needed = this.top + count + MARGIN
+    if (needed > this.words.length) this.words = enlarged(this.words, 3 * needed, this.top)
+  }
+}

@@ -1,0 +1,35 @@
+import * as Context from "effect/Context"
+
+/** What decides when the machine changes tier or pauses. No setting changes a result; tests force them low. */
+export interface Settings {
+  /** How often a node is interpreted before it becomes generated code. */
+  readonly hotAt: number
+  /** The fewest combinators worth a function of their own, and the most in one. */
+  readonly minUnitSize: number
+  readonly maxUnitSize: number
+  /** Words of the native stack that generated code may use. Node's default stack has about 120,000. */
+  readonly stackBudget: number
+  /** Words allocated plus steps taken between two collections of the young space. */
+  readonly window: number
+  /** The fewest old cells that are worth a sweep. */
+  readonly minSweep: number
+  /** How long the machine runs before it lets other work in. */
+  readonly sliceMillis: number
+  /** The heap's first size, in cells. */
+  readonly firstCapacity: number
+}
+
+export const defaultTuning: Settings = {
+  hotAt: 4000,
+  minUnitSize: 4,
+  maxUnitSize: 80,
+  stackBudget: 24_000,
+  window: 1 << 21,
+  minSweep: 1 << 21,
+  sliceMillis: 10,
+  firstCapacity: 1 << 12,
+}
+
+export class Tuning extends Context.Reference<Tuning>()("avram-effect/Tuning", {
+  defaultValue: (): Settings => defaultTuning,
+}) {}
