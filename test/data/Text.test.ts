@@ -199,11 +199,13 @@ describe("under a small limit", () => {
 it("has exact error types and needs", () => {
   type Overflow = Errors.MemoryOverflow
   type Plain = typeof Text.characterRepresentation | typeof Text.characterCode
-  type Strung = typeof Text.strung | typeof Text.recoverableStrung
-  type StandardStrung = typeof Text.standardStrung | typeof Text.recoverableStandardStrung
+  type Strung = typeof Text.strung
+  type StandardStrung = typeof Text.standardStrung
   type Unstrung = typeof Text.unstrung | typeof Text.unstrungBytes | typeof Text.prompt
   type StandardUnstrung = typeof Text.standardUnstrung | typeof Text.standardUnstrungBytes
   type Scanning = typeof Text.scannedList | typeof Text.multiscanned
+  expectTypeOf(Text.recoverableStrung).toEqualTypeOf<Strung>()
+  expectTypeOf(Text.recoverableStandardStrung).toEqualTypeOf<StandardStrung>()
   expectTypeOf<ErrorOf<Plain>>().toBeNever()
   expectTypeOf<ErrorOf<Strung | StandardStrung | typeof Text.errorList>>().toEqualTypeOf<Overflow>()
   expectTypeOf<ErrorOf<Unstrung | StandardUnstrung>>().toEqualTypeOf<Errors.InvalidTextFormat | Overflow>()

@@ -70,7 +70,7 @@ describe("the concrete syntax", () => {
     [fc.uint8Array({ min: 60, max: 123, maxLength: 40 })],
     ([bytes]) => {
       const { decoder, tree, used } = decoded(bytes)
-      if (tree === undefined) return void expect([decoder.status, used]).toEqual(["incomplete", bytes.length])
+      if (tree === undefined) return expect([decoder.status, used]).toEqual(["incomplete", bytes.length])
       const same = raw(tree).trimEnd() === String.fromCharCode(...bytes.subarray(0, used))
       expect(same).toBe(decoder.paddedWithZeros)
     },

@@ -1,16 +1,16 @@
 /** Running a test's effect on the host in memory. */
 import * as Effect from "effect/Effect"
+import * as ManagedRuntime from "effect/ManagedRuntime"
 import * as Testing from "../../src/testing/Testing.js"
 
-export const run = <A, E>(effect: Effect.Effect<A, E, Testing.Services>, options?: Testing.Options): A =>
-  Effect.runSync(Effect.provide(effect, Testing.layer(options)))
+const shared = ManagedRuntime.make(Testing.layer())
 
-export const errorOf = <E>(
-  effect: Effect.Effect<unknown, E, Testing.Services>,
-  options?: Testing.Options,
-): E => run(Effect.flip(effect), options)
+/** For effects that leave nothing on the host, which all of them share. */
+export const run = <A, E>(effect: Effect.Effect<A, E, Testing.Services>): A => shared.runSync(effect)
 
-/** An effect's result, and all that it left on the host. */
+export const errorOf = <E>(effect: Effect.Effect<unknown, E, Testing.Services>): E => run(Effect.flip(effect))
+
+/** An effect's result on a new host, and all that it left there. */
 export const observe = <A, E>(effect: Effect.Effect<A, E, Testing.Services>, options?: Testing.Options) =>
   Effect.runPromise(
     Effect.provide(
