@@ -18,8 +18,8 @@ interface Conversion {
 
 const CONVERSION = /%(?:(0*[1-9]\d*)\$)?([-+ #0'I]*)(\d*)(?:\.(\d*))?(hh|ll|[hlLqjzZt])?(.?)/gs
 
-/** The letters with which C would read an argument that was never passed, and the lack of any letter. */
-const UNDEFINED_IN_C = /^[*bBcCdimnopsSuxX]?$/
+/** The letters with which C would read an argument that was never passed. */
+const UNDEFINED_IN_C = /[*bBcCdimnopsSuxX]/
 
 /** What the C avram takes for a string conversion, which includes a harmless `%%s`. */
 const STRING_CONVERSION = /(?<!\\)(?:\\\\)*%[-.\d]*s/i
@@ -40,15 +40,18 @@ export const asprintf = (format: string, value: number): Outcome<string> => {
   let copied = 0
   let argumentsUsed = 0
   let padding = 0
+  // After anything unusual glibc changes to a second parser, which lets a format end inside a conversion.
+  let mayEndEarly = false
   for (const match of format.matchAll(CONVERSION)) {
     const [whole, position, flags = "", widthDigits, precisionDigits, size = "", letter = ""] = match
     const width = Number(widthDigits)
     const precision = precisionDigits === undefined ? undefined : Number(precisionDigits)
     const length = Math.max(width, precision ?? 0)
-    if (length > INT_MAX || UNDEFINED_IN_C.test(letter)) return invalid()
+    const notation = notations[letter.toLowerCase()]
+    mayEndEarly ||= position !== undefined || (notation === undefined && letter !== "%" && letter !== "")
+    if (length > INT_MAX || UNDEFINED_IN_C.test(letter) || (letter === "" && !mayEndEarly)) return invalid()
 
     const conversion = { flags, width, precision, letter }
-    const notation = notations[letter.toLowerCase()]
     output += format.slice(copied, match.index)
     copied = match.index + whole.length
     if (notation === undefined) {

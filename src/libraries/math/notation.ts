@@ -64,7 +64,10 @@ export const scientific: Notation = (x, precision = 6, alternate) =>
 /** `%g` */
 export const general: Notation = (x, precision = 6, alternate) => {
   const count = Math.max(precision, 1)
-  const decimal = rounded(exactDecimal(x), count)
+  const exact = exactDecimal(x)
+  const decimal = rounded(exact, count)
+  // Where only rounding calls for an exponent, glibc prints no zeros even under `#`: 999.9 by %#.3g is 1.e+03.
+  if (exact.point === count && decimal.point > count) return withExponent(decimal, 0, alternate)
   const shown = alternate ? count : withoutTrailingZeros(decimal.digits).length
   return decimal.point > count || decimal.point < -3
     ? withExponent(decimal, shown - 1, alternate)

@@ -1,13 +1,22 @@
 /** `hypot` and `cbrt`. */
-import { squareRoot, squaresPlus } from "./doubleDouble.js"
 import { copysign, exponentOf, isInfinite, scaled } from "./ieee.js"
 
-/** √(x² + y²), rounded correctly for nearly every argument. */
+/** √(x² + y²) with Borges's correction, as in glibc. */
 export const hypot = (x: number, y: number): number => {
   if (isInfinite(x) || isInfinite(y)) return Infinity
   if (Number.isNaN(x) || Number.isNaN(y)) return x + y
-  const exponent = exponentOf(Math.max(Math.abs(x), Math.abs(y)))
-  return scaled(squareRoot(squaresPlus(scaled(x, -exponent), scaled(y, -exponent), 0)).high, exponent)
+  const larger = Math.max(Math.abs(x), Math.abs(y))
+  if (larger === 0) return 0
+  const exponent = exponentOf(larger)
+  const a = scaled(larger, -exponent)
+  const b = scaled(Math.min(Math.abs(x), Math.abs(y)), -exponent)
+  const estimate = Math.sqrt(a * a + b * b)
+  const isNearDiagonal = estimate <= 2 * b
+  const delta = estimate - (isNearDiagonal ? b : a)
+  const excess = isNearDiagonal
+    ? a * (2 * delta - a) + (delta - 2 * (a - b)) * delta
+    : 2 * delta * (a - 2 * b) + ((4 * delta - b) * b + delta * delta)
+  return scaled(estimate - excess / (2 * estimate), exponent)
 }
 
 /** A polynomial near to the cube root between 1/2 and 1, the highest power first. */

@@ -10,13 +10,13 @@ export const NEAREST = 0
 /** An address in WebAssembly's memory. */
 export type Pointer = number
 
-// MPFR's struct on a 32-bit host. The binding lacks the "custom interface" that would fill it in for us.
+// MPFR's struct as gmp-wasm builds it: 32-bit fields, and 64-bit limbs like those of the stored form. The
+// binding lacks MPFR's "custom interface", which would fill it in.
 const PRECISION = 0
 const SIGN = 4
 const EXPONENT = 8
 const LIMBS = 12
 const STRUCT_SIZE = 16
-const LIMB_SIZE = 4
 const markers = { zero: 1 - 2 ** 31, nan: 2 - 2 ** 31, infinity: 3 - 2 ** 31 }
 
 const kindOf = (exponent: number): Kind => {
@@ -67,12 +67,11 @@ export class Workspace {
 
   load({ precision, negative, kind, exponent, mantissa }: Float): Pointer {
     const struct = this.allocate(STRUCT_SIZE + mantissa.length)
-    const end = struct + STRUCT_SIZE + mantissa.length
     const view = this.gmp.memView
     view.setInt32(struct + PRECISION, precision, true)
     view.setInt32(struct + SIGN, negative ? -1 : 1, true)
     view.setInt32(struct + EXPONENT, kind === "regular" ? exponent : markers[kind], true)
-    view.setInt32(struct + LIMBS, end - mantissaSize(precision, LIMB_SIZE), true)
+    view.setInt32(struct + LIMBS, struct + STRUCT_SIZE, true)
     this.gmp.mem.set(mantissa, struct + STRUCT_SIZE)
     return struct
   }
