@@ -70,9 +70,12 @@ describe("the concrete syntax", () => {
     [fc.uint8Array({ min: 60, max: 123, maxLength: 40 })],
     ([bytes]) => {
       const { decoder, tree, used } = decoded(bytes)
-      if (tree === undefined) return expect([decoder.status, used]).toEqual(["incomplete", bytes.length])
-      const same = raw(tree).trimEnd() === String.fromCharCode(...bytes.subarray(0, used))
-      expect(same).toBe(decoder.paddedWithZeros)
+      if (tree === undefined) {
+        expect([decoder.status, used]).toEqual(["incomplete", bytes.length])
+      } else {
+        const same = raw(tree).trimEnd() === String.fromCharCode(...bytes.subarray(0, used))
+        expect(same).toBe(decoder.paddedWithZeros)
+      }
     },
     { fastCheck: { seed: 1, numRuns: 2000 } },
   )
