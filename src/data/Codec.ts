@@ -2,7 +2,8 @@
  * Schemas between trees and JavaScript values, in the representations that virtual code uses.
  *
  * They are ordinary Effect Schemas: decode and encode with `Schema`, and refine or compose them with any other.
- * Characters come from the standard table, whatever version is emulated.
+ * Characters come from the standard table, whatever version is emulated. Decoding makes a value for each
+ * occurrence of a shared subtree and knows no `Limits`, so check `Tree.weight` first if a tree may be vast.
  *
  * @example
  * const Scores = Codec.list(Codec.pair(Codec.string, Codec.natural))

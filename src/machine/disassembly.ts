@@ -2,7 +2,10 @@
 import { standardTable } from "../data/characters.js"
 import { type Pair, type Tree, unit } from "../data/Tree.js"
 import type { Term } from "./layout.js"
-import { Op, opcodeOf, type Path } from "./opcodes.js"
+import { Op, opcodeOf } from "./opcodes.js"
+
+/** Where an operand lies in a program: `h` for each step to a head, and `t` to a tail. */
+type Path = string
 
 type Reader = (tree: Tree, limit: number) => Term
 
@@ -47,13 +50,11 @@ const data: Reader = (tree, limit) => {
   if (tree === unit) return "(nil, nil)"
   const code = standardTable().codeOf(tree)
   if (code >= 0) return `\`${escaped(code)}`
-  return (
-    asString(tree, limit) ??
-    asNatural(tree) ??
-    group("<", ">", function* () {
-      for (let rest: Tree = tree; rest !== null; rest = rest.tail) yield data(rest.head, limit)
-    })
-  )
+  return asString(tree, limit) ?? asNatural(tree) ?? group("<", ">", () => items(tree, limit))
+}
+
+function* items(list: Tree, limit: number): Generator<Term> {
+  for (let rest = list; rest !== null; rest = rest.tail) yield data(rest.head, limit)
 }
 
 const pointer: Reader = (tree, limit) => {
@@ -86,11 +87,11 @@ export const code: Reader = (tree, limit) => {
   return group(`${name}(`, ")", () => operands.map(([read, path]) => read(follow(tree, path), limit)))
 }
 
-const follow = (tree: Tree, path: Path): Tree =>
+const follow = (tree: Tree, path: string): Tree =>
   Array.from(path).reduce((pair, step) => (step === "h" ? pair!.head : pair!.tail), tree)
 
-/** A combinator's name, and for each operand how to read it and where it lies. */
-type Form = readonly [name: string, ...operands: ReadonlyArray<readonly [Reader, Path]>]
+/** A combinator's name, and for each operand how to read it and the steps to it: `h` head, `t` tail. */
+type Form = readonly [name: string, ...operands: ReadonlyArray<readonly [read: Reader, path: string]>]
 
 const FORMS: Readonly<Record<Op, Form>> = {
   [Op.Field]: ["field", [pointer, "t"]],

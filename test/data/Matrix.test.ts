@@ -11,6 +11,7 @@ import type {
   MemoryOverflow,
 } from "../../src/services/Errors.js"
 import * as Limits from "../../src/services/Limits.js"
+import { repeated } from "../support/trees.js"
 
 const run = Effect.runSync
 const errorOf = <E>(effect: Effect.Effect<unknown, E>): E => run(Effect.flip(effect))
@@ -20,7 +21,6 @@ const value = (...bytes: Array<number>) => listOfBytes(Uint8Array.from(bytes), s
 const double = (number: number) => value(...new Uint8Array(Float64Array.of(number).buffer))
 const doubles = (numbers: Array<number>) => Tree.fromIterable(numbers.map(double))
 const rowsOf = (...rows: Array<Array<number>>) => Tree.fromIterable(rows.map(doubles))
-const repeated = (tree: Tree.Tree, length: number) => Tree.fromIterable(Array.from({ length }, () => tree))
 const counting = (length: number) => Float64Array.from({ length }, (_, at) => at + 1)
 
 const badVector = { _tag: "BadVectorSpecification", message: "bad vector specification" }

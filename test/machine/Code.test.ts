@@ -99,7 +99,7 @@ describe("show", () => {
     ])
   })
 
-  it("prints every small tree, valid or not", () => {
+  it("tells all small trees apart, valid or not", () => {
     const bySize: Array<Array<Tree.Tree>> = [[null]]
     for (let size = 1; size <= 10; size++) {
       bySize.push(
@@ -107,7 +107,9 @@ describe("show", () => {
       )
     }
     const shown = bySize.flat().map((tree) => Code.show(tree))
-    expect(new Set(shown).size).toBe(shown.length)
+    // These two have a part that the machine ignores.
+    const exact = shown.filter((line) => !/^(version|profile)/.test(line))
+    expect(new Set(exact).size).toBe(exact.length)
     expect(shown.some((line) => line.startsWith("unsupported("))).toBe(true)
     expect(shown.some((line) => line.startsWith("unrecognized("))).toBe(true)
   })

@@ -96,7 +96,7 @@ describe("the protocol", () => {
     ["\r", []],
   ] as const)("splits output into lines as the C avram does (%#)", ([output, lines]) =>
     Effect.gen(function* () {
-      expect(yield* Effect.provide(replies([["x"], EOF]), printing([...output]))).toEqual([lines])
+      expect(yield* Effect.provide(replies([["x"], EOF]), printing(output.split("")))).toEqual([lines])
     }),
   )
 
