@@ -4,9 +4,6 @@ import { type Pair, type Tree, unit } from "../data/Tree.js"
 import type { Term } from "./layout.js"
 import { Op, opcodeOf } from "./opcodes.js"
 
-/** Where an operand lies in a program: `h` for each step to a head, and `t` to a tail. */
-type Path = string
-
 type Reader = (tree: Tree, limit: number) => Term
 
 const group = (open: string, close: string, parts: () => Iterable<Term>): Term => ({
