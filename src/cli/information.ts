@@ -22,12 +22,15 @@ const row = (label: string, names: ReadonlyArray<string>): string => {
 }
 
 const libraryTable: Effect.Effect<string> = Effect.map(Library.available, (functions) => {
-  const libraries = [...new Set(functions.map(({ library }) => library))]
+  const libraries = [...new Set(functions.map(({ library }) => library))].sort()
   const width = Math.max("library".length, ...libraries.map((library) => library.length))
   const rows = libraries.map((label) =>
     row(
       label.padEnd(width),
-      functions.filter(({ library }) => library === label).map(({ name }) => name),
+      functions
+        .filter(({ library }) => library === label)
+        .map(({ name }) => name)
+        .sort(),
     ),
   )
   return ["", `${"library".padEnd(width)} functions`, `${"-".repeat(width)} ---------`, ...rows, "\n"].join(

@@ -1,0 +1,39 @@
+// Virtual code for the command's tests, and the trees that go in and out of it.
+import * as Effect from "effect/Effect"
+import * as Text from "../../src/data/Text.js"
+import { encode } from "../../src/data/concreteSyntax.js"
+import { fromIterable, join, type Tree, unit } from "../../src/data/Tree.js"
+import * as Code from "../../src/machine/Code.js"
+
+/** One character is one byte. */
+export const string = (text: string): Tree => Effect.runSync(Text.standardStrung(Buffer.from(text, "latin1")))
+
+export const strings = (...texts: ReadonlyArray<string>): Tree => fromIterable(texts.map(string))
+
+/** A tree as a data file without a preamble. */
+export const raw = (tree: Tree): string => Buffer.concat([...encode(tree)]).toString("latin1")
+
+/** The item that overwrites a text file in the working folder. */
+export const textFile = (name: string, ...lines: ReadonlyArray<string>): Tree =>
+  join(join(unit, strings(name)), join(null, strings(...lines)))
+
+/** In parameter mode, writes these files. */
+export const writing = (...files: ReadonlyArray<Tree>): Code.Code => Code.constant(fromIterable(files))
+
+/** In parameter mode, writes the file `(preamble, contents)` that `f` gives, to standard output by default. */
+export const writingResult = (f: Code.Code, path: Tree = null): Code.Code =>
+  Code.couple(Code.couple(Code.constant(join(unit, path)), f), Code.constant(null))
+
+export const at = (...steps: ReadonlyArray<"head" | "tail">): Code.Code => Code.field(Code.pointer(...steps))
+
+/** The `(preamble, contents)` of the first input file. */
+export const firstFile: Code.Code = at("head", "head", "head", "tail")
+
+/** In parameter mode, prints as data what `f` gives. */
+export const printing = (f: Code.Code): Code.Code => writingResult(Code.couple(Code.constant(unit), f))
+
+/** Raises an exception with this message. */
+export const raising = (message: Tree): Code.Code =>
+  Code.guard(Code.compose(Code.left, Code.constant(null)), Code.constant(message))
+
+export const forever = (f: Code.Code): Code.Code => Code.iterate(Code.constant(unit), f)
