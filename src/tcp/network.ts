@@ -13,7 +13,7 @@ export type Host = Omit<Address, "port">
 export interface Descriptor {
   /** -1 once closed. */
   readonly fd: number
-  /** Fires when `read` or `accept` may make progress, and on closing. */
+  /** Fires while `read` may make progress, even if it could before, when `accept` may, and on closing. */
   readonly readable: Signal
   /** Fires when `write` may make progress, when `state` leaves `"connecting"`, and on closing. */
   readonly writable: Signal

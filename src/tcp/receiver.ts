@@ -3,6 +3,7 @@
 // back-pressure.
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
+import { concat } from "../services/bytes.js"
 import type { Endpoint } from "./endpoint.js"
 import { Closed, type ClosedReason, Timeout, TooLong } from "./errors.js"
 import type { Descriptor } from "./network.js"
@@ -15,13 +16,8 @@ export const LARGEST_RECEIVE: number = 2 ** 31 - 1
 
 export const noBytes: Uint8Array = new Uint8Array(0)
 
-const after = (prefix: Uint8Array, bytes: Uint8Array): Uint8Array => {
-  if (prefix.length === 0) return bytes
-  const whole = new Uint8Array(prefix.length + bytes.length)
-  whole.set(prefix)
-  whole.set(bytes, prefix.length)
-  return whole
-}
+const after = (prefix: Uint8Array, bytes: Uint8Array): Uint8Array =>
+  prefix.length === 0 ? bytes : concat([prefix, bytes])
 
 /** One way of consuming the buffer. */
 interface Reading<A, E> {

@@ -30,8 +30,9 @@ export class MemoryDescriptor implements Descriptor {
   target: Address | undefined
   holders = 0
   readonly v6only: boolean
-  readonly readable: Signal = new Signal()
-  readonly writable: Signal = new Signal()
+  // A new listener is told at once, since what it waits for may have happened already.
+  readonly readable: Signal = new Signal((wanted) => wanted && this.notify())
+  readonly writable: Signal = new Signal((wanted) => wanted && this.notify())
   private readonly switchboard: Switchboard
   private readonly pending: Array<MemoryDescriptor> = []
   private backlog = 0
