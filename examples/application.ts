@@ -32,7 +32,10 @@ export const sortFile = Effect.fnUntraced(function* (from: string, to: string) {
   yield* ByteChannel.writeFile(to, (sink) => FormattedOutput.output(sink, null, sorted))
 })
 
-const [script, from, to] = process.argv.slice(1)
-if (script === import.meta.filename) {
-  NodeAvram.runMain(from && to ? sortFile(from, to) : Reporter.error("name a file to read and one to write"))
-}
+const main = Effect.gen(function* () {
+  const [from, to] = process.argv.slice(2)
+  if (!from || !to) return yield* Reporter.error("name a file to read and one to write")
+  yield* sortFile(from, to)
+})
+
+if (process.argv[1] === import.meta.filename) NodeAvram.runMain(main)

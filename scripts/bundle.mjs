@@ -1,7 +1,7 @@
 // Makes the command: a bundle, the launcher that starts it, and the launcher's code cache.
 import { spawnSync } from "node:child_process"
 import { createHash } from "node:crypto"
-import { chmodSync, copyFileSync, writeFileSync } from "node:fs"
+import { chmodSync, copyFileSync, rmSync, writeFileSync } from "node:fs"
 import { dirname, join } from "node:path"
 import * as esbuild from "esbuild"
 
@@ -38,7 +38,8 @@ const bundle = async () => {
     // Node caches the code of scripts only, and a cached script cannot use `import()`.
     format: "cjs",
     supported: { "dynamic-import": false },
-    banner: { js: '"use strict";' },
+    // The command shows no stack trace, and Effect formats one as it loads, which indexes every line.
+    banner: { js: '"use strict";Error.stackTraceLimit=0;' },
     // Names stay, for the sake of profiles: with the cache, shortening them gains nothing.
     minifySyntax: true,
     minifyWhitespace: true,
@@ -52,20 +53,32 @@ const bundle = async () => {
   )
 }
 
-/** V8 caches the functions that have run, so the cache is made by runs, each adding to the last. */
-const warmUp = (folder, { args, input }) => {
-  const { NODE_OPTIONS: _, ...env } = process.env // V8 refuses a cache made under other flags
-  const runner = join(import.meta.dirname, "warmUp.mjs")
-  const { status, stderr } = spawnSync(process.execPath, [runner, join(folder, "bin.js"), ...args], {
-    cwd: root,
-    env,
-    input,
-    timeout: 60_000,
-  })
-  if (status !== 0) console.warn(`the code cache lacks \`avram ${args.join(" ")}\`, which failed:\n${stderr}`)
-}
+const example = join(root, "examples/sierpinski.avm")
 
-const warmUpRuns = [{ args: ["--version"] }]
+/** Between them these take the common paths: both modes, a search for a file, and generated code. */
+const warmUpRuns = [
+  { args: ["--parameterized", example, "--option=value", "examples/sierpinski"] },
+  { args: ["--jail", "--raw-output", example], input: "some text\n" },
+  { args: ["--force-text-input", "--default-to-stdin", example], input: "some text\n" },
+  { args: ["--line-map"], code: "st`Kxo^c@^l<", input: "some text\n".repeat(5000) }, // map a conditional, reverse
+  { args: [], code: "d", input: "some text\n" }, // the identity
+]
+
+/** V8 caches the functions that have run, so the cache is made by runs, each adding to the last. */
+const warmUp = (folder, { args, code, input }) => {
+  const codeFile = join(folder, "warm-up.avm")
+  if (code !== undefined) writeFileSync(codeFile, code)
+  const words = code === undefined ? args : [...args, codeFile]
+  const { status, stderr } = spawnSync(
+    process.execPath,
+    [join(import.meta.dirname, "warmUp.mjs"), join(folder, "bin.js"), ...words],
+    // Without NODE_OPTIONS, since V8 refuses a cache that was made under other flags.
+    { cwd: root, env: { PATH: process.env.PATH }, input, timeout: 60_000 },
+  )
+  rmSync(codeFile, { force: true })
+  if (status !== 0)
+    console.warn(`The code cache lacks \`avram ${words.join(" ")}\`, which failed: ${String(stderr)}`)
+}
 
 export const buildCommand = async (folder) => {
   const source = await bundle()

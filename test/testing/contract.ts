@@ -135,7 +135,11 @@ export const contract: Readonly<Record<string, Case>> = {
       yield* Effect.all([print(...outcomes.map(({ status }) => status)), show("a"), show("b")])
     }),
     expected: {
-      stdout: "avram: overwrite `a'? (y/n) avram: overwrite `b'? (y/n) declined written\nold\nnew\n",
+      stdout: [
+        "avram: overwrite `a'? (y/n) avram: not writing `a'",
+        "avram: overwrite `b'? (y/n) avram: writing `b'",
+        "declined written\nold\nnew\n",
+      ].join("\n"),
     },
   },
 
