@@ -21,6 +21,15 @@ export const truth = (holds: boolean): Outcome => (holds ? yes : no)
 const table = standardTable()
 const scratch = new DataView(new ArrayBuffer(8))
 
+/** A tree's nodes as bits, tail first and parent last, or NaN if it is over eight pairs deep. */
+const packed = (tree: Tree, bits: number, depth: number): number => {
+  if (depth > 8) return NaN
+  return tree === null ? 2 * bits : 2 * packed(tree.head, packed(tree.tail, bits, depth + 1), depth + 1) + 1
+}
+
+/** The C avram reads a pair that is no character as the byte 0, if it packs within its table of characters. */
+const strayByte = (tree: Tree): number => (tree !== null && packed(tree, 0, 0) <= 5459 ? 0 : -1)
+
 /**
  * The double that a list starts with, or undefined unless it is a non-empty list of characters. As in C, the
  * length is not checked: missing bytes are zero, and extra ones are ignored.
@@ -29,7 +38,8 @@ export const doubleOf = (list: Tree): number | undefined => {
   if (list === null) return undefined
   let count = 0
   for (let rest: Tree = list; rest !== null; rest = rest.tail) {
-    const code = table.codeOf(rest.head)
+    let code = table.codeOf(rest.head)
+    if (code < 0) code = strayByte(rest.head)
     if (code < 0) return undefined
     if (count < 8) scratch.setUint8(count++, code)
   }
@@ -48,6 +58,15 @@ export const listOfDouble = (value: number, tail: Tree = null): Pair => {
   for (let at = 6; at >= 0; at--) list = join(table.trees[scratch.getUint8(at)]!, list)
   return list
 }
+
+const notANumber = (signAndExponent: number): Outcome =>
+  Either.right(listOfBytes(Uint8Array.of(0, 0, 0, 0, 0, 0, 0xf8, signAndExponent), table))
+
+/** What an invalid operation gives on x86-64. Programs can see a NaN's sign, which JavaScript leaves open. */
+export const negativeNaN: Outcome = notANumber(0xff)
+
+/** C's `NAN`. */
+export const positiveNaN: Outcome = notANumber(0x7f)
 
 /** A function of one double. */
 export const withDouble =

@@ -7,7 +7,9 @@ import {
   doubleOf,
   listOfDouble,
   listOfText,
+  negativeNaN,
   type Outcome,
+  positiveNaN,
   raise,
   textOf,
   truth,
@@ -17,14 +19,10 @@ import {
 import { asprintf } from "./asprintf.js"
 import { exp, log, pow } from "./exponential.js"
 import { acosh, asinh, atanh, cosh, sinh, tanh } from "./hyperbolic.js"
-import { fromBits, isInfinite, isNormal, nextafter, remainder, round, SMALLEST_NORMAL } from "./ieee.js"
+import { isInfinite, isNormal, nextafter, remainder, round, SMALLEST_NORMAL } from "./ieee.js"
 import { cbrt, hypot } from "./roots.js"
 import { strtod } from "./strtod.js"
 import { acos, asin, atan, atan2, cos, sin, tan } from "./trigonometric.js"
-
-// Programs can see a NaN's sign, which JavaScript leaves open. These are the ones that C makes on x86-64.
-const negativeNaN = Either.right(listOfDouble(fromBits(0xfff8_0000_0000_0000n)))
-const positiveNaN = Either.right(listOfDouble(fromBits(0x7ff8_0000_0000_0000n)))
 
 const double = (x: number): Outcome => Either.right(listOfDouble(x))
 
@@ -58,7 +56,7 @@ const formatted = (argument: Tree): Outcome => {
   )
 }
 
-export const functions: Functions = {
+const byName = {
   islessequal: pure(withDoubles((x, y) => truth(x <= y))),
   isnan: predicate(Number.isNaN),
   isinfinite: predicate(isInfinite),
@@ -102,3 +100,8 @@ export const functions: Functions = {
   vid: binary((x, y) => y / x),
   bus: binary((x, y) => y - x),
 }
+
+/** The C avram lists `ceil` again after `floor`, and programs can see the list through `have`. */
+export const functions: Functions = Object.entries(byName).flatMap((entry) =>
+  entry[0] === "floor" ? [entry, ["ceil", byName.ceil] as const] : [entry],
+)

@@ -10,6 +10,7 @@ import {
   doubleOf,
   listOfDouble,
   listOfText,
+  negativeNaN,
   type Outcome,
   raise,
   textOf,
@@ -149,7 +150,11 @@ export const fromDouble = (space: Workspace): LibraryFunction =>
 
 export const toDouble = (space: Workspace): LibraryFunction =>
   pure((argument) =>
-    withFloat(argument, (x) => space.use(() => listOfDouble(space.gmp.mpfr_get_d(space.load(x), NEAREST)))),
+    withFloat(argument, (x) =>
+      x.kind === "nan"
+        ? negativeNaN
+        : space.use(() => listOfDouble(space.gmp.mpfr_get_d(space.load(x), NEAREST))),
+    ),
   )
 
 /** `(precision,text)` to a number. */

@@ -3,6 +3,7 @@ import * as Effect from "effect/Effect"
 import type { Functions } from "../../machine/Library.js"
 import { LibraryError } from "../../services/errors/machine.js"
 import * as Call from "./conventions.js"
+import { instantiate } from "./instance.js"
 import { power, root, shift } from "./operations.js"
 import { Workspace } from "./workspace.js"
 
@@ -93,17 +94,11 @@ const functionsOn = (space: Workspace): Functions => {
   }
 }
 
-const instantiate = async (): Promise<Functions> => {
-  const { init } = await import("gmp-wasm")
-  const { binding } = await init()
-  return functionsOn(new Workspace(binding))
-}
-
 /** A call leaves nothing behind in the instance, so every evaluation in the process can share one. */
 let instance: Promise<Functions> | undefined
 
 export const load: Effect.Effect<Functions, LibraryError> = Effect.tryPromise({
-  try: () => (instance ??= instantiate()),
+  try: () => (instance ??= instantiate().then((gmp) => functionsOn(new Workspace(gmp)))),
   catch: () =>
     new LibraryError({ lines: ["mpfr is unavailable: the optional package gmp-wasm did not load"] }),
 })

@@ -2,6 +2,7 @@
 import * as Either from "effect/Either"
 import type { GMPFunctions } from "gmp-wasm"
 import { type Outcome, raise } from "../values.js"
+import { restart } from "./instance.js"
 import { type Float, type Kind, mantissaSize, singular } from "./storedForm.js"
 
 /** MPFR_RNDN, the only rounding that virtual code has. */
@@ -55,7 +56,7 @@ export class Workspace {
     const done = () => {
       this.#isRestarting = false
     }
-    this.gmp.reset().then(done, done)
+    restart(this.gmp).then(done, done)
   }
 
   allocate(size: number): Pointer {
