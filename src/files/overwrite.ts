@@ -137,11 +137,16 @@ const replace = <A, E, R>(
     }),
   )
 
-  // A file that is itself a mount point, as in a container, cannot be renamed over.
+  // A mount point, or another user's file in a sticky directory, can be written but not renamed over.
+  // Not by copyFile, which deletes its target if it fails.
   const moveIntoPlace = Effect.catchIf(
     fs.rename(temporary, target),
-    (error) => reasonOf(error) === "EBUSY",
-    () => Effect.zipRight(fs.copyFile(temporary, target), removeTemporary),
+    (error) => old !== undefined && ["EBUSY", "EPERM"].includes(reasonOf(error)),
+    () =>
+      fs.readFile(temporary).pipe(
+        Effect.flatMap((bytes) => fs.writeFile(target, bytes)),
+        Effect.zipRight(removeTemporary),
+      ),
   )
 
   return fillTemporary.pipe(

@@ -1,6 +1,8 @@
 import { execFileSync } from "node:child_process"
 import * as fs from "node:fs"
 import { tmpdir } from "node:os"
+import { SystemError } from "@effect/platform/Error"
+import { FileSystem } from "@effect/platform/FileSystem"
 import { afterEach, beforeEach, describe, expect, expectTypeOf, it } from "@effect/vitest"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
@@ -35,6 +37,15 @@ describe("in memory", () => {
     const writing = Effect.flip(ByteChannel.writeFile("a", (sink) => Effect.ignore(put("new")(sink))))
     const { result, files } = await observe(writing, { files: { a: "old" }, failures: [{ kind: "NoSpace" }] })
     expect([result.message, files]).toEqual(["can't write to a; No space left on device", { a: "old" }])
+  })
+
+  it("writes in place a file that cannot be renamed over", async () => {
+    const busy = new SystemError({ module: "FileSystem", method: "rename", reason: "Busy" })
+    const writing = Effect.updateService(ByteChannel.writeFile("a", put("new")), FileSystem, (host) => ({
+      ...host,
+      rename: () => Effect.fail(busy),
+    }))
+    expect((await observe(writing, { files: { a: "old" } })).files).toEqual({ a: "new" })
   })
 
   it("fails an append whose close fails", async () => {
