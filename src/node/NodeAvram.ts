@@ -7,12 +7,13 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Libraries from "../libraries/Libraries.js"
 import type { InvalidLimits, Reportable } from "../services/Errors.js"
+import { Limits } from "../services/Limits.js"
 import * as ProgramName from "../services/ProgramName.js"
 import * as Reporter from "../services/Reporter.js"
 import * as Stdio from "../services/Stdio.js"
 import * as Version from "../services/Version.js"
 import { kindOf } from "./descriptors.js"
-import * as hostLimits from "./hostLimits.js"
+import { hostLimits } from "./hostLimits.js"
 import { runToExit } from "./mainProgram.js"
 import { makeStdin } from "./standardInput.js"
 import { makeOutput } from "./standardOutput.js"
@@ -21,8 +22,7 @@ import { makeOutput } from "./standardOutput.js"
 export type Services =
   FileSystem.FileSystem | ProgramName.ProgramName | Reporter.Reporter | Stdio.Stdio | Version.Version
 
-/** The process's own standard streams. */
-export const layerStdio: Layer.Layer<Stdio.Stdio> = Layer.sync(Stdio.Stdio, () => ({
+const makeStdio = (): Stdio.Service => ({
   stdin: makeStdin(),
   stdout: makeOutput("stdout"),
   stderr: makeOutput("stderr"),
@@ -31,11 +31,10 @@ export const layerStdio: Layer.Layer<Stdio.Stdio> = Layer.sync(Stdio.Stdio, () =
     stdout: kindOf(1) === "terminal",
     stderr: kindOf(2) === "terminal",
   },
-}))
+})
 
-const layerMessages = Layer.provideMerge(Reporter.layer, Layer.merge(layerStdio, ProgramName.layer))
-
-const layerOthers = Layer.mergeAll(Version.layer, NodeFileSystem.layer, hostLimits.layer, Libraries.layer)
+/** The process's own standard streams. */
+export const layerStdio: Layer.Layer<Stdio.Stdio> = Layer.sync(Stdio.Stdio, makeStdio)
 
 /**
  * Everything that the library needs on Node: the real files and standard streams, today's version, the
@@ -46,7 +45,12 @@ const layerOthers = Layer.mergeAll(Version.layer, NodeFileSystem.layer, hostLimi
  *
  * Virtual code is jailed: it can start programs only where `NodeInteraction.layer` is also provided.
  */
-export const layer: Layer.Layer<Services, InvalidLimits> = Layer.provideMerge(layerOthers, layerMessages)
+export const layer: Layer.Layer<Services, InvalidLimits> = Layer.mergeAll(
+  Version.layer,
+  NodeFileSystem.layer,
+  Libraries.layer,
+  Layer.effect(Limits, hostLimits),
+).pipe(Layer.provideMerge(Reporter.layer), Layer.provideMerge(Layer.merge(ProgramName.layer, layerStdio)))
 
 /**
  * Runs a program with {@link layer} as the whole process, and exits once its output has been written.
@@ -60,12 +64,19 @@ export const runMain = <E extends Reportable>(program: Effect.Effect<number | vo
   runToExit(
     Effect.suspend(() => {
       let given = 0
+      // The parts of `layer` one by one: its own errors need the reporter, and merging layers forks fibers,
+      // which is a tenth of a short run.
       return program.pipe(
         Effect.map((status) => void (given = status ?? 0)),
-        Effect.provide(layerOthers),
+        Effect.provide(Version.layer),
+        Effect.provide(NodeFileSystem.layer),
+        Effect.provide(Libraries.layer),
+        Effect.provideServiceEffect(Limits, hostLimits),
         Reporter.run,
         Effect.map((status) => status || given),
-        Effect.provide(layerMessages),
+        Effect.provide(Reporter.layer),
+        Effect.provide(ProgramName.layer),
+        Effect.provideService(Stdio.Stdio, makeStdio()),
       )
     }),
   )

@@ -2,7 +2,6 @@
 import { getHeapStatistics } from "node:v8"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
-import * as Layer from "effect/Layer"
 import { InvalidLimits } from "../services/errors/limits.js"
 import * as Limits from "../services/Limits.js"
 import * as Reporter from "../services/Reporter.js"
@@ -21,7 +20,7 @@ const amountOf = (text: string): number => {
 }
 
 /** Reads settings such as `memory=512M,recursionDepth=1000000`. */
-export const parse = (text: string): Either.Either<Partial<Limits.Settings>, InvalidLimits> => {
+export const parseLimits = (text: string): Either.Either<Partial<Limits.Settings>, InvalidLimits> => {
   const changes: { -readonly [Name in keyof Limits.Settings]?: number } = {}
   for (const setting of text.split(",").map((part) => part.trim())) {
     if (setting === "") continue
@@ -47,20 +46,18 @@ export const parse = (text: string): Either.Either<Partial<Limits.Settings>, Inv
 const usablePart = (heapLimit: number): number =>
   Math.floor(0.75 * Math.max(heapLimit - 48 * MIB, heapLimit / 4))
 
-const settings = Effect.gen(function* () {
-  const inherited = yield* Limits.Limits
-  const changes = yield* parse(process.env.AVRAM_LIMITS ?? "")
-  const heapLimit = getHeapStatistics().heap_size_limit
-  if (changes.memory !== undefined && changes.memory > heapLimit) {
-    yield* Reporter.warning(
-      "warning: AVRAM_LIMITS asks for more memory than Node's heap has; raise that with NODE_OPTIONS=--max-old-space-size=MEGABYTES",
-    )
-  }
-  const wanted = changes.memory ?? (inherited.memory === Limits.defaults.memory ? Infinity : inherited.memory)
-  return { ...inherited, ...changes, memory: Math.min(wanted, usablePart(heapLimit)) }
-})
-
-export const layer: Layer.Layer<never, InvalidLimits, Reporter.Reporter> = Layer.effect(
-  Limits.Limits,
-  settings,
+export const hostLimits: Effect.Effect<Limits.Settings, InvalidLimits, Reporter.Reporter> = Effect.gen(
+  function* () {
+    const inherited = yield* Limits.Limits
+    const changes = yield* parseLimits(process.env.AVRAM_LIMITS ?? "")
+    const heapLimit = getHeapStatistics().heap_size_limit
+    if (changes.memory !== undefined && changes.memory > heapLimit) {
+      yield* Reporter.warning(
+        "warning: AVRAM_LIMITS asks for more memory than Node's heap has; raise that with NODE_OPTIONS=--max-old-space-size=MEGABYTES",
+      )
+    }
+    const wanted =
+      changes.memory ?? (inherited.memory === Limits.defaults.memory ? Infinity : inherited.memory)
+    return { ...inherited, ...changes, memory: Math.min(wanted, usablePart(heapLimit)) }
+  },
 )

@@ -1,7 +1,7 @@
 import { getHeapStatistics } from "node:v8"
 import { afterEach, describe, expect, it, vi } from "@effect/vitest"
-import { Effect, Either, Layer } from "effect"
-import * as hostLimits from "../../src/node/hostLimits.js"
+import { Effect, Either } from "effect"
+import { hostLimits, parseLimits } from "../../src/node/hostLimits.js"
 import * as NodeAvram from "../../src/node/NodeAvram.js"
 import * as Limits from "../../src/services/Limits.js"
 import * as Testing from "../../src/testing/Testing.js"
@@ -17,7 +17,7 @@ describe("AVRAM_LIMITS", () => {
     [" memory = 1.5 GiB , recursionDepth=1000,", { memory: 1.5 * 2 ** 30, recursionDepth: 1000 }],
     ["inputSize=4kb,outputSize=1T", { inputSize: 4096, outputSize: 2 ** 40 }],
   ])("reads %j", (text, settings) => {
-    expect(hostLimits.parse(text)).toEqual(Either.right(settings))
+    expect(parseLimits(text)).toEqual(Either.right(settings))
   })
 
   it.each([
@@ -29,7 +29,7 @@ describe("AVRAM_LIMITS", () => {
     ["memory=lots", "write a positive number"],
     ["memory=1=2", "write a positive number"],
   ])("refuses %j", (text, detail) => {
-    const error = Either.getOrThrow(Either.flip(hostLimits.parse(`inputSize=1,${text}`)))
+    const error = Either.getOrThrow(Either.flip(parseLimits(`inputSize=1,${text}`)))
     expect(error.message).toContain(`invalid setting "${text}" in AVRAM_LIMITS; ${detail}`)
   })
 })
@@ -59,8 +59,8 @@ describe("the limits under NodeAvram.layer", () => {
     Effect.gen(function* () {
       vi.stubEnv("AVRAM_LIMITS", "memory=100T")
       const [{ memory }, warning] = yield* Effect.provide(
-        Effect.all([Limits.Limits, Testing.stderr]),
-        Layer.provideMerge(hostLimits.layer, Testing.layer()),
+        Effect.all([hostLimits, Testing.stderr]),
+        Testing.layer(),
       )
       expect(memory).toBeLessThan(heapLimit)
       expect(warning).toContain("--max-old-space-size")
