@@ -2,18 +2,16 @@
  * The concrete syntax: a tree's nodes in breadth-first order, 1 for a pair and 0 for nil, six to a
  * character, offset by 60. The two halves of the k-th pair are the nodes 2k + 1 and 2k + 2.
  */
+import { BACKSLASH, HASH, isBlank, LINE_FEED, RETURN } from "./ascii.js"
 import { fold, type Pair, type Tree, treeOfTable } from "./pair.js"
 import { PairTable } from "./pairTable.js"
 import { SMALL_TREES, smallWeights } from "./smallTrees.js"
 
 const OFFSET = 60
 const LINE_WIDTH = 79
-const LINE_FEED = 10
-const RETURN = 13
-const HASH = 35
-const BACKSLASH = 92
 
-const isBlank = (byte: number): boolean => byte === 32 || byte === 9 || byte === RETURN
+/** Whether a byte is one of the 64 that hold nodes. */
+export const isData = (byte: number): boolean => (byte - OFFSET) >>> 0 < 64
 
 /** Reads one tree from chunks cut anywhere. It skips comments, line breaks and blanks at a line's end. */
 export class Decoder {
@@ -43,7 +41,7 @@ export class Decoder {
     let at = 0
     while (at < chunk.length && this.status === "incomplete") {
       const byte = chunk[at]!
-      if (this.place === "data" && (byte - OFFSET) >>> 0 < 64) at = this.readData(chunk, at)
+      if (this.place === "data" && isData(byte)) at = this.readData(chunk, at)
       else if (this.skip(byte)) at++
       else this.status = "invalid"
     }

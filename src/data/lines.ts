@@ -1,8 +1,8 @@
 /** Text as a list of strings, to and from bytes. Nothing here allocates for each byte but the pairs. */
+import { LINE_FEED } from "./ascii.js"
 import type { CharacterTable } from "./characters.js"
 import { fold, join, smallTrees, type Tree } from "./pair.js"
 
-const LINE_FEED = 10
 const CHUNK = 1 << 16
 
 /** Bytes split at each 10, so that a last line break gives a last, empty line. No bytes give no lines. */

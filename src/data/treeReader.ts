@@ -2,7 +2,8 @@
 import * as Effect from "effect/Effect"
 import { MemoryOverflow } from "../services/Errors.js"
 import { bytesPerPair, Limits } from "../services/Limits.js"
-import { Decoder } from "./concreteSyntax.js"
+import { HASH } from "./ascii.js"
+import { Decoder, isData } from "./concreteSyntax.js"
 import type { Tree } from "./Tree.js"
 
 export const BYTE_ORDER_MARK: ReadonlyArray<number> = [0xef, 0xbb, 0xbf]
@@ -73,7 +74,7 @@ export class TreeReader {
     if (offset === 0 && byte >= 0xfe) return "it is saved as UTF-16"
     if (byte === 0) return `unexpected null character at byte ${offset + 1}, as in UTF-16`
     // The decoder allows blanks until it sees that the line goes on.
-    if (byte === 35 || (byte >= 60 && byte < 124)) return `unexpected blank before byte ${offset + 1}`
+    if (byte === HASH || isData(byte)) return `unexpected blank before byte ${offset + 1}`
     const shown = byte > 32 && byte < 127 ? `\`${String.fromCharCode(byte)}'` : `character code ${byte}`
     return `unexpected ${shown} at byte ${offset + 1}`
   }

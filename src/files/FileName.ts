@@ -6,6 +6,7 @@ import { FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as Option from "effect/Option"
+import { BACKSLASH, SLASH } from "../data/ascii.js"
 import { bytesOfList, type CharacterTable, listOfBytes } from "../data/characters.js"
 import { currentTable } from "../data/characterTable.js"
 import { strung } from "../data/Text.js"
@@ -34,9 +35,6 @@ export const parentDirectoryPrefix = "../"
 
 /** How a path begins at the root. */
 export const rootDirectoryPrefix = "/"
-
-const SLASH = 47
-const BACKSLASH = 92
 
 /**
  * The list for a path, given as a string or exact bytes, or nil for none. Separators at the end are ignored,

@@ -3,14 +3,10 @@
  * an editor has changed (line ends, a byte-order mark, UTF-16, blanks at the ends of lines) is data if
  * undoing that gives what a writer would have made.
  */
-import { Decoder } from "../data/concreteSyntax.js"
+import { BACKSLASH, HASH, isBlank, LINE_FEED, RETURN } from "../data/ascii.js"
+import { Decoder, isData } from "../data/concreteSyntax.js"
 import { BYTE_ORDER_MARK } from "../data/treeReader.js"
 import { toBytes } from "../services/bytes.js"
-
-const LINE_FEED = 10
-const RETURN = 13
-const HASH = 35
-const BACKSLASH = 92
 
 export interface DataFile {
   /** The lines of the preamble, less the hashes that begin them. */
@@ -40,8 +36,6 @@ export const recognize = (bytes: Uint8Array): DataFile | undefined => {
 }
 
 const isReturn = (byte: number): boolean => byte === RETURN
-
-const isBlank = (byte: number): boolean => byte === RETURN || byte === 32 || byte === 9
 
 const startsWith = (bytes: Uint8Array, prefix: ReadonlyArray<number>): boolean =>
   prefix.every((byte, at) => bytes[at] === byte)
@@ -118,6 +112,6 @@ class Lines {
 }
 
 const isAllData = (bytes: Uint8Array, start: number, end: number): boolean => {
-  for (let at = start; at < end; at++) if ((bytes[at]! - 60) >>> 0 >= 64) return false
+  for (let at = start; at < end; at++) if (!isData(bytes[at]!)) return false
   return true
 }

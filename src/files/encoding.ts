@@ -3,6 +3,7 @@
  * the chunks themselves are made as they are wanted.
  */
 import * as Effect from "effect/Effect"
+import { BACKSLASH, EXCLAMATION, HASH, LINE_FEED } from "../data/ascii.js"
 import { bytesOfList, type CharacterTable } from "../data/characters.js"
 import { currentTable } from "../data/characterTable.js"
 import { encode, encodingCost } from "../data/concreteSyntax.js"
@@ -11,11 +12,6 @@ import { length, type Pair, type Tree, unit } from "../data/Tree.js"
 import { InvalidOutputPreambleFormat, InvalidTextFormat, MemoryOverflow } from "../services/Errors.js"
 import { Limits, reserveBytes } from "../services/Limits.js"
 import type { Version } from "../services/Version.js"
-
-const LINE_FEED = 10
-const EXCLAMATION = 33
-const HASH = 35
-const BACKSLASH = 92
 
 /** The ways in which a preamble and contents can fail to be a file. */
 export type EncodingError = InvalidOutputPreambleFormat | InvalidTextFormat | MemoryOverflow

@@ -2,6 +2,7 @@
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as Option from "effect/Option"
+import { LINE_FEED } from "../data/ascii.js"
 import { toBytes } from "../services/bytes.js"
 import type { ByteSource } from "../services/channels.js"
 import type { CantRead } from "../services/Errors.js"
@@ -9,8 +10,6 @@ import { type ProgramName, programName } from "../services/ProgramName.js"
 import { report, type Reporter } from "../services/Reporter.js"
 import { Stdio } from "../services/Stdio.js"
 import { nonFatal, type Sent } from "./sending.js"
-
-const LINE_FEED = 10
 
 export interface Dialogue {
   /** Writes a line under the program's name. */
