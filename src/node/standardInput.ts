@@ -5,7 +5,7 @@ import * as Option from "effect/Option"
 import * as ByteChannel from "../files/ByteChannel.js"
 import { CantRead } from "../services/errors/io.js"
 import { names } from "../services/Stdio.js"
-import { kindOf, reasonOf } from "./descriptors.js"
+import { kindOf, nextTurn, reasonOf } from "./descriptors.js"
 
 type Next = Effect.Effect<Option.Option<Uint8Array>, CantRead>
 
@@ -13,10 +13,7 @@ const CHUNK_SIZE = 256 * 1024
 
 const failure = (error: unknown) => new CantRead({ filename: names.stdin, reason: reasonOf(error) })
 
-/** Lets signals and timers in between the chunks of a long file, before any byte has been taken. */
-const nextTurn = Effect.async<void>((resume) => void setImmediate(resume, Effect.void))
-
-/** A file never keeps a reader waiting. `process.stdin` would also take a directory for an empty file. */
+/** Not through `process.stdin`, which takes a directory for an empty file. An interruption takes no byte. */
 const fromFile: Next = Effect.andThen(
   nextTurn,
   Effect.try({

@@ -4,9 +4,11 @@ import * as Effect from "effect/Effect"
 import * as ByteChannel from "../files/ByteChannel.js"
 import { CantWrite } from "../services/errors/io.js"
 import { names } from "../services/Stdio.js"
-import { kindOf, reasonOf } from "./descriptors.js"
+import { kindOf, nextTurn, reasonOf } from "./descriptors.js"
 
 type Write = (bytes: Uint8Array) => Effect.Effect<void, CantWrite>
+
+const BYTES_PER_TURN = 256 * 1024
 
 /** Node's own stream for a file overlooks a short write, which is how a disk says that it has filled. */
 const toFile =
@@ -38,9 +40,13 @@ export const makeOutput = (which: "stdout" | "stderr"): ByteChannel.ByteSink => 
   const descriptor = which === "stdout" ? 1 : 2
   const name = names[which]
   let write: Write | undefined
+  let sinceLastTurn = 0
   return ByteChannel.makeSink(name, (bytes) => {
     write ??= kindOf(descriptor) === "file" ? toFile(descriptor, name) : toStream(process[which], name)
-    return write(bytes)
+    sinceLastTurn += bytes.length
+    if (sinceLastTurn < BYTES_PER_TURN) return write(bytes)
+    sinceLastTurn = 0
+    return Effect.andThen(write(bytes), nextTurn)
   })
 }
 

@@ -146,6 +146,20 @@ describe("runMain", () => {
     expect(await ending).toMatchObject({ status, stderr: finalized })
   })
 
+  it("ends on a signal while output never has to wait", async () => {
+    const { child, ending } = start("sh", [
+      "-c",
+      'exec "$@" >/dev/null',
+      "sh",
+      process.execPath,
+      programs,
+      "floodUntilSignal",
+    ])
+    await once(child.stderr, "data")
+    child.kill("SIGINT")
+    expect(await ending).toMatchObject({ status: 130, stderr: finalized })
+  })
+
   it("ends on a signal while a FIFO has no writer", async () => {
     const folder = testFolder()
     execFileSync("mkfifo", [join(folder, "fifo")])

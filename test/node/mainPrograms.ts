@@ -35,6 +35,7 @@ define("fail", Effect.andThen(ProgramName.setProgramName("renamed"), Reporter.er
 define("die", Effect.die(new Error("a bug")))
 define("log", Console.log("x".repeat(3_000_000)))
 define("flood", Effect.forever(write(new Uint8Array(100_000))))
+define("floodUntilSignal", awaitingSignal(Effect.forever(write(new Uint8Array(100_000)))))
 define("wait", awaitingSignal(Effect.flatMap(Deferred.make<void>(), Deferred.await)))
 define("waitForInput", awaitingSignal(copy))
 define("waitForReader", awaitingSignal(write(new Uint8Array(10_000_000))))
