@@ -22,7 +22,8 @@ try_installation() {
   echo '{ "private": true, "type": "module" }' >package.json
   npm install --no-audit --no-fund --prefer-offline --loglevel=error "${@:2}"
 
-  expect "npx avram" "$(npx --no avram --jail --parameterized "$root/examples/sierpinski.avm")" "$triangle"
+  [ -x node_modules/.bin/avram ] || fail "no avram command was installed" # or npx would look elsewhere
+  expect "npx avram" "$(npx avram --jail --parameterized "$root/examples/sierpinski.avm")" "$triangle"
   expect "copies of effect" "$(find node_modules -path '*node_modules/effect/package.json' | wc -l)" 1
 
   cp "$root/.ci/consumer.ts" .
@@ -40,5 +41,5 @@ expect "the library" "$(node consumer.js)" "olleh math complex mtwist mpfr"
 try_installation without-optional "$packed" --omit=optional
 [ ! -e node_modules/gmp-wasm ] || fail "an optional dependency was installed"
 expect "the library" "$(node consumer.js)" "olleh math complex mtwist"
-listed=$(npx --no avram -e)
+listed=$(npx avram -e)
 [[ $listed == *complex* && $listed != *mpfr* ]] || fail "avram -e lists the wrong libraries"
