@@ -39,6 +39,8 @@ export class Endpoint {
   /** The time, in seconds, at which the age was 0. */
   born: number
   closed = false
+  /** Waits up to so many seconds for the sends that are under way. */
+  flush: (seconds: number) => Effect.Effect<void> = () => Effect.void
   readonly clock: Clock.Clock
   readonly close: Effect.Effect<void>
   private readonly owner: Scope.Scope
@@ -114,6 +116,7 @@ export class Endpoint {
   private release(): Effect.Effect<void> {
     this.closed = true
     const { on, timeout } = this.options.linger
-    return this.hold(undefined)?.close(on && timeout === 0) ?? Effect.void
+    const close = Effect.suspend(() => this.hold(undefined)?.close(on && timeout === 0) ?? Effect.void)
+    return on && timeout > 0 ? Effect.zipRight(this.flush(timeout), close) : close
   }
 }

@@ -44,7 +44,7 @@ export interface Descriptor {
 
 export interface Network {
   /** The addresses of a host name, or the address that the text spells. */
-  resolve(host: string): Effect.Effect<ReadonlyArray<Host>, HostNotFound>
+  readonly resolve: (host: string) => Effect.Effect<ReadonlyArray<Host>, HostNotFound>
   /** An unbound socket, for `connect`. */
   open(): Descriptor
   bind(address: Address, v6only: boolean): Descriptor | Code

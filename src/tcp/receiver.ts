@@ -144,7 +144,7 @@ export class Receiver {
     const { endpoint, buffer } = this
     for (;;) {
       const { descriptor } = endpoint
-      if (descriptor === undefined || this.shut) {
+      if (descriptor === undefined || endpoint.closed || this.shut) {
         return Effect.fail(new Closed({ reason: "local", partial: prefix }))
       }
       const outcome = reading.take()

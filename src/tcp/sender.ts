@@ -28,11 +28,13 @@ export class Sender {
 
   constructor(endpoint: Endpoint) {
     this.endpoint = endpoint
+    endpoint.flush = (seconds) => this.flush(seconds)
   }
 
   /** Sends the bytes at offsets from `start` up to `end`, and gives the offset reached. */
   send(bytes: Uint8Array, start: number, end: number): Effect.Effect<number, TransferError> {
     return Effect.suspend(() => {
+      if (this.endpoint.closed) return Effect.fail(new Closed({ reason: "local", lastIndex: start }))
       const transfer: Transfer = { bytes, next: start, end, ending: undefined }
       if (this.queue.length === 0 && !this.endpoint.shouldYield()) {
         this.write(transfer)
@@ -50,6 +52,13 @@ export class Sender {
     this.shut = true
     this.endpoint.descriptor?.writable.fire()
     return this.endpoint.descriptor?.shutdown() ?? Effect.void
+  }
+
+  private flush(seconds: number): Effect.Effect<void> {
+    const idle = () => this.queue.length === 0
+    return idle()
+      ? Effect.void
+      : Effect.asVoid(new Timer({ block: seconds, total: -1 }).wait(this.moved, idle))
   }
 
   /** Writes once, and says whether that changed anything. */

@@ -33,7 +33,7 @@ export interface Address {
 export interface Options {
   /** Probe an idle connection, to notice a peer that has vanished. */
   readonly keepalive: boolean
-  /** On with a timeout of 0 makes `close` reset the connection. The timeout is in seconds. */
+  /** When on, `close` waits up to `timeout` seconds for sends under way, or with 0 resets the connection. */
   readonly linger: { readonly on: boolean; readonly timeout: number }
   /** Let `bind` take an address that old connections still hold. Always on. */
   readonly reuseaddr: boolean

@@ -1,4 +1,4 @@
-import type * as Clock from "effect/Clock"
+import * as Clock from "effect/Clock"
 import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as FiberId from "effect/FiberId"
@@ -7,6 +7,28 @@ import type { Signal } from "./signal.js"
 import type { Timeouts } from "./sockets.js"
 
 export const secondsOn = (clock: Clock.Clock): number => Number(clock.unsafeCurrentTimeNanos()) / 1e9
+
+const LONGEST_NATIVE_MILLIS = 2 ** 31 - 1
+
+const realClock = Clock.make()
+
+/** `signal.until`, giving up after a time on the given clock. */
+const untilOrAfter = (signal: Signal, attempt: () => boolean, clock: Clock.Clock, millis: number) => {
+  // A fiber to sleep in costs more than a round trip, and the real clock's sleep is only a native timer.
+  if (clock.sleep === realClock.sleep && millis <= LONGEST_NATIVE_MILLIS) {
+    return signal.until(attempt, (giveUp) => {
+      const alarm = setTimeout(giveUp, millis)
+      return () => clearTimeout(alarm)
+    })
+  }
+  return Effect.flatMap(Effect.runtime<never>(), (runtime) =>
+    signal.until(attempt, (giveUp) => {
+      const alarm = Effect.map(clock.sleep(Duration.millis(millis)), giveUp)
+      const sleeper = Runtime.runFork(runtime, Effect.interruptible(alarm))
+      return () => sleeper.unsafeInterruptAsFork(FiberId.none)
+    }),
+  )
+}
 
 /** The timeouts of one call. The clock is consulted, and an alarm set, only when the call has to wait. */
 export class Timer {
@@ -26,7 +48,7 @@ export class Timer {
   get running(): Effect.Effect<boolean> {
     return this.timeouts.total <= 0
       ? Effect.succeed(true)
-      : Effect.clockWith((clock) => Effect.succeed(this.secondsLeft(clock) > 0))
+      : Effect.clockWith((clock) => Effect.succeed(this.millisLeft(clock) > 0))
   }
 
   /** Waits until `attempt` holds, trying it at each signal. Gives false if time runs out first. */
@@ -35,22 +57,20 @@ export class Timer {
     if (block < 0 && total < 0) return signal.until(attempt)
     if (this.immediate) return Effect.sync(attempt)
     return Effect.clockWith((clock) => {
-      const seconds = Math.min(block < 0 ? Infinity : block, total < 0 ? Infinity : this.secondsLeft(clock))
-      if (seconds <= 0) return Effect.succeed(false)
-      const alarm = clock.sleep(Duration.millis(Math.ceil(Math.round(seconds * 1e6) / 1e3)))
-      // Several times cheaper than `Effect.timeout`, which forks both sides and waits for the loser.
-      return Effect.flatMap(Effect.runtime<never>(), (runtime) =>
-        signal.until(attempt, (giveUp) => {
-          const sleeper = Runtime.runFork(runtime, Effect.interruptible(Effect.map(alarm, giveUp)))
-          return () => sleeper.unsafeInterruptAsFork(FiberId.none)
-        }),
+      const millis = Math.min(
+        block < 0 ? Infinity : toMillis(block),
+        total < 0 ? Infinity : this.millisLeft(clock),
       )
+      return millis > 0 ? untilOrAfter(signal, attempt, clock, Math.ceil(millis)) : Effect.succeed(false)
     })
   }
 
-  private secondsLeft(clock: Clock.Clock): number {
+  private millisLeft(clock: Clock.Clock): number {
     const now = clock.unsafeCurrentTimeNanos()
     this.started ??= now
-    return this.timeouts.total - Number(now - this.started) / 1e9
+    return toMillis(this.timeouts.total) - Number(now - this.started) / 1e6
   }
 }
+
+/** Timeouts have LuaSocket's precision of a millisecond, and one above 0 is at least that. */
+const toMillis = (seconds: number): number => Math.max(Math.round(seconds * 1000), 1)

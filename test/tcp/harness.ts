@@ -45,7 +45,7 @@ export const pattern = (length: number): Uint8Array => {
 export const same = (a: Uint8Array, b: Uint8Array): boolean => Buffer.compare(a, b) === 0
 
 /** More than the buffers of a loopback connection hold. */
-export const FLOOD = 48 * 2 ** 20
+export const FLOOD = 40 * 2 ** 20
 
 export const listening = (host: string = LOOPBACK, backlog?: number) =>
   Effect.gen(function* () {

@@ -1,7 +1,18 @@
 import { expect } from "@effect/vitest"
-import { Effect, Fiber } from "effect"
+import { Effect, Fiber, Option } from "effect"
 import * as Tcp from "../../src/tcp/Tcp.js"
-import { contract, elapse, failure, hasIpv6, LOOPBACK, listening, pair, settle, text } from "./harness.js"
+import {
+  contract,
+  elapse,
+  FLOOD,
+  failure,
+  hasIpv6,
+  LOOPBACK,
+  listening,
+  pair,
+  settle,
+  text,
+} from "./harness.js"
 
 contract("options start off, but for reuseaddr, and ipv6-v6only on tcp6", () =>
   Effect.gen(function* () {
@@ -72,14 +83,23 @@ contract("with ipv6-v6only off, an IPv6 socket carries IPv4", () =>
   }),
 )
 
-contract("a positive linger delivers everything, and then a clean end", () =>
+contract("a positive linger lets a send finish, for as long as its timeout", () =>
   Effect.gen(function* () {
-    const [near, far] = yield* pair
-    yield* near.setoption("linger", { on: true, timeout: 5 })
-    expect(yield* near.getoption("linger")).toEqual({ on: true, timeout: 5 })
-    yield* near.send(new Uint8Array(50_000))
-    yield* near.close
-    expect((yield* far.receive("*a")).length).toBe(50_000)
+    for (const peerReads of [true, false]) {
+      const [near, far] = yield* pair
+      yield* near.setoption("linger", { on: true, timeout: 5 })
+      const sending = yield* Effect.fork(Effect.either(near.send(new Uint8Array(FLOOD))))
+      const closing = yield* Effect.zipRight(settle, Effect.fork(near.close))
+      yield* elapse(4)
+      expect(yield* Fiber.poll(closing)).toEqual(Option.none())
+      expect(yield* failure(near.send("late"))).toMatchObject({ reason: "local" })
+      if (!peerReads) yield* elapse(1)
+      const { length } = yield* far.receive("*a")
+      yield* Fiber.join(closing)
+      expect(yield* Fiber.join(sending)).toMatchObject(
+        peerReads ? { right: FLOOD } : { left: { reason: "local", lastIndex: length } },
+      )
+    }
   }),
 )
 
