@@ -49,7 +49,7 @@ const namedFile = (name: string, run: Run, environment: Environment): Loading<Pa
       extension: run.extensions.at(-1),
     })
     const date = yield* FileName.dateRepresentation(path)
-    const shortPath = yield* FileName.pathRepresentation(path.replace(/^\.\//, ""))
+    const shortPath = yield* FileName.pathRepresentation(path.replace(/^\.\/+/, ""))
     return join(join(date, shortPath), yield* contentsOf(bytes, run))
   })
 

@@ -1,5 +1,6 @@
 /** Running a program, with what both modes have in common. */
 import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
 import * as ByteChannel from "../files/ByteChannel.js"
 import * as Interaction from "../machine/Interaction.js"
 import * as Profile from "../machine/Profile.js"
@@ -28,6 +29,7 @@ const withProfile = (command: Command): Command =>
   Effect.gen(function* () {
     const { exit, entries } = yield* Profile.gather(command)
     const status = yield* exit
+    if (entries.some(({ name }) => Option.isNone(name))) yield* Reporter.warning("invalid profile identifier")
     if (entries.length > 0) {
       yield* ByteChannel.writeFile("profile.txt", (sink) => sink.write(Buffer.from(Profile.format(entries))))
     }

@@ -6,18 +6,8 @@ import { describe, expect, it, onTestFinished } from "vitest"
 import { fromIterable, join, type Tree, unit } from "../../src/data/Tree.js"
 import * as Code from "../../src/machine/Code.js"
 import { bundled, start, testFolder } from "../node/childProgram.js"
-import {
-  at,
-  firstFile,
-  forever,
-  printing,
-  raw,
-  string,
-  strings,
-  textFile,
-  writing,
-  writingResult,
-} from "./programs.js"
+import { raw, string, strings } from "../support/trees.js"
+import { at, firstFile, forever, printing, textFile, writing, writingResult } from "./programs.js"
 
 const bundle = await bundled(new URL("../../src/cli/bin.ts", import.meta.url))
 const bin = dirname(bundle)
@@ -55,13 +45,18 @@ describe("a script that copies its input", () => {
 })
 
 describe("words that are not UTF-8", () => {
+  const bytes = (latin1: string) => string(Buffer.from(latin1, "latin1"))
+
   it.runIf(process.platform === "linux")("reach the program as they were given", async () => {
     const program = printing(Code.couple(at("head", "tail", "head", "tail"), at("tail", "head")))
     const { ending } = run(
       String.raw`exec env -i $'X=\xe9=\xff' '${process.execPath}' '${bundle}' p $'--\xe9=\xfe,' é=1`,
       program,
     )
-    const expected = join(join(string("\xe9"), strings("\xfe")), join(string("X"), string("\xe9=\xff")))
+    const expected = join(
+      join(bytes("\xe9"), join(bytes("\xfe"), null)),
+      join(string("X"), bytes("\xe9=\xff")),
+    )
     expect((await ending).stdout).toBe(raw(expected))
   })
 

@@ -3,18 +3,8 @@ import { help } from "../../src/cli/help.js"
 import { fromIterable, join, natural, type Tree, unit } from "../../src/data/Tree.js"
 import * as Code from "../../src/machine/Code.js"
 import { avram, type CommandLine } from "./inMemory.js"
-import {
-  at,
-  firstFile,
-  printing,
-  raising,
-  raw,
-  string,
-  strings,
-  textFile,
-  writing,
-  writingResult,
-} from "./programs.js"
+import { raw, string, strings } from "../support/trees.js"
+import { at, firstFile, printing, raising, textFile, writing, writingResult } from "./programs.js"
 
 /** Runs a command line in which `p` is the program. */
 const run = (program: Tree, line: string, rest: Omit<CommandLine, "args"> = {}) =>
@@ -56,9 +46,9 @@ describe("information", () => {
 
 describe("exceptions", () => {
   it("are written byte for byte", async () => {
-    expect(await run(raising(strings("caf\xe9", "\xff")), "p")).toMatchObject({
+    expect(await run(raising(strings(Uint8Array.of(0x61, 0xe9), Uint8Array.of(0xff))), "p")).toMatchObject({
       exit: 1,
-      stderr: "caf\xe9\n\xff\n",
+      stderr: "a\xe9\n\xff\n",
     })
   })
 
@@ -106,7 +96,7 @@ describe("input files", () => {
   it("may have accents and spaces in their paths", async () => {
     const files = { "mon café/le script": raw(pathOfFirst), "mon café/é t.txt": "" }
     const { stdout } = await avram({ args: Object.keys(files), files })
-    expect(stdout).toBe(raw(strings("\xc3\xa9 t.txt", "mon caf\xc3\xa9")))
+    expect(stdout).toBe(raw(strings("é t.txt", "mon café")))
   })
 
   it("include standard input by default only if there are no others", async () => {
@@ -172,6 +162,12 @@ describe("profile.txt", () => {
     expect(files["profile.txt"]).toMatch(
       /^\n invocations +reductions +average +percentage\n\n +3 .* each line\n/,
     )
+  })
+
+  it("comes with a warning if a name is not a string", async () => {
+    const seen = await run(Code.profile(Code.identity, unit), "p")
+    expect(seen).toMatchObject({ exit: 0, stderr: "p: invalid profile identifier\n" })
+    expect(Object.keys(seen.files)).toEqual(["profile.txt"])
   })
 
   it("is not written after an exception", async () => {

@@ -2,7 +2,8 @@ import * as fc from "effect/FastCheck"
 import { expect, it } from "vitest"
 import * as Code from "../../src/machine/Code.js"
 import { avram } from "./inMemory.js"
-import { printing, raw } from "./programs.js"
+import { raw } from "../support/trees.js"
+import { printing } from "./programs.js"
 
 const files = {
   show: raw(printing(Code.identity)),

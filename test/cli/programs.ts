@@ -1,17 +1,7 @@
-// Virtual code for the command's tests, and the trees that go in and out of it.
-import * as Effect from "effect/Effect"
-import * as Text from "../../src/data/Text.js"
-import { encode } from "../../src/data/concreteSyntax.js"
+// Virtual code for the command's tests.
 import { fromIterable, join, type Tree, unit } from "../../src/data/Tree.js"
 import * as Code from "../../src/machine/Code.js"
-
-/** One character is one byte. */
-export const string = (text: string): Tree => Effect.runSync(Text.standardStrung(Buffer.from(text, "latin1")))
-
-export const strings = (...texts: ReadonlyArray<string>): Tree => fromIterable(texts.map(string))
-
-/** A tree as a data file without a preamble. */
-export const raw = (tree: Tree): string => Buffer.concat([...encode(tree)]).toString("latin1")
+import { strings } from "../support/trees.js"
 
 /** The item that overwrites a text file in the working folder. */
 export const textFile = (name: string, ...lines: ReadonlyArray<string>): Tree =>
