@@ -125,4 +125,5 @@ const FORMS: Readonly<Record<Op, Form>> = {
   [Op.Unrecognized0]: ["unrecognized", [data, ""]],
   [Op.Unrecognized1]: ["unrecognized", [data, ""]],
   [Op.Unrecognized2]: ["unrecognized", [data, ""]],
+  [Op.Irreducible]: ["unrecognized", [data, ""]],
 }

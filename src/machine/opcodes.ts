@@ -66,6 +66,8 @@ export const enum Op {
   Unrecognized0,
   Unrecognized1,
   Unrecognized2,
+  /** `interact` with nil for f. */
+  Irreducible,
 }
 
 /** Classifies a program that is not nil, however trees are held. */
@@ -100,7 +102,8 @@ export const opcodeOf = <T>(program: T, nil: T, head: (pair: T) => T, tail: (pai
     if (tail(a) !== nil) return endsInUnit ? Op.Library : Op.Unrecognized0
     if (endsInUnit) return Op.Sort
     const startsWithUnit = head(head(a)) === nil && tail(head(a)) === nil
-    return startsWithUnit && d === nil && head(c) === nil && tail(c) !== nil ? Op.Interact : Op.Unrecognized1
+    if (!startsWithUnit || d !== nil || head(c) !== nil) return Op.Unrecognized1
+    return tail(c) === nil ? Op.Irreducible : Op.Interact
   }
   if (tail(a) !== nil) return endsInUnit ? Op.Fan : c === nil ? Op.Have : Op.Unrecognized2
   if (c !== nil) return d === nil ? Op.Mapcur : Op.Hook

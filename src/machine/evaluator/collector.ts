@@ -60,7 +60,10 @@ export const makeRoom = (vm: Vm, wanted: number): number => {
   const allowed = maxCells(vm) - (stack.top * BYTES_PER_WORD) / BYTES_PER_CELL
   // Sweeping as soon as the limit is passed would sweep for ever just below it.
   const tolerated = vm.hasOverflowed ? 0 : allowed + maxCells(vm) / 4
-  const needsSweep = heap.oldCount > vm.sweepAt || heap.oldCount + wanted > tolerated
+  const isTight = heap.oldCount + wanted > tolerated
+  // Generated code holds on to its constants, which may be all that keeps them alive.
+  if (isTight || vm.hot.isFull) vm.hot.discard()
+  const needsSweep = isTight || heap.oldCount > vm.sweepAt
   if (needsSweep) sweep(vm)
   vm.hasOverflowed = false
 

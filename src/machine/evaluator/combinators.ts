@@ -97,6 +97,8 @@ const dispatch = (vm: Vm, program: number, x: number): number => {
       return Signal.Unrecognized1
     case Op.Unrecognized2:
       return Signal.Unrecognized2
+    case Op.Irreducible:
+      return Signal.Irreducible
     default:
       return Signal.UnsupportedHook
   }

@@ -71,7 +71,7 @@ export class Heap {
 
   /** The cells that lie beyond `end`. */
   get slack(): number {
-    return Math.min(this.capacity / 16, 1 << 17)
+    return Math.min(this.capacity / 8, 1 << 17)
   }
 
   /** How many young cells there may be, given that each could become old. */

@@ -45,7 +45,8 @@ export const interpret = (vm: Vm, program: number, value: number, depth: number)
 
   for (;;) {
     if (program !== NIL) {
-      if (heap.top > --heap.limit || top > stack.limit) break
+      if (heap.top > heap.limit || top > stack.limit) break
+      heap.limit--
       const left = cells[program]!
       const right = cells[program | 1]!
       const f = cells[left]!

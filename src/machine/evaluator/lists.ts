@@ -20,7 +20,7 @@ export const filter = (vm: Vm, predicate: number, list: number): number => {
 
 /** `call` is a function paired with a list. */
 export const mapcur = (vm: Vm, call: number): number => {
-  if (call === NIL) return Signal.InvalidDistribution
+  if (call === NIL) return Signal.InvalidDeconstruction
   const { cells } = vm.heap
   const f = cells[call]!
   const calls = distribute(vm.heap, f, cells[call | 1]!)

@@ -23,6 +23,7 @@ export const enum Signal {
   Unrecognized0 = -15,
   Unrecognized1 = -16,
   Unrecognized2 = -17,
+  Irreducible = -18,
 }
 
 export const messages: ReadonlyMap<Signal, string> = new Map([
@@ -39,4 +40,5 @@ export const messages: ReadonlyMap<Signal, string> = new Map([
   [Signal.Unrecognized0, "unrecognized combinator (code 0)"],
   [Signal.Unrecognized1, "unrecognized combinator (code 1)"],
   [Signal.Unrecognized2, "unrecognized combinator (code 2)"],
+  [Signal.Irreducible, "irreducible combinator (code 5)"],
 ])

@@ -1,0 +1,212 @@
+/**
+ * The second tier: programs that run often become JavaScript functions, one for each shape of argument. A
+ * function is generated when it is first called while its program is hot; until then a stand-in interprets it.
+ */
+import { Op } from "../../opcodes.js"
+import { NIL } from "../heap.js"
+import { interpretNested } from "../interpreter.js"
+import { cat, distribute, equal, member, reverse } from "../primitives.js"
+import { Signal } from "../signals.js"
+import type { Vm } from "../vm.js"
+import { leave } from "./exits.js"
+import { generate, type Linker } from "./generator.js"
+import { placesTakenApart, split } from "./shapes.js"
+import { constant, realize, unbuilt, type Value, variable, variablesOf } from "./values.js"
+
+interface Unit {
+  run: (depth: number, ...pieces: Array<number>) => number
+}
+
+/** A program's functions. */
+interface Family {
+  readonly places: ReadonlySet<number>
+  readonly units: Map<string, Unit>
+}
+
+/** How the interpreter enters a program: on any argument, or on one whose head is the program itself. */
+interface Entry {
+  readonly program: number
+  readonly plain: Unit
+  readonly recursive: Unit
+}
+
+/** A heat of this or more is this plus the number of an entry. */
+const ENTERED = 0x8000
+const MAX_FAMILIES = 20_000
+const MAX_SHAPES = 6
+/** A smaller heap has too little slack for what a nest of generated calls allocates between checks. */
+const MIN_CAPACITY = 1 << 16
+/** Programs of no more combinators than this are cheaper to write out than to call. */
+const TINY = 3
+const STAND_IN_WORDS = 64
+
+const NO_PLACES: ReadonlySet<number> = new Set()
+const ANY = variable("argument")
+const runtime = { interpret: interpretNested, equal, member, cat, reverse, distribute }
+
+export class HotCode {
+  private families = new Map<number, Family>()
+  private entries: Array<Entry> = []
+  private generatedCount = 0
+  private isEnabled = true
+
+  constructor(private readonly vm: Vm) {}
+
+  /** The programs whose parts generated code names by address. */
+  get roots(): Array<number> {
+    return [...this.families.keys()]
+  }
+
+  get isFull(): boolean {
+    return this.families.size > MAX_FAMILIES
+  }
+
+  /** Applies a hot program, or gives `Signal.Retry` if the interpreter should. */
+  enter(program: number, x: number, depth: number): number {
+    const { cells, heat, slack } = this.vm.heap
+    const mark = heat[program >> 1]!
+    const entry = mark >= ENTERED ? this.entries[mark - ENTERED] : this.admit(program)
+    if (entry === undefined) return Signal.Retry
+    if (depth > slack >> 2) depth = slack >> 2
+    return cells[x] === program ? entry.recursive.run(depth, cells[x | 1]!) : entry.plain.run(depth, x)
+  }
+
+  /** Drops all generated code. None may be running. */
+  discard(): void {
+    this.closeEntries()
+    this.families = new Map()
+  }
+
+  /** Leaves everything from now on to the interpreter. */
+  disable(): void {
+    this.isEnabled = false
+    this.closeEntries()
+  }
+
+  private closeEntries(): void {
+    for (const { program } of this.entries) this.vm.heap.heat[program >> 1] = this.vm.hotAt >> 1
+    this.entries = []
+  }
+
+  private admit(program: number): Entry | undefined {
+    const { heap, hotAt, tuning } = this.vm
+    const mayGenerate = this.isEnabled && !this.isFull && heap.capacity >= MIN_CAPACITY
+    if (!mayGenerate || this.sizeOf(program, tuning.minUnitSize) < tuning.minUnitSize) {
+      heap.heat[program >> 1] = hotAt >> 1
+      return undefined
+    }
+    const entry = {
+      program,
+      plain: this.unitFor(program, ANY).unit,
+      recursive: this.unitFor(program, unbuilt(constant(program, true), ANY)).unit,
+    }
+    heap.heat[program >> 1] = ENTERED + this.entries.push(entry) - 1
+    return entry
+  }
+
+  /** How many combinators a program would have in generated code, counting no further than `most`. */
+  private sizeOf(program: number, most: number): number {
+    let size = 0
+    for (const pending = [program]; pending.length > 0 && size <= most; size++) {
+      pending.push(...this.partsOf(pending.pop()!))
+    }
+    return size
+  }
+
+  private partsOf(program: number): Array<number> {
+    const { cells } = this.vm.heap
+    const left = cells[program]!
+    const right = cells[program | 1]!
+    switch (this.vm.opcodeOf(program)) {
+      case Op.Compose:
+      case Op.Couple:
+      case Op.Conditional:
+        return [cells[left]!, cells[left | 1]!, right].filter((part) => part !== NIL)
+      case Op.Map:
+        return [cells[cells[right]! | 1]!]
+      case Op.Fan:
+        return [cells[cells[right]! | 1]!, cells[cells[right]! | 1]!]
+      case Op.Filter:
+      case Op.Iterate:
+        return [cells[cells[right | 1]!]!, cells[cells[right | 1]! | 1]!].filter((part) => part !== NIL)
+      case Op.Note:
+        return [cells[cells[cells[cells[right | 1]! | 1]! | 1]!]!]
+      default:
+        return []
+    }
+  }
+
+  private shouldInline(program: number, budget: number): boolean {
+    if (this.sizeOf(program, TINY) <= TINY) return true
+    const op = this.vm.opcodeOf(program)
+    const isCounted = op === Op.Compose || op === Op.Couple || op === Op.Conditional
+    return budget > 0 && (!isCounted || this.vm.heap.heat[program >> 1]! >= this.vm.hotAt >> 6)
+  }
+
+  private unitFor(program: number, argument: Value): { unit: Unit; pieces: ReadonlyArray<Value> } {
+    let family = this.families.get(program)
+    if (family === undefined) {
+      family = { places: placesTakenApart(this.vm, program), units: new Map() }
+      this.families.set(program, family)
+    }
+    let cut = split(argument, family.places)
+    if (!family.units.has(cut.key) && family.units.size >= MAX_SHAPES) cut = split(argument, NO_PLACES)
+    let unit = family.units.get(cut.key)
+    if (unit === undefined) family.units.set(cut.key, (unit = this.standIn(program, cut.shape)))
+    return { unit, pieces: cut.pieces }
+  }
+
+  private standIn(program: number, shape: Value): Unit {
+    const { vm } = this
+    const parameters = variablesOf([shape])
+    let calls = 0
+    const unit: Unit = {
+      run: (depth, ...pieces) => {
+        const isHot = Math.max(vm.heap.heat[program >> 1]!, calls++) >= vm.hotAt >> 1
+        if (isHot && this.isEnabled && this.compile(unit, program, shape))
+          return unit.run(depth - STAND_IN_WORDS, ...pieces)
+        const argument = realize(
+          vm.heap,
+          shape,
+          new Map(parameters.map((each, index) => [each, pieces[index]!])),
+        )
+        return interpretNested(vm, depth - STAND_IN_WORDS, program, argument)
+      },
+    }
+    return unit
+  }
+
+  private compile(unit: Unit, program: number, shape: Value): boolean {
+    const { vm } = this
+    // A name of its own keeps V8 from sharing one function's feedback with another of the same text.
+    const name = `unit${this.generatedCount++}`
+    const callees: Array<Unit> = []
+    const linker: Linker = {
+      shouldInline: (part, budget) => this.shouldInline(part, budget),
+      link: (callee, argument) => {
+        const { unit: found, pieces } = this.unitFor(callee, argument)
+        return { callee: found === unit ? name : `u${callees.push(found) - 1}.run`, pieces }
+      },
+    }
+    const { text, exits } = generate(vm, linker, name, program, shape)
+    const scope = {
+      ...runtime,
+      ...Object.fromEntries(callees.map((callee, index) => [`u${index}`, callee])),
+      vm,
+      h: vm.heap,
+      H: vm.heap.cells,
+      leave: (exit: number, signal: Signal, ...saved: Array<number>) =>
+        leave(vm, exits[exit]!, signal, saved),
+    }
+    try {
+      // oxlint-disable-next-line typescript/no-implied-eval -- the text holds only what `Source` makes
+      unit.run = new Function(...Object.keys(scope), `"use strict";return(${text})`)(...Object.values(scope))
+      return true
+    } catch (error) {
+      // A content security policy, or --disallow-code-generation-from-strings.
+      if (!(error instanceof EvalError)) throw error
+      this.disable()
+      return false
+    }
+  }
+}

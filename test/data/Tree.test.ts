@@ -1,0 +1,61 @@
+import { readFileSync } from "node:fs"
+import { expect, it } from "@effect/vitest"
+import * as Equal from "effect/Equal"
+import * as fc from "effect/FastCheck"
+import * as HashSet from "effect/HashSet"
+import * as Option from "effect/Option"
+import { legacyTable, standardTable } from "../../src/data/characters.js"
+import * as Tree from "../../src/data/Tree.js"
+import { anyTree, doubled, notation, repeated, seeded } from "../support/trees.js"
+
+const copy = (tree: Tree.Tree): Tree.Tree => tree && Tree.join(copy(tree.head), copy(tree.tail))
+
+it.prop(
+  "equality, hashing and weight go by structure",
+  [anyTree, anyTree],
+  ([a, b]) => {
+    expect(Tree.equals(a, b)).toBe(notation(a) === notation(b))
+    expect(Equal.equals(a, copy(a))).toBe(true)
+    expect(HashSet.has(HashSet.make(a), copy(a))).toBe(true)
+    expect(Tree.weight(a)).toBe(BigInt(notation(a).split("(").length - 1))
+  },
+  seeded,
+)
+
+it("takes trees that are deep or exponentially shared", () => {
+  expect(Tree.equals(repeated(null, 1e6), repeated(null, 1e6))).toBe(true)
+  expect(Tree.equals(repeated(null, 1e6), repeated(null, 1e6 + 1))).toBe(false)
+  expect(Tree.equals(doubled(200), doubled(200))).toBe(true)
+  expect(Tree.equals(Tree.join(doubled(200), null), Tree.join(doubled(200), Tree.unit))).toBe(false)
+  expect(Tree.weight(doubled(200))).toBe(2n ** 200n - 1n)
+})
+
+it.prop(
+  "naturals make the round trip",
+  [fc.bigUintN(100)],
+  ([n]) => Equal.equals(Tree.toNatural(Tree.natural(n)), Option.some(n)),
+  seeded,
+)
+
+it("a natural is its bits, the least significant first", () => {
+  expect(Tree.toArray(Tree.natural(6))).toEqual([null, Tree.unit, Tree.unit])
+  expect([-1, Number.NaN, 0.5].map(Tree.natural)).toEqual([null, null, null])
+  expect(Tree.toNatural(Tree.join(doubled(2), null))).toEqual(Option.none())
+})
+
+it("tells trees from look-alikes", () => {
+  expect([null, Tree.unit, { head: null, tail: null }, undefined].map(Tree.isTree)).toEqual([
+    true,
+    true,
+    false,
+    false,
+  ])
+})
+
+it("has the recorded characters", () => {
+  const recorded = JSON.parse(
+    readFileSync(new URL("../conformance/cases/characters.json", import.meta.url), "utf8"),
+  )
+  expect(standardTable().trees.map(notation)).toEqual(recorded.standard)
+  expect(legacyTable().trees.map(notation)).toEqual(recorded["before-0.1.0"])
+})
