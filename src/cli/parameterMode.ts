@@ -19,16 +19,16 @@ export const parameterMode = (program: Tree, run: Run, environment: Environment)
     const step = switches.has("step")
     let status = 0
     const writeFiles = (files: Tree) =>
-      Effect.map(FormattedOutput.outputAsDirected(files, { askToOverwrite, verbose }), (outcomes) => {
-        status = Math.max(status, statusOfOutcomes(outcomes))
-      })
+      FormattedOutput.outputAsDirected(files, { askToOverwrite, verbose }).pipe(
+        Effect.flatMap(statusOfOutcomes),
+        Effect.map((latest) => (status ||= latest)),
+      )
 
     const parameters = parseParameters(run.parameters)
     const loadInput = yield* makeInputLoader(run, environment)
+    const apply = yield* evaluating(Machine.load(program))
     for (const share of switches.has("map-to-each-file") ? oneFileAtATime(parameters) : [parameters]) {
-      const result = yield* Effect.flatMap(loadInput(share), (input) =>
-        evaluating(Machine.apply(program, input)),
-      )
+      const result = yield* Effect.flatMap(loadInput(share), (input) => evaluating(apply(input)))
       if (step || switches.has("interactive")) yield* Interaction.run(result, { step, writeFiles })
       else yield* writeFiles(result)
     }

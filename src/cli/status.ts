@@ -1,5 +1,5 @@
 /** Exit statuses. A write that fails is reported at once and the run goes on, but its status is not 0. */
-import type * as Effect from "effect/Effect"
+import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import type { Outcome } from "../files/FormattedOutput.js"
 import type { Sent } from "../files/RawFile.js"
@@ -12,9 +12,9 @@ export type Command = Effect.Effect<number, Reportable, NodeAvram.Services>
 
 export const statusOfSent = (sent: Sent): number => (Either.isLeft(sent) ? Reporter.exitStatus(sent.left) : 0)
 
-export const statusOfOutcomes = (outcomes: ReadonlyArray<Outcome>): number =>
-  outcomes.reduce(
-    (worst, outcome) =>
-      outcome.status === "failed" ? Math.max(worst, Reporter.exitStatus(outcome.error)) : worst,
-    0,
-  )
+/** Fails if the reader of standard output has left, since that ends the run. */
+export const statusOfOutcomes = (outcomes: ReadonlyArray<Outcome>): Effect.Effect<number, Reportable> => {
+  const errors = outcomes.flatMap((outcome) => (outcome.status === "failed" ? [outcome.error] : []))
+  const closedPipe = errors.find((error) => Reporter.exitStatus(error) !== 1)
+  return closedPipe === undefined ? Effect.succeed(errors.length > 0 ? 1 : 0) : Effect.fail(closedPipe)
+}

@@ -135,6 +135,12 @@ describe("standard output", () => {
     expect(await ending).toMatchObject({ status: 141, stdout: "ba\n", stderr: "" })
   })
 
+  it("ends an interactive application when its reader leaves", async () => {
+    const yes = Code.constant(join(fromIterable([join(unit, join(null, strings("y", "")))]), null))
+    const { ending } = run("ulimit -t 50; avram -i p | head -1; exit ${PIPESTATUS[0]}", Code.constant(yes))
+    expect(await ending).toMatchObject({ status: 141, stdout: "y\n", stderr: "" })
+  })
+
   it.runIf(process.platform === "linux")("names a full disk", async () => {
     expect(await run("echo some text | avram p > /dev/full", Code.identity).ending).toMatchObject({
       status: 1,
