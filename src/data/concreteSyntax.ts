@@ -3,12 +3,12 @@
  * character, offset by 60. The two halves of the k-th pair are the nodes 2k + 1 and 2k + 2.
  */
 import { BACKSLASH, HASH, isBlank, LINE_FEED, RETURN } from "./ascii.js"
-import { fold, type Pair, type Tree, treeOfTable } from "./pair.js"
-import { PairTable } from "./pairTable.js"
-import { SMALL_TREES, smallWeights } from "./smallTrees.js"
+import { newCells, Packer, SMALL_END } from "./packed.js"
+import { type Tree, unpack } from "./pair.js"
 
-const OFFSET = 60
-const LINE_WIDTH = 79
+export const OFFSET = 60
+/** Addresses are 32-bit integers. */
+const MAX_PAIRS = 2 ** 29
 
 /** Whether a byte is one of the 64 that hold nodes. */
 export const isData = (byte: number): boolean => (byte - OFFSET) >>> 0 < 64
@@ -48,28 +48,39 @@ export class Decoder {
     return at
   }
 
-  /** The tree, once complete, with equal subtrees shared; or undefined if it takes over `maxPairs` pairs. */
+  /** The tree, once complete; or undefined if it takes over `maxPairs` pairs, apart from the small ones. */
   finish(maxPairs: number = Number.POSITIVE_INFINITY): Tree | undefined {
-    const table = new PairTable()
+    const { sextets } = this
+    const nodes = 6 * this.sextetCount - this.padding
+    if (nodes === 1) return null
+    // Most pairs are in characters and need no room, but pages that are never touched cost nothing.
+    const room = Math.min((nodes - 1) / 2, Math.floor(maxPairs), MAX_PAIRS)
+    const packer = new Packer(newCells(room + 3))
     // Read backwards, pairs are needed in the order in which they were made: a queue as long as the widest level.
     const made = new Int32Array(2 ** Math.ceil(Math.log2(this.mostAwaited + 8)))
     const mask = made.length - 1
-    const { sextets } = this
     let written = 0
     let taken = 0
-    let tail = -1
-    for (let index = this.sextetCount - 1, bit = this.padding; index >= 0; index--, bit = 0) {
-      for (const sextet = sextets[index]!; bit < 6; bit++) {
-        const node = (sextet >> bit) & 1 ? made[taken++ & mask]! : 0
-        if (tail < 0) tail = node
-        else {
-          made[written++ & mask] = table.intern(node, tail)
-          tail = -1
-        }
+    // The root's bit puts each pair's two halves one bit off the characters, so one bit is carried over.
+    for (
+      let index = this.sextetCount - 1, carried = 0, from = this.padding + 1;
+      index >= 0;
+      index--, from = 0
+    ) {
+      const bits = (sextets[index]! << 1) | carried
+      for (let bit = from; bit < 6; bit += 2) {
+        // Arithmetic in place of branches, which no processor could predict.
+        const hasTail = (bits >> bit) & 1
+        const hasHead = (bits >> (bit + 1)) & 1
+        const tail = made[taken & mask]! & -hasTail
+        const head = made[(taken + hasTail) & mask]! & -hasHead
+        taken = (taken + hasTail + hasHead) | 0
+        made[written++ & mask] = packer.pair(head, tail)
       }
-      if (table.size - SMALL_TREES > maxPairs) return undefined
+      carried = bits >> 6
+      if (packer.top > SMALL_END + 2 * room) return undefined
     }
-    return treeOfTable(table, tail)
+    return unpack({ cells: packer.cells, root: made[taken & mask]! })
   }
 
   private readData(chunk: Uint8Array, from: number): number {
@@ -117,86 +128,4 @@ export class Decoder {
 const countOnes = (sextet: number): number => {
   const pairs = sextet - ((sextet >> 1) & 0x15)
   return (pairs & 3) + ((pairs >> 2) & 3) + (pairs >> 4)
-}
-
-/** What writing a tree takes: the bytes of output, and at most this much memory. Either may be infinite. */
-export const encodingCost = (tree: Tree): { readonly size: number; readonly memory: number } => {
-  const pairs = fold(
-    tree,
-    (id) => smallWeights[id]!,
-    (head, tail) => head + tail + 1,
-  )
-  const characters = Math.ceil((2 * pairs + 1) / 6)
-  // The queue holds one level, which has at most half of the pairs, at eight bytes each.
-  return { size: characters + Math.floor(characters / LINE_WIDTH) + 1, memory: 4 * pairs }
-}
-
-/** Pairs to a segment of the queue: one array could not hold the widest level of a large tree. */
-const SEGMENT = 1 << 14
-const CHUNK = 1 << 16
-
-/** A tree's text, wrapped as the C avram wraps it, with a last line break. Check `encodingCost` first. */
-export function* encode(tree: Tree): Generator<Uint8Array, void> {
-  const writer = new BitWriter()
-  writer.put(tree === null ? 0 : 1, 1)
-  const queue: Array<Array<Pair>> = tree === null ? [] : [[tree]]
-  while (queue.length > 0) {
-    writeSegment(queue, writer)
-    if (writer.length >= CHUNK) yield writer.take()
-  }
-  writer.end()
-  yield writer.take()
-}
-
-const writeSegment = (queue: Array<Array<Pair>>, writer: BitWriter): void => {
-  const segment = queue[0]!
-  let last = queue[queue.length - 1]!
-  for (let at = 0; at < segment.length; at++) {
-    const { head, tail } = segment[at]!
-    if (last.length >= SEGMENT) queue.push((last = []))
-    if (head !== null) last.push(head)
-    if (tail !== null) last.push(tail)
-    writer.put((head === null ? 0 : 2) | (tail === null ? 0 : 1), 2)
-  }
-  queue.shift()
-}
-
-class BitWriter {
-  length = 0
-  private bytes = new Uint8Array(64)
-  private bits = 0
-  private bitCount = 0
-  private column = 0
-
-  put(bits: number, count: number): void {
-    this.bits = ((this.bits << count) | bits) & 0xfff
-    this.bitCount += count
-    if (this.bitCount < 6) return
-    this.bitCount -= 6
-    this.putByte(OFFSET + ((this.bits >> this.bitCount) & 63))
-    if (++this.column === LINE_WIDTH) {
-      this.putByte(LINE_FEED)
-      this.column = 0
-    }
-  }
-
-  end(): void {
-    if (this.bitCount > 0) this.put(0, 6 - this.bitCount)
-    this.putByte(LINE_FEED)
-  }
-
-  take(): Uint8Array {
-    const chunk = this.bytes.slice(0, this.length)
-    this.length = 0
-    return chunk
-  }
-
-  private putByte(byte: number): void {
-    if (this.length === this.bytes.length) {
-      const larger = new Uint8Array(4 * this.length)
-      larger.set(this.bytes)
-      this.bytes = larger
-    }
-    this.bytes[this.length++] = byte
-  }
 }

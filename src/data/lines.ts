@@ -1,24 +1,41 @@
-/** Text as a list of strings, to and from bytes. Nothing here allocates for each byte but the pairs. */
+/** Text as a list of strings, to and from bytes, in packed form. */
 import { LINE_FEED } from "./ascii.js"
 import type { CharacterTable } from "./characters.js"
-import { fold, join, smallTrees, type Tree } from "./pair.js"
+import { newCells, type Packed, Packer, SMALL_END, tabulate } from "./packed.js"
+import { type Tree, unpack } from "./pair.js"
 
 const CHUNK = 1 << 16
 
-/** Bytes split at each 10, so that a last line break gives a last, empty line. No bytes give no lines. */
-export const linesOfBytes = (bytes: Uint8Array, { trees }: CharacterTable): Tree => {
-  if (bytes.length === 0) return null
-  let lines: Tree = null
-  let line: Tree = null
-  for (let at = bytes.length - 1; at >= 0; at--) {
-    const byte = bytes[at]!
-    if (byte !== LINE_FEED) line = join(trees[byte]!, line)
-    else {
-      lines = join(line, lines)
-      line = null
-    }
+/** Adds the string of some bytes, which takes a pair for each, and gives its address. */
+export const packString = (
+  packer: Packer,
+  bytes: Uint8Array,
+  from: number,
+  to: number,
+  { ids }: CharacterTable,
+): number => {
+  let string = 0
+  for (let at = to - 1; at >= from; at--) string = packer.pair(2 * ids[bytes[at]!]!, string)
+  return string
+}
+
+/**
+ * Adds the lines of some bytes, which take a pair for each and one more. They are split at each 10, so a last
+ * line break gives a last, empty line. No bytes give no lines.
+ */
+export const packLines = (packer: Packer, bytes: Uint8Array, table: CharacterTable): number => {
+  let lines = 0
+  for (let to = bytes.length || -1; to >= 0; ) {
+    const from = to === 0 ? 0 : bytes.lastIndexOf(LINE_FEED, to - 1) + 1
+    lines = packer.pair(packString(packer, bytes, from, to, table), lines)
+    to = from - 1
   }
-  return join(line, lines)
+  return lines
+}
+
+export const linesOfBytes = (bytes: Uint8Array, table: CharacterTable): Tree => {
+  const packer = new Packer(newCells(bytes.length + 1))
+  return unpack({ cells: packer.cells, root: packLines(packer, bytes, table) })
 }
 
 /** Where a list of strings has an item that is no character. */
@@ -34,13 +51,14 @@ const WALK_BUDGET = 1 << 25
  * Checks a list of strings, and gives its size in bytes with one between lines, or the first bad item.
  * It stops early with some size above `limit` if the text is larger.
  */
-export const measureLines = (lines: Tree, table: CharacterTable, limit: number): number | Position => {
+export const measureLines = (lines: Packed, { codes }: CharacterTable, limit: number): number | Position => {
+  const { cells } = lines
   let size = -1
   let budget = WALK_BUDGET
-  for (let rest = lines, line = 0; rest !== null && size <= limit; rest = rest.tail, line++) {
+  for (let rest = lines.root, line = 0; rest !== 0 && size <= limit; rest = cells[rest | 1]!, line++) {
     let index = 0
-    for (let string = rest.head; string !== null; string = string.tail, index++) {
-      if (table.codeOf(string.head) < 0) return { line, index }
+    for (let string = cells[rest]!; string !== 0; string = cells[string | 1]!, index++) {
+      if (cells[string]! >= SMALL_END || codes[cells[string]! >> 1]! < 0) return { line, index }
     }
     size += index + 1
     if (size > budget) {
@@ -52,47 +70,46 @@ export const measureLines = (lines: Tree, table: CharacterTable, limit: number):
   return Math.max(size, 0)
 }
 
-type Extent = readonly [items: number, itemsOfItems: number]
-
-const joinExtents = (head: Extent, tail: Extent): Extent => [tail[0] + 1, tail[1] + head[0]]
-
-const smallExtent = (tree: Tree): Extent =>
-  tree === null ? [0, 0] : joinExtents(smallExtent(tree.head), smallExtent(tree.tail))
-
 /** The size of a text, at the cost of what it occupies rather than what it spells. */
-const sharedSize = (lines: Tree): number => {
-  const small = smallTrees.map(smallExtent)
-  const [count, characters] = fold(lines, (id) => small[id]!, joinExtents)
-  return characters + count - 1
+const sharedSize = (lines: Packed): number => {
+  const { cells } = lines
+  const lengths = tabulate(lines, (_, tail) => tail + 1)
+  let size = -1
+  for (let rest = lines.root; rest !== 0; rest = cells[rest | 1]!) size += lengths[cells[rest]! >> 1]! + 1
+  return size
 }
 
 /** The bytes of a list of strings, a chunk at a time, given the size that {@link measureLines} found. */
 export function* chunksOfLines(
-  lines: Tree,
+  { cells, root }: Packed,
   table: CharacterTable,
   size: number,
 ): Generator<Uint8Array, void> {
-  if (lines === null) return
-  const cursor: Cursor = { string: lines.head, later: lines.tail }
+  const cursor: Cursor = { string: cells[root]!, later: cells[root | 1]! }
   for (let left = size; left > 0; left -= CHUNK)
-    yield fill(new Uint8Array(Math.min(left, CHUNK)), cursor, table)
+    yield fill(new Uint8Array(Math.min(left, CHUNK)), cells, cursor, table)
 }
 
 interface Cursor {
-  string: Tree
-  later: Tree
+  string: number
+  later: number
 }
 
-const fill = (chunk: Uint8Array, cursor: Cursor, table: CharacterTable): Uint8Array => {
+const fill = (
+  chunk: Uint8Array,
+  cells: Int32Array,
+  cursor: Cursor,
+  { codes }: CharacterTable,
+): Uint8Array => {
   let { string, later } = cursor
   for (let at = 0; at < chunk.length; at++) {
-    if (string !== null) {
-      chunk[at] = table.codeOf(string.head)
-      string = string.tail
+    if (string !== 0) {
+      chunk[at] = codes[cells[string]! >> 1]!
+      string = cells[string | 1]!
     } else {
       chunk[at] = LINE_FEED
-      string = later!.head
-      later = later!.tail
+      string = cells[later]!
+      later = cells[later | 1]!
     }
   }
   cursor.string = string

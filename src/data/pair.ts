@@ -8,9 +8,13 @@
  *
  * Every character has at most seven pairs. Those small trees exist once each, and their slots hold their
  * numbers for good, which makes recognising a character one array lookup.
+ *
+ * A large tree from a file or the machine stays packed behind a pair whose halves are getters. Passing it on to
+ * a file or the machine then needs no objects. A caller who goes far into it has it unpacked, once.
  */
 import * as Equal from "effect/Equal"
 import * as Hash from "effect/Hash"
+import { countOf, newCells, type Packed, Packer, SMALL_END } from "./packed.js"
 import { PairTable } from "./pairTable.js"
 import { SMALL_TREES, smallHeads, smallJoin, smallTails } from "./smallTrees.js"
 
@@ -70,22 +74,83 @@ export const join = (head: Tree, tail: Tree): Pair => {
   return id === 0 ? Pair.make(head, tail, 0) : smallTrees[id]!
 }
 
+/** The slot of a pair that stands for the whole of a packed array. */
+const WHOLE_ARRAY = 2 ** 30 - 1
+/** Smaller trees are unpacked at once. */
+const MIN_PACKED = 1 << 14
+
+const packedForms = new WeakMap<Pair, Packed>()
+
+/** Whether a pair stands for a packed array, which is quicker to fold than to walk. */
+export const isPacked = (pair: Pair): boolean => Pair.slotOf(pair) === WHOLE_ARRAY
+
+/** Computes a value for each pair of a packed array. They are by half the address. */
+const foldPacked = <A>(
+  { cells, root }: Packed,
+  ofSmall: (id: number) => A,
+  ofPair: (head: A, tail: A) => A,
+): Array<A> => {
+  const values = new Array<A>(root / 2 + 1)
+  for (let at = 0; at <= root; at += 2) {
+    values[at >> 1] =
+      at < SMALL_END ? ofSmall(at >> 1) : ofPair(values[cells[at]! >> 1]!, values[cells[at | 1]! >> 1]!)
+  }
+  return values
+}
+
+/** The tree of a packed array, every pair of which must be part of it. */
+export const unpack = (whole: Packed): Tree => {
+  const { cells, root } = whole
+  if (root < SMALL_END) return smallTrees[root >> 1]!
+  let unpacked: Array<Tree> | undefined
+  let gettersLeft = countOf(whole) < MIN_PACKED ? 0 : countOf(whole) >> 8
+  const treeAt = (address: number): Tree => {
+    if (address < SMALL_END) return smallTrees[address >> 1]!
+    if (--gettersLeft < 0) {
+      unpacked ??= foldPacked<Tree>(
+        whole,
+        (id) => smallTrees[id]!,
+        (head, tail) => Pair.make(head, tail, 0),
+      )
+      return unpacked[address >> 1]!
+    }
+    const pair = Pair.make(null, null, address === root ? WHOLE_ARRAY : 0)
+    packedForms.set(pair, { cells, root: address })
+    return Object.defineProperties(pair, { head: half(cells[address]!), tail: half(cells[address | 1]!) })
+  }
+  const half = (address: number): PropertyDescriptor => {
+    let tree: Tree | undefined
+    return { get: () => (tree ??= treeAt(address)) }
+  }
+  return treeAt(root)
+}
+
 /**
- * Computes a value bottom-up, once for each distinct pair, without recursion.
- * Neither callback may start another fold.
+ * Computes a value bottom-up, once for each distinct pair, without recursion. `ofPacked` may do a packed array
+ * more quickly. No callback may start another fold.
  */
-export const fold = <A>(tree: Tree, ofSmall: (id: number) => A, ofPair: (head: A, tail: A) => A): A => {
-  if (tree === null || smallId(tree) >= 0) return ofSmall(smallId(tree))
+export const fold = <A>(
+  tree: Tree,
+  ofSmall: (id: number) => A,
+  ofPair: (head: A, tail: A) => A,
+  ofPacked: (packed: Packed) => A = (packed) => foldPacked(packed, ofSmall, ofPair)[packed.root >> 1]!,
+): A => {
   const visited: Array<Pair> = []
   const values: Array<A> = []
-  const isKnown = (child: Tree): boolean =>
-    child === null ||
-    Pair.slotOf(child) < 0 ||
-    (Pair.slotOf(child) < visited.length && visited[Pair.slotOf(child)] === child)
-  const valueOf = (child: Tree): A =>
-    child === null || Pair.slotOf(child) < 0 ? ofSmall(smallId(child)) : values[Pair.slotOf(child)]!
+  const valuesOfArrays = new Map<Pair, A>()
+  const isKnown = (child: Tree): boolean => {
+    if (child === null) return true
+    const slot = Pair.slotOf(child)
+    return slot < 0 || slot === WHOLE_ARRAY || (slot < visited.length && visited[slot] === child)
+  }
+  const valueOf = (child: Tree): A => {
+    if (child === null || Pair.slotOf(child) < 0) return ofSmall(smallId(child))
+    if (Pair.slotOf(child) !== WHOLE_ARRAY) return values[Pair.slotOf(child)]!
+    if (!valuesOfArrays.has(child)) valuesOfArrays.set(child, ofPacked(packedForms.get(child)!))
+    return valuesOfArrays.get(child)!
+  }
 
-  const pending: Array<Pair> = [tree]
+  const pending: Array<Pair> = isKnown(tree) ? [] : [tree!]
   while (pending.length > 0) {
     const pair = pending[pending.length - 1]!
     if (!isKnown(pair.head)) pending.push(pair.head!)
@@ -100,15 +165,33 @@ export const fold = <A>(tree: Tree, ofSmall: (id: number) => A, ofPair: (head: A
   return valueOf(tree)
 }
 
-/** The tree that has this number in a table. Equal subtrees are shared. */
-export const treeOfTable = (table: PairTable, root: number): Tree => {
-  if (root < SMALL_TREES) return smallTrees[root]!
-  const trees = new Array<Tree>(root + 1)
-  for (let id = 0; id < SMALL_TREES; id++) trees[id] = smallTrees[id]!
-  for (let id = SMALL_TREES; id <= root; id++) {
-    trees[id] = Pair.make(trees[table.head(id)]!, trees[table.tail(id)]!, 0)
-  }
-  return trees[root]!
+/** How many pairs a tree occupies, apart from the small ones. */
+export const occupancy = (tree: Tree): number => {
+  let count = 0
+  fold(
+    tree,
+    () => 0,
+    () => ++count,
+    (packed) => (count += countOf(packed)),
+  )
+  return count
+}
+
+/** Adds a tree to a packer that has room for its `occupancy`, and gives its address. */
+export const packInto = (packer: Packer, tree: Tree): number =>
+  fold(
+    tree,
+    (id) => 2 * id,
+    (head, tail) => packer.pair(head, tail),
+    (packed) => packer.copy(packed),
+  )
+
+/** A tree in packed form, which may lie among other pairs. */
+export const pack = (tree: Tree): Packed => {
+  const known = tree && packedForms.get(tree)
+  if (known) return known
+  const packer = new Packer(newCells(occupancy(tree)))
+  return { cells: packer.cells, root: packInto(packer, tree) }
 }
 
 /** Walking two trees side by side is quickest, but sharing can make it exponential, so it has a budget. */

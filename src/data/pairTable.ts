@@ -1,24 +1,16 @@
 import { SMALL_TREES, smallJoin } from "./smallTrees.js"
 
 /** Mixes two numbers into 32 bits, of which the high ones are the best. */
-export const hashPair = (head: number, tail: number): number =>
+const hashPair = (head: number, tail: number): number =>
   Math.imul(Math.imul(head, 0x2c1b3c6d) + tail, 0x9e3779b1)
 
 /** Numbers trees so that equal ones get the same number. A pair's number is above those of its halves. */
 export class PairTable {
   /** The next free number. */
-  size: number = SMALL_TREES
+  private size = SMALL_TREES
   private halves = new Int32Array(4096)
   private buckets = new Int32Array(4096)
   private shift = 20
-
-  head(id: number): number {
-    return this.halves[2 * id]!
-  }
-
-  tail(id: number): number {
-    return this.halves[2 * id + 1]!
-  }
 
   intern(head: number, tail: number): number {
     const small = smallJoin(head, tail)

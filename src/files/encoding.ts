@@ -6,8 +6,9 @@ import * as Effect from "effect/Effect"
 import { BACKSLASH, EXCLAMATION, HASH, LINE_FEED } from "../data/ascii.js"
 import { bytesOfList, type CharacterTable } from "../data/characters.js"
 import { currentTable } from "../data/characterTable.js"
-import { encode, encodingCost } from "../data/concreteSyntax.js"
+import { encode, encodingCost } from "../data/encoder.js"
 import { chunksOfLines, measureLines } from "../data/lines.js"
+import { pack } from "../data/pair.js"
 import { length, type Pair, type Tree, unit } from "../data/Tree.js"
 import { InvalidOutputPreambleFormat, InvalidTextFormat, MemoryOverflow } from "../services/Errors.js"
 import { Limits, reserveBytes } from "../services/Limits.js"
@@ -33,10 +34,11 @@ export const encodeTree = (
   written = 0,
 ): Effect.Effect<IterableIterator<Uint8Array>, MemoryOverflow> =>
   Effect.gen(function* () {
-    const { size, memory } = encodingCost(tree)
+    const packed = pack(tree)
+    const { size, memory } = encodingCost(packed)
     yield* reserveOutput(written + size)
     yield* reserveBytes(memory)
-    return encode(tree)
+    return encode(packed)
   })
 
 /** A text file if the preamble is nil, and otherwise a data file. */
@@ -62,10 +64,11 @@ const encodeText = (
   table: CharacterTable,
 ): Effect.Effect<Iterable<Uint8Array>, InvalidTextFormat | MemoryOverflow> =>
   Effect.gen(function* () {
-    const size = measureLines(lines, table, (yield* Limits).outputSize)
+    const packed = pack(lines)
+    const size = measureLines(packed, table, (yield* Limits).outputSize)
     if (typeof size !== "number") return yield* new InvalidTextFormat({ ...size, code: 3 })
     yield* reserveOutput(size)
-    return chunksOfLines(lines, table, size)
+    return chunksOfLines(packed, table, size)
   })
 
 const encodePreamble = (
@@ -74,7 +77,7 @@ const encodePreamble = (
 ): Effect.Effect<Uint8Array, InvalidOutputPreambleFormat | MemoryOverflow> =>
   Effect.gen(function* () {
     const { memory, outputSize } = yield* Limits
-    const size = measureLines(preamble, table, Math.min(memory, outputSize))
+    const size = measureLines(pack(preamble), table, Math.min(memory, outputSize))
     if (typeof size !== "number") return yield* new InvalidOutputPreambleFormat({ line: size.line })
     yield* reserveOutput(size)
     yield* reserveBytes(size)

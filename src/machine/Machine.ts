@@ -9,9 +9,10 @@ import type { ByteSink, ByteSource } from "../files/ByteChannel.js"
 import type { InvalidTextFormat } from "../services/errors/data.js"
 import type { MemoryOverflow, UncaughtException } from "../services/errors/machine.js"
 import type { Version } from "../services/Version.js"
+import { takeLines } from "./evaluator/arguments.js"
 import * as filters from "./evaluator/filters.js"
 import { applyTo, begin, finish, Observer, open, type Progress, reset } from "./evaluator/session.js"
-import { bytesOfLines, linesOfBytes } from "./evaluator/textExchange.js"
+import { bytesOfLines } from "./evaluator/textOutput.js"
 
 export type { Progress } from "./evaluator/session.js"
 
@@ -59,7 +60,7 @@ export const applyToText = (
   text: Uint8Array,
 ): Effect.Effect<Uint8Array, UncaughtException | MemoryOverflow | InvalidTextFormat, Version> =>
   Effect.flatMap(open(program), (vm) =>
-    Effect.flatMap(finish(vm, begin(vm, vm.program, linesOfBytes(vm, text))), (lines) => {
+    Effect.flatMap(finish(vm, begin(vm, vm.program, takeLines(vm, text))), (lines) => {
       const result = bytesOfLines(vm, lines)
       return result instanceof Uint8Array ? Effect.succeed(result) : Effect.fail(result)
     }),

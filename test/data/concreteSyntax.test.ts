@@ -1,9 +1,11 @@
 import { describe, expect, it } from "@effect/vitest"
 import * as fc from "effect/FastCheck"
-import { Decoder, encodingCost } from "../../src/data/concreteSyntax.js"
+import { Decoder } from "../../src/data/concreteSyntax.js"
+import { encodingCost } from "../../src/data/encoder.js"
+import { pack } from "../../src/data/pair.js"
 import * as Tree from "../../src/data/Tree.js"
 import { toBytes } from "../../src/services/bytes.js"
-import { anyCuts, anyTree, cut, doubled, raw, repeated, seeded, string } from "../support/trees.js"
+import { anyCuts, anyTree, cut, doubled, raw, repeated, seeded } from "../support/trees.js"
 
 /** The manual's algorithm, step for step. */
 const plainEncoding = (tree: Tree.Tree): string => {
@@ -29,7 +31,7 @@ describe("the concrete syntax", () => {
     [anyTree],
     ([tree]) => {
       expect(raw(tree)).toBe(plainEncoding(tree))
-      expect(encodingCost(tree).size).toBe(raw(tree).length)
+      expect(encodingCost(pack(tree)).size).toBe(raw(tree).length)
     },
     seeded,
   )
@@ -37,7 +39,10 @@ describe("the concrete syntax", () => {
   it("is right at each length around a full line", () => {
     for (let length = 228; length < 242; length++) {
       const list = repeated(null, length)
-      expect([raw(list), encodingCost(list).size]).toEqual([plainEncoding(list), plainEncoding(list).length])
+      expect([raw(list), encodingCost(pack(list)).size]).toEqual([
+        plainEncoding(list),
+        plainEncoding(list).length,
+      ])
     }
   })
 
@@ -58,11 +63,6 @@ describe("the concrete syntax", () => {
   ])("takes a %s tree of a million pairs", (_, make) => {
     const tree = make()
     expect(Tree.equals(decoded(raw(tree)).tree!, tree)).toBe(true)
-  })
-
-  it("shares equal subtrees as it reads", () => {
-    const tree = decoded(raw(Tree.join(string("the same"), string("the same")))).tree!
-    expect(tree.head).toBe(tree.tail)
   })
 
   it.prop(

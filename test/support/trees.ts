@@ -2,7 +2,8 @@
 import type * as Effect from "effect/Effect"
 import * as fc from "effect/FastCheck"
 import { listOfBytes, standardTable } from "../../src/data/characters.js"
-import { encode } from "../../src/data/concreteSyntax.js"
+import { encode } from "../../src/data/encoder.js"
+import { pack } from "../../src/data/pair.js"
 import * as Tree from "../../src/data/Tree.js"
 import { concat, toBytes, toText } from "../../src/services/bytes.js"
 
@@ -28,7 +29,7 @@ export const doubled = (levels: number): Tree.Tree => {
 }
 
 /** A tree's concrete syntax, with its last line break. */
-export const raw = (tree: Tree.Tree): string => toText(concat([...encode(tree)]))
+export const raw = (tree: Tree.Tree): string => toText(concat([...encode(pack(tree))]))
 
 /** A small tree in the manual's notation. */
 export const notation = (tree: Tree.Tree): string =>

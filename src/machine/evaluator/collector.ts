@@ -19,7 +19,7 @@ const MAX_CAPACITY = 2 ** 28 - 1024
 const maxCells = (vm: Vm): number => Math.min(vm.limits.memory / BYTES_PER_CELL, MAX_CAPACITY / 2)
 
 /** Makes the heap larger, if the limit and the host allow. The young space must be empty. */
-export const grow = (vm: Vm): boolean => {
+const grow = (vm: Vm): boolean => {
   const { heap } = vm
   const largest = Math.max(16 * Math.ceil(maxCells(vm) / 8), 1 << 16)
   if (heap.capacity >= largest) return false
@@ -54,7 +54,7 @@ const sweep = (vm: Vm): void => {
 /** Collects, and makes room for `wanted` cells and a window of work. Gives nil, or `Signal.MemoryOverflow`. */
 export const makeRoom = (vm: Vm, wanted: number): number => {
   const { heap, stack, limits } = vm
-  const isOutrun = heap.top > heap.limit && heap.room < vm.tuning.window
+  const isOutrun = vm.program !== NIL && heap.top > heap.limit && heap.room < vm.tuning.window
   heap.wanted = 0
   collectYoung(vm)
   const allowed = maxCells(vm) - (stack.top * BYTES_PER_WORD) / BYTES_PER_CELL

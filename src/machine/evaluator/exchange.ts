@@ -1,6 +1,7 @@
 /** Moves trees between JavaScript objects and the heap. */
-import { fold, join, smallId, smallTrees, type Tree } from "../../data/pair.js"
-import { type Heap, POISON } from "./heap.js"
+import { newCells, type Packed, Packer, SMALL_END } from "../../data/packed.js"
+import { isPacked, join, smallId, smallTrees, type Tree, unpack } from "../../data/pair.js"
+import { enlarged, type Heap, POISON } from "./heap.js"
 
 /** Trees of up to this many pairs, such as numbers, are quicker to copy than to search for sharing. */
 const COPY_BUDGET = 1024
@@ -13,7 +14,7 @@ export const copyIn = (heap: Heap, tree: Tree): number => {
   const copy = (list: Tree): number => {
     if (smallId(list) >= 0) return 2 * smallId(list)
     const start = heap.top
-    for (let rest = list!; heap.top < end; rest = rest.tail!) {
+    for (let rest = list!; heap.top < end && !isPacked(rest); rest = rest.tail!) {
       const address = heap.pair(0, 0)
       const head = copy(rest.head)
       if (head < 0) break
@@ -29,24 +30,6 @@ export const copyIn = (heap: Heap, tree: Tree): number => {
   return address
 }
 
-/** An old copy of any tree, or -1 if `makeRoom`, called whenever the old space is full, gives up. */
-export const internTree = (heap: Heap, tree: Tree, makeRoom: () => boolean): number => {
-  let room = 0
-  let isFull = false
-  const address = fold(
-    tree,
-    (id) => 2 * id,
-    (head, tail) => {
-      if (--room < 0 && !isFull) {
-        isFull = heap.room < heap.slack && !makeRoom()
-        room = heap.room - heap.slack
-      }
-      return isFull ? 0 : heap.oldPair(head, tail)
-    },
-  )
-  return isFull ? -1 : address
-}
-
 /** The tree at an address, or undefined if it takes more than `maxPairs` objects. */
 export const copyOut = (heap: Heap, root: number, maxPairs: number): Tree | undefined => {
   const { cells } = heap
@@ -58,25 +41,35 @@ export const copyOut = (heap: Heap, root: number, maxPairs: number): Tree | unde
         ? null
         : join(copy(cells[address]!), copy(cells[address | 1]!))
   const tree = copy(root)
-  return budget >= 0 ? tree : copyShared(heap, heap.intern(root), maxPairs)
+  if (budget >= 0) return tree
+  const packed = packShared(heap, root, maxPairs)
+  return packed && unpack(packed)
 }
 
-const copyShared = (heap: Heap, root: number, maxPairs: number): Tree | undefined => {
-  const { cells } = heap
-  // By old cell: its place in `trees`. Pages that are never touched cost nothing.
-  const places = new Int32Array(heap.oldTop / 2)
-  const trees = [...smallTrees]
-  const placeOf = (address: number): number => (address < POISON ? address >> 1 : places[address >> 1]! || -1)
-  const pending = [root]
-  while (placeOf(root) < 0) {
-    const address = pending[pending.length - 1]!
-    const head = placeOf(cells[address]!)
-    const tail = placeOf(cells[address | 1]!)
-    if (head < 0) pending.push(cells[address]!)
-    else if (tail < 0) pending.push(cells[address | 1]!)
-    else if (trees.length - smallTrees.length >= maxPairs) return undefined
-    else places[pending.pop()! >> 1] = trees.push(join(trees[head]!, trees[tail]!)) - 1
+const packShared = (heap: Heap, root: number, maxPairs: number): Packed | undefined => {
+  const { cells, young, oldTop } = heap
+  const inUse = (oldTop + heap.top - young) / 2
+  // Pages that are never touched cost nothing, so both arrays can allow for the worst.
+  const packer = new Packer(newCells(Math.min(inUse, Math.floor(maxPairs)) + 1))
+  const copies = new Int32Array(inUse)
+  const indexOf = (address: number): number => (address < young ? address : address - young + oldTop) >> 1
+  const copyOf = (address: number): number => (address < POISON ? address : copies[indexOf(address)]! || -1)
+  let pending = new Int32Array(1024)
+  for (let address = root, depth = 0; ; ) {
+    const head = copyOf(cells[address]!)
+    const tail = copyOf(cells[address | 1]!)
+    if (head < 0 || tail < 0) {
+      if (depth === pending.length) pending = enlarged(pending, 4 * depth, depth)
+      pending[depth++] = address
+      address = cells[head < 0 ? address : address | 1]!
+      continue
+    }
+    const copy = (copies[indexOf(address)] = packer.pair(head, tail))
+    if (packer.top > SMALL_END + 2 * maxPairs) return undefined
+    if (depth === 0) {
+      heap.charge(4 * packer.top)
+      return { cells: packer.cells, root: copy }
+    }
+    address = pending[--depth]!
   }
-  heap.charge(16 * trees.length)
-  return trees[placeOf(root)]!
 }

@@ -1,13 +1,15 @@
 /** Programs as filters of bytes. A line or byte that needs no pause is answered without touching Effect. */
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
+import { LINE_FEED } from "../../data/ascii.js"
 import { concat } from "../../services/bytes.js"
 import type { ByteSink, ByteSource } from "../../services/channels.js"
 import { InvalidTextFormat } from "../../services/errors/data.js"
 import { MemoryOverflow } from "../../services/errors/machine.js"
+import { takeString } from "./arguments.js"
 import { NIL } from "./heap.js"
 import { begin, type Failure, finish } from "./session.js"
-import { LINE_FEED, Output, stringOfBytes } from "./textExchange.js"
+import { Output } from "./textOutput.js"
 import type { Vm } from "./vm.js"
 
 /** Output is written once there is this much, and whenever the next result may take a while. */
@@ -92,11 +94,11 @@ class LineMap implements Filter {
       end = 0
     }
     this.at = end + 1
-    if (this.heldSize === 0) return begin(vm, vm.program, stringOfBytes(vm, chunk, at, end))
+    if (this.heldSize === 0) return begin(vm, vm.program, takeString(vm, chunk, at, end))
     const line = concat([...this.held, chunk.subarray(0, end)])
     this.held = []
     this.heldSize = 0
-    return begin(vm, vm.program, stringOfBytes(vm, line, 0, line.length))
+    return begin(vm, vm.program, takeString(vm, line, 0, line.length))
   }
 
   write(result: number, output: Output): number | undefined {

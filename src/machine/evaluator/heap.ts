@@ -11,11 +11,12 @@
  * two old trees are equal only if they are the same address, and code that a program builds again and again
  * is one node that gets hot. Old cells never move, so generated code can name them by number.
  */
-import { SMALL_TREES, smallHeads, smallJoin, smallTails } from "../../data/smallTrees.js"
+import { newCells, type Packed, SMALL_END } from "../../data/packed.js"
+import { SMALL_TREES, smallJoin } from "../../data/smallTrees.js"
 
 export const NIL = 0
 export const UNIT = 2
-export const POISON: number = 2 * SMALL_TREES
+export const POISON: number = SMALL_END
 /** The first address that the collector may free. */
 export const FIRST_OLD: number = POISON + 2
 
@@ -52,15 +53,11 @@ export class Heap {
   private granted = 0
 
   constructor(capacity: number) {
-    this.cells = new Int32Array(4 * capacity)
+    this.cells = newCells(2 * capacity - SMALL_TREES)
     this.heat = new Uint16Array(capacity)
     this.chain = new Int32Array(capacity)
     this.young = this.top = this.end = 2 * capacity
     this.limit = 0
-    for (let id = 1; id < SMALL_TREES; id++) {
-      this.cells[2 * id] = 2 * smallHeads[id]!
-      this.cells[2 * id + 1] = 2 * smallTails[id]!
-    }
     this.cells.fill(POISON, NIL, NIL + 2).fill(POISON, POISON, POISON + 2)
   }
 
@@ -148,6 +145,22 @@ export class Heap {
       cells[half] = old
       address = half & ~1
     }
+  }
+
+  /** The old tree equal to a packed one. */
+  internPacked({ cells, root }: Packed): number {
+    const addresses = new Int32Array(root / 2 + 1)
+    for (let id = 0; id < SMALL_TREES; id++) addresses[id] = 2 * id
+    for (let at = SMALL_END; at <= root; at += 2) {
+      addresses[at >> 1] = this.oldPair(addresses[cells[at]! >> 1]!, addresses[cells[at | 1]! >> 1]!)
+    }
+    return addresses[root >> 1]!
+  }
+
+  /** Sizes the table for this many more old cells, which saves doing so by degrees. */
+  expect(count: number): void {
+    if (this.oldCount + count > this.buckets.length)
+      this.rehash(2 ** Math.ceil(Math.log2(this.oldCount + count)))
   }
 
   /** Frees the old cells that the roots do not reach. No young cell may be in use. */

@@ -8,8 +8,8 @@ import { MemoryOverflow, UncaughtException } from "../../services/errors/machine
 import { Limits } from "../../services/Limits.js"
 import { type Version, version } from "../../services/Version.js"
 import { providedLibraries } from "../libraryContext.js"
-import { grow, makeRoom, memoryInUse, openWindow } from "./collector.js"
-import { copyIn, internTree } from "./exchange.js"
+import { takeProgram, takeTree } from "./arguments.js"
+import { makeRoom, memoryInUse } from "./collector.js"
 import { NIL } from "./heap.js"
 import { HotCode } from "./generated/hotCode.js"
 import { interpret } from "./interpreter.js"
@@ -51,25 +51,12 @@ export const open: (program: Tree) => Effect.Effect<Vm, Failure, Version> = Effe
       profiler: rows === undefined ? undefined : new Profiler(rows),
     }
     const vm = new Vm(environment, (self) => new HotCode(self))
-    openWindow(vm)
-    const address = takeIn(vm, program)
-    if (address < 0) return yield* overflowOf(vm)
-    vm.program = vm.heap.intern(address)
-    return vm
+    vm.program = takeProgram(vm, program)
+    return vm.program < 0 ? yield* overflowOf(vm) : vm
   },
 )
 
-/** The address of a tree, or `Signal.MemoryOverflow`. It may collect, so every tree in use must be on the stack. */
-export const takeIn = (vm: Vm, tree: Tree): number => {
-  const copy = copyIn(vm.heap, tree)
-  if (copy >= 0) return copy
-  if (makeRoom(vm, 0) < 0) return Signal.MemoryOverflow
-  const address = internTree(vm.heap, tree, () => grow(vm))
-  openWindow(vm)
-  return address < 0 ? vm.overflow("memory") : address
-}
-
-export const overflowOf = (vm: Vm): MemoryOverflow => new MemoryOverflow({ limit: vm.overflowed ?? "memory" })
+const overflowOf = (vm: Vm): MemoryOverflow => new MemoryOverflow({ limit: vm.overflowed ?? "memory" })
 
 /** Forgets what an interrupted application left behind. */
 export const reset = (vm: Vm): void => {
@@ -132,7 +119,7 @@ const serve = Effect.fnUntraced(function* (vm: Vm) {
   vm.stack.top -= 3
   vm.stack.settled = Math.min(vm.stack.settled, vm.stack.top)
   if (answer._tag === "Overflow") return vm.overflow(answer.limit)
-  const address = takeIn(vm, answer.tree)
+  const address = takeTree(vm, answer.tree)
   if (address < 0 || answer._tag === "Value") return address
   vm.exception = address
   vm.exceptionLevel = vm.level + 1
@@ -150,7 +137,7 @@ const uncaught = (vm: Vm): Failure => {
 
 /** Applies an old program, which the machine holds on to, to a tree. */
 export const applyTo = (vm: Vm, program: number, argument: Tree): Effect.Effect<Tree, Failure> =>
-  Effect.suspend(() => finish(vm, begin(vm, program, takeIn(vm, argument)))).pipe(
+  Effect.suspend(() => finish(vm, begin(vm, program, takeTree(vm, argument)))).pipe(
     Effect.flatMap((address) => {
       const result = vm.treeAt(address)
       return result === undefined

@@ -1,51 +1,9 @@
-/** Moves text between bytes and the heap, with no JavaScript object for a character. */
+/** Takes text out of the heap, with no JavaScript object for a character. */
+import { LINE_FEED } from "../../data/ascii.js"
 import { InvalidTextFormat } from "../../services/errors/data.js"
 import { MemoryOverflow } from "../../services/errors/machine.js"
-import { makeRoom } from "./collector.js"
 import { NIL, POISON } from "./heap.js"
-import { Signal } from "./signals.js"
 import type { Vm } from "./vm.js"
-
-export const LINE_FEED = 10
-
-/** Makes room for an argument, which then does not count toward the next collection: it may never be needed. */
-const reserve = (vm: Vm, count: number): boolean => {
-  const { heap } = vm
-  if (heap.top + 2 * count > heap.end && makeRoom(vm, count) < 0) return false
-  if (count > 1024) heap.setLimit(Math.min(heap.limit + 2 * count, heap.end))
-  return true
-}
-
-const writeString = (vm: Vm, bytes: Uint8Array, from: number, to: number): number => {
-  if (from === to) return NIL
-  const { cells, top: first } = vm.heap
-  const { ids } = vm.table
-  let top = first
-  for (let at = from; at < to; at++, top += 2) {
-    cells[top] = 2 * ids[bytes[at]!]!
-    cells[top | 1] = top + 2
-  }
-  cells[top - 1] = NIL
-  vm.heap.top = top
-  return first
-}
-
-/** The address of the string of some bytes, or `Signal.MemoryOverflow`. Nothing young may be in use. */
-export const stringOfBytes = (vm: Vm, bytes: Uint8Array, from: number, to: number): number =>
-  reserve(vm, to - from) ? writeString(vm, bytes, from, to) : Signal.MemoryOverflow
-
-/** Likewise the list of strings of some bytes, split at each line break. No bytes give no lines. */
-export const linesOfBytes = (vm: Vm, bytes: Uint8Array): number => {
-  if (bytes.length === 0) return NIL
-  if (!reserve(vm, bytes.length + 1)) return Signal.MemoryOverflow
-  let lines = NIL
-  for (let to = bytes.length; to >= 0; ) {
-    const from = to === 0 ? 0 : bytes.lastIndexOf(LINE_FEED, to - 1) + 1
-    lines = vm.heap.pair(writeString(vm, bytes, from, to), lines)
-    to = from - 1
-  }
-  return lines
-}
 
 /** Bytes on their way out. */
 export class Output {

@@ -1,0 +1,91 @@
+/** Writing the concrete syntax, which `concreteSyntax.ts` describes. */
+import { LINE_FEED } from "./ascii.js"
+import { OFFSET } from "./concreteSyntax.js"
+import { type Packed, tabulate } from "./packed.js"
+
+const LINE_WIDTH = 79
+
+/** What writing a tree takes: the bytes of output, and at most this much memory. Either may be infinite. */
+export const encodingCost = (tree: Packed): { readonly size: number; readonly memory: number } => {
+  const pairs = tabulate(tree, (head, tail) => head + tail + 1)[tree.root >> 1]!
+  const characters = Math.ceil((2 * pairs + 1) / 6)
+  // The queue holds one level, which has at most half of the pairs, and it doubles when it is full.
+  return { size: characters + Math.floor(characters / LINE_WIDTH) + 1, memory: 4 * pairs }
+}
+
+const LINES_PER_CHUNK = 1024
+
+/** A tree's text, wrapped as the C avram wraps it, with a last line break. Check `encodingCost` first. */
+export function* encode(tree: Packed): Generator<Uint8Array, void> {
+  const encoder = new Encoder(tree)
+  for (let lines = 1; !encoder.isDone; lines = Math.min(4 * lines, LINES_PER_CHUNK)) yield encoder.take(lines)
+}
+
+class Encoder {
+  isDone = false
+  private readonly cells: Int32Array
+  /** A ring of the pairs whose halves are still to be written. */
+  private queue = new Int32Array(1024)
+  private first = 0
+  private count: number
+  /** The one bit by which the nodes are ahead of the characters. */
+  private carried: number
+
+  constructor({ cells, root }: Packed) {
+    this.cells = cells
+    this.queue[0] = root
+    this.count = this.carried = root === 0 ? 0 : 1
+  }
+
+  take(lines: number): Uint8Array {
+    const bytes = new Uint8Array(lines * (LINE_WIDTH + 1) + 1)
+    let length = 0
+    while (length + 1 < bytes.length && !this.isDone) {
+      if (this.count + 3 * LINE_WIDTH + 2 > this.queue.length) this.enlarge()
+      const width = this.writeLine(bytes, length)
+      length += width
+      bytes[length++] = LINE_FEED
+      if (this.isDone && width === LINE_WIDTH) bytes[length++] = LINE_FEED
+    }
+    return bytes.subarray(0, length)
+  }
+
+  private writeLine(bytes: Uint8Array, start: number): number {
+    const { cells, queue } = this
+    const mask = queue.length - 1
+    let { first, count, carried } = this
+    let width = 0
+    while (width < LINE_WIDTH && !this.isDone) {
+      let bits = carried
+      let pairs = 0
+      for (; pairs < 3 && count > 0; pairs++) {
+        const pair = queue[first]!
+        first = (first + 1) & mask
+        count--
+        for (let side = 0; side < 2; side++) {
+          const half = cells[pair | side]!
+          const isPair = -half >>> 31
+          queue[(first + count) & mask] = half
+          count += isPair
+          bits = (bits << 1) | isPair
+        }
+      }
+      bits <<= 2 * (3 - pairs)
+      bytes[start + width++] = OFFSET + (bits >> 1)
+      carried = bits & 1
+      if (pairs < 3) this.isDone = true
+    }
+    this.first = first
+    this.count = count
+    this.carried = carried
+    return width
+  }
+
+  private enlarge(): void {
+    const larger = new Int32Array(2 * this.queue.length)
+    larger.set(this.queue.subarray(this.first))
+    larger.set(this.queue.subarray(0, this.first), this.queue.length - this.first)
+    this.queue = larger
+    this.first = 0
+  }
+}

@@ -1,0 +1,73 @@
+/**
+ * A tree packed into one array, at 8 bytes a pair and no work for the garbage collector. Large trees travel in
+ * this form between files and the machine, whose heap has the same layout.
+ *
+ * A tree is an even address, with its head at `cells[a]` and its tail at `cells[a | 1]`. The small trees come
+ * first, by number, and occur nowhere else. Every other pair comes after its halves.
+ */
+import { SMALL_TREES, smallHeads, smallJoin, smallTails } from "./smallTrees.js"
+
+export interface Packed {
+  readonly cells: Int32Array
+  readonly root: number
+}
+
+/** The first address after the small trees. */
+export const SMALL_END: number = 2 * SMALL_TREES
+
+const smallCells = new Int32Array(SMALL_END)
+for (let id = 1; id < SMALL_TREES; id++) {
+  smallCells[2 * id] = 2 * smallHeads[id]!
+  smallCells[2 * id + 1] = 2 * smallTails[id]!
+}
+
+/** An array with the small trees, and room for `count` more pairs. */
+export const newCells = (count: number): Int32Array<ArrayBuffer> => {
+  const cells = new Int32Array(SMALL_END + 2 * count)
+  cells.set(smallCells)
+  return cells
+}
+
+/** How many pairs lie between the small trees and the root, inclusive. */
+export const countOf = ({ root }: Packed): number => Math.max((root - SMALL_END) / 2 + 1, 0)
+
+/** Somewhere to add pairs. Whoever makes it sees that there is room. */
+export class Packer {
+  constructor(
+    readonly cells: Int32Array,
+    public top: number = SMALL_END,
+  ) {}
+
+  pair(head: number, tail: number): number {
+    const small = smallJoin(head >> 1, tail >> 1)
+    if (small !== 0) return 2 * small
+    const address = this.top
+    this.cells[address] = head
+    this.cells[address | 1] = tail
+    this.top = address + 2
+    return address
+  }
+
+  /** Adds a packed tree that is not small, and gives its new address. */
+  copy({ cells: from, root }: Packed): number {
+    const { cells } = this
+    const shift = this.top - SMALL_END
+    for (let at = SMALL_END; at < root + 2; at++) {
+      const half = from[at]!
+      cells[at + shift] = half < SMALL_END ? half : half + shift
+    }
+    this.top = root + 2 + shift
+    return root + shift
+  }
+}
+
+/** Computes a number for each pair from those of its halves, nil's being 0. They are by half the address. */
+export const tabulate = (
+  { cells, root }: Packed,
+  ofPair: (head: number, tail: number) => number,
+): Float64Array => {
+  const values = new Float64Array(root / 2 + 1)
+  for (let at = 2; at <= root; at += 2)
+    values[at >> 1] = ofPair(values[cells[at]! >> 1]!, values[cells[at | 1]! >> 1]!)
+  return values
+}

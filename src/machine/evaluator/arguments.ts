@@ -1,0 +1,51 @@
+/**
+ * Puts programs and arguments in the heap. Each function gives an address, or `Signal.MemoryOverflow`. Each may
+ * collect, so every tree in use must be on the stack.
+ */
+import { packLines, packString } from "../../data/lines.js"
+import { Packer } from "../../data/packed.js"
+import { fold, occupancy, packInto, type Tree } from "../../data/pair.js"
+import { makeRoom, openWindow } from "./collector.js"
+import { copyIn } from "./exchange.js"
+import { Signal } from "./signals.js"
+import type { Vm } from "./vm.js"
+
+/** Arguments of more pairs than this do not count toward the next collection, which may never be needed. */
+const LARGE = 1024
+
+const packYoung = (vm: Vm, count: number, write: (packer: Packer) => number): number => {
+  const { heap } = vm
+  if (heap.top + 2 * count > heap.end && makeRoom(vm, count) < 0) return Signal.MemoryOverflow
+  if (count > LARGE) heap.setLimit(Math.min(heap.limit + 2 * count, heap.end))
+  const packer = new Packer(heap.cells, heap.top)
+  const address = write(packer)
+  heap.top = packer.top
+  return address
+}
+
+export const takeTree = (vm: Vm, tree: Tree): number => {
+  const copy = copyIn(vm.heap, tree)
+  return copy >= 0 ? copy : packYoung(vm, occupancy(tree), (packer) => packInto(packer, tree))
+}
+
+export const takeString = (vm: Vm, bytes: Uint8Array, from: number, to: number): number =>
+  packYoung(vm, to - from, (packer) => packString(packer, bytes, from, to, vm.table))
+
+export const takeLines = (vm: Vm, bytes: Uint8Array): number =>
+  packYoung(vm, bytes.length + 1, (packer) => packLines(packer, bytes, vm.table))
+
+/** A program is there to stay, so it goes straight to the old space. */
+export const takeProgram = (vm: Vm, program: Tree): number => {
+  const { heap } = vm
+  const count = occupancy(program)
+  if (makeRoom(vm, count) < 0) return Signal.MemoryOverflow
+  heap.expect(count)
+  const address = fold(
+    program,
+    (id) => 2 * id,
+    (head, tail) => heap.oldPair(head, tail),
+    (packed) => heap.internPacked(packed),
+  )
+  openWindow(vm)
+  return address
+}

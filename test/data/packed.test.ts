@@ -1,0 +1,53 @@
+import { describe, expect, it } from "@effect/vitest"
+import * as Effect from "effect/Effect"
+import { standardTable } from "../../src/data/characters.js"
+import { linesOfBytes } from "../../src/data/lines.js"
+import { isPacked, occupancy, pack, unpack } from "../../src/data/pair.js"
+import * as Tree from "../../src/data/Tree.js"
+import * as Code from "../../src/machine/Code.js"
+import * as Machine from "../../src/machine/Machine.js"
+import { toBytes } from "../../src/services/bytes.js"
+import * as Version from "../../src/services/Version.js"
+import { anyTree, doubled, raw, seeded, strings } from "../support/trees.js"
+
+it.prop(
+  "packing and unpacking give the same tree",
+  [anyTree],
+  ([tree]) => Tree.equals(unpack(pack(tree)), tree),
+  seeded,
+)
+
+it("packing keeps sharing", () => {
+  expect(occupancy(unpack(pack(doubled(500))))).toBe(occupancy(doubled(500)))
+})
+
+describe("a large tree that is still packed", () => {
+  const lines = Array.from({ length: 3000 }, (_, index) => `line ${index}`)
+  const plain = strings(...lines)!
+  const packed = () => linesOfBytes(toBytes(lines.join("\n")), standardTable())!
+
+  it("is a tree like any other", () => {
+    const tree = packed()
+    expect([isPacked(tree), Tree.isTree(tree), tree.tail === tree.tail]).toEqual([true, true, true])
+    expect(tree.head).toEqual(plain.head)
+    expect(Tree.length(tree)).toBe(3000)
+    expect(Tree.weight(Tree.join(tree, tree))).toBe(2n * Tree.weight(plain) + 1n)
+    expect(Tree.equals(packed(), plain)).toBe(true)
+    expect(Tree.equals(packed(), Tree.join(plain.head, plain))).toBe(false)
+  })
+
+  it("is written out whole, in part, or within another tree", () => {
+    expect(raw(packed())).toBe(raw(plain))
+    expect(raw(packed().tail)).toBe(raw(plain.tail))
+    expect(raw(Tree.join(packed().tail, packed()))).toBe(raw(Tree.join(plain.tail, plain)))
+  })
+
+  it.live("serves as an argument, and as part of a program", () =>
+    Effect.gen(function* () {
+      const program = Code.compose(Code.compare, Code.couple(Code.constant(packed()), Code.right))
+      expect(yield* Machine.apply(program, Tree.join(packed(), packed()))).toBe(Tree.unit)
+      expect(yield* Machine.apply(program, Tree.join(null, plain))).toBe(Tree.unit)
+      expect(yield* Machine.apply(program, packed())).toBe(null)
+    }).pipe(Effect.provide(Version.layer)),
+  )
+})
