@@ -19,7 +19,8 @@ const no = Either.right(null)
 export const truth = (holds: boolean): Outcome => (holds ? yes : no)
 
 const table = standardTable()
-const scratch = new DataView(new ArrayBuffer(8))
+const SCRATCH_SIZE = 16
+const scratch = new DataView(new ArrayBuffer(SCRATCH_SIZE))
 
 /** A tree's nodes as bits, tail first and parent last, or NaN if it is over eight pairs deep. */
 const packed = (tree: Tree, bits: number, depth: number): number => {
@@ -30,21 +31,27 @@ const packed = (tree: Tree, bits: number, depth: number): number => {
 /** The C avram reads a pair that is no character as the byte 0, if it packs within its table of characters. */
 const strayByte = (tree: Tree): number => (tree !== null && packed(tree, 0, 0) <= 5459 ? 0 : -1)
 
-/**
- * The double that a list starts with, or undefined unless it is a non-empty list of characters. As in C, the
- * length is not checked: missing bytes are zero, and extra ones are ignored.
- */
-export const doubleOf = (list: Tree): number | undefined => {
-  if (list === null) return undefined
+/** Copies the bytes of a list to `scratch` and counts them, or gives -1 if they are no bytes or too many. */
+const readBytes = (list: Tree): number => {
   let count = 0
-  for (let rest: Tree = list; rest !== null; rest = rest.tail) {
+  for (let rest = list; rest !== null; rest = rest.tail) {
     let code = table.codeOf(rest.head)
     if (code < 0) code = strayByte(rest.head)
-    if (code < 0) return undefined
-    if (count < 8) scratch.setUint8(count++, code)
+    if (code < 0 || count === SCRATCH_SIZE) return -1
+    scratch.setUint8(count++, code)
   }
-  while (count < 8) scratch.setUint8(count++, 0)
-  return scratch.getFloat64(0, true)
+  return count
+}
+
+/** The double that a list of eight characters holds. */
+export const doubleOf = (list: Tree): number | undefined =>
+  readBytes(list) === 8 ? scratch.getFloat64(0, true) : undefined
+
+/** The complex number that a list of sixteen characters holds, or the real one that a list of eight does. */
+export const complexOf = (list: Tree): { readonly re: number; readonly im: number } | undefined => {
+  const size = readBytes(list)
+  if (size !== 8 && size !== 16) return undefined
+  return { re: scratch.getFloat64(0, true), im: size === 16 ? scratch.getFloat64(8, true) : 0 }
 }
 
 /** The exception for a list that holds no value. */

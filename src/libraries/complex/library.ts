@@ -1,10 +1,9 @@
 /** The `complex` library. A complex number is the sixteen bytes of two doubles, the real part first. */
 import * as Either from "effect/Either"
-import { length, type Tree } from "../../data/Tree.js"
 import { type Functions, type LibraryFunction, pure } from "../../machine/Library.js"
 import { hypot } from "../math/roots.js"
 import { atan2 } from "../math/trigonometric.js"
-import { badValue, doubleOf, listOfDouble, type Outcome, raise, withDoubles } from "../values.js"
+import { badValue, complexOf, listOfDouble, type Outcome, raise, withDoubles } from "../values.js"
 import {
   add,
   type Complex,
@@ -18,16 +17,6 @@ import {
 } from "./arithmetic.js"
 import { cosh, exp, log, pow, sinh, tanh } from "./exponential.js"
 import { acos, acosh, asinh, atanh } from "./inverse.js"
-
-/** A value of any other length than sixteen is taken for a real number. */
-const complexOf = (list: Tree): Complex | undefined => {
-  const re = doubleOf(list)
-  if (re === undefined) return undefined
-  if (length(list) !== 16) return complex(re, 0)
-  let imaginaryPart = list
-  for (let skipped = 0; skipped < 8; skipped++) imaginaryPart = imaginaryPart!.tail
-  return complex(re, doubleOf(imaginaryPart)!)
-}
 
 const result = ({ re, im }: Complex): Outcome => Either.right(listOfDouble(re, listOfDouble(im)))
 

@@ -1,8 +1,8 @@
 import { describe, expect, it } from "@effect/vitest"
 import * as FastCheck from "effect/FastCheck"
-import { fromIterable, join } from "../../../src/data/Tree.js"
+import { join } from "../../../src/data/Tree.js"
 import { functions } from "../../../src/libraries/complex/library.js"
-import { listOfDouble } from "../../../src/libraries/values.js"
+import { listOfDouble, listOfText } from "../../../src/libraries/values.js"
 import { between, caller, doublesOf, seeded } from "../calling.js"
 
 const library = caller(functions)
@@ -129,7 +129,7 @@ describe("arguments", () => {
 
   it("raises the exception for each fault", () => {
     expect(library.exception("cabs", null)).toBe("missing value")
-    expect(library.exception("cexp", listOfDouble(1, fromIterable([null])))).toBe("invalid value")
+    expect(library.exception("cexp", listOfDouble(1, listOfText("abc")))).toBe("invalid value")
     expect(library.exception("mul", null)).toBe("empty pair")
     expect(library.exception("create", join(listOfDouble(1), null))).toBe("missing value")
   })

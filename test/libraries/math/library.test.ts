@@ -68,8 +68,8 @@ describe("arguments", () => {
 
   it("raises the exception for each fault", () => {
     expect(math.exception("sqrt", null)).toBe("missing value")
-    expect(math.exception("sqrt", fromIterable([null]))).toBe("invalid value")
-    expect(math.exception("sqrt", listOfDouble(1, fromIterable([one])))).toBe("invalid value")
+    expect(math.exception("sqrt", join(null, one.tail))).toBe("invalid value")
+    expect(math.exception("sqrt", join(one, one.tail))).toBe("invalid value")
     expect(math.exception("add", null)).toBe("empty pair")
     expect(math.exception("add", join(one, null))).toBe("missing value")
     expect(math.exception("asprintf", join(listOfText("%f"), null))).toBe("missing value")
@@ -77,9 +77,12 @@ describe("arguments", () => {
     expect(math.exception("strtod", listOfText("1\u00002"))).toBe("invalid text format")
   })
 
-  it("ignores extra bytes, and takes missing or stray ones for zero", () => {
-    expect(doublesOf(math.call("sqrt", listOfDouble(9, one)))).toEqual([3])
-    expect(doublesOf(math.call("fabs", listOfText("\u0001")))).toEqual([Number.MIN_VALUE])
+  it("refuses a number of the wrong size", () => {
+    expect(math.exception("sqrt", listOfDouble(9, one))).toBe("invalid value")
+    expect(math.exception("sqrt", one.tail)).toBe("invalid value")
+  })
+
+  it("takes a small pair that is no character for the byte 0, as the C avram does", () => {
     expect(doublesOf(math.call("exp", fromIterable(Array(8).fill(unit))))).toEqual([1])
   })
 
