@@ -203,7 +203,7 @@ describe("text from a program or its parameters", () => {
     for (const name of names) expect(statSync(joinPath(folder, name)).mode & 0o100).toBe(0o100)
   })
 
-  it("is no option to Node", async () => {
+  it("is not run by Node", async () => {
     const { ending } = run("avram p --eval 'process.exit(7),' --version", writing())
     expect(await ending).toMatchObject({ status: 0, stdout: "", stderr: "" })
   })
