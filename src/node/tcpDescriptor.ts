@@ -97,6 +97,10 @@ export class NodeDescriptor implements Descriptor {
     })
   }
 
+  allocate(size: number): ArrayBuffer {
+    return Buffer.allocUnsafeSlow(size).buffer
+  }
+
   read(into: Uint8Array, offset: number, length: number): number | "end" | "reset" | "local" {
     if (this.fd < 0) return "local"
     try {

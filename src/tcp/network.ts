@@ -32,6 +32,8 @@ export interface Descriptor {
   listen(backlog: number): Code | undefined
   accept(): Descriptor | Code | undefined
   connect(target: Address): void
+  /** Memory to read into, which need not be cleared. */
+  allocate(size: number): ArrayBuffer
   /** The number of bytes read, 0 if none is ready, or why none ever will be. */
   read(into: Uint8Array, offset: number, length: number): number | "end" | "reset" | "local"
   /** The number of bytes written, 0 if there is no room, or why there never will be. */

@@ -2,6 +2,8 @@
 //
 // They lie in a slab that is only ever appended to, so a receive can give a view without copying, and the
 // view never changes. When the slab is full, the unconsumed bytes move to a new one.
+import type { ClosedReason } from "./errors.js"
+import type { Descriptor } from "./network.js"
 
 const LF = 10
 const CR = 13
@@ -31,21 +33,23 @@ export class ReadBuffer {
     return this.end - this.start
   }
 
-  /** Appends what the source gives, and passes on its result. */
-  fill<Ending extends string>(source: {
-    read(into: Uint8Array, offset: number, length: number): number | Ending
-  }): number | Ending {
+  /** Appends what the descriptor gives, and passes on its result. */
+  fill(descriptor: Descriptor): number | ClosedReason {
+    let uncleared = false
     if (this.end === this.slab.length) {
       const usual = Math.min(Math.max(4 * this.largestRead, SMALLEST_SLAB), LARGEST_SLAB)
-      this.moveTo(Math.max(usual, 2 * this.size), 0)
+      uncleared = 2 * this.size <= usual
+      this.moveTo(uncleared ? descriptor.allocate(usual) : new ArrayBuffer(2 * this.size), 0)
     }
     const room = Math.min(this.slab.length - this.end, LARGEST_SLAB)
-    const count = source.read(this.slab, this.end, room)
+    const count = descriptor.read(this.slab, this.end, room)
     if (typeof count === "number") {
       this.end += count
       this.drained = count < room
       if (count > this.largestRead) this.largestRead = count
     }
+    // A view's `buffer` must not show old memory. In a bulk transfer the read leaves nothing to clear.
+    if (uncleared) this.slab.fill(0, this.end)
     return count
   }
 
@@ -85,7 +89,7 @@ export class ReadBuffer {
 
   putBack(bytes: Uint8Array): void {
     if (bytes.buffer !== this.memory || bytes.byteOffset + bytes.length !== this.start) {
-      this.moveTo(bytes.length + this.size, bytes.length)
+      this.moveTo(new ArrayBuffer(bytes.length + this.size), bytes.length)
       this.slab.set(bytes)
     }
     this.skip(-bytes.length)
@@ -97,9 +101,9 @@ export class ReadBuffer {
     this.returns = 0
   }
 
-  private moveTo(capacity: number, offset: number): void {
+  private moveTo(memory: ArrayBuffer, offset: number): void {
     const unconsumed = this.slab.subarray(this.start, this.end)
-    this.memory = new ArrayBuffer(capacity)
+    this.memory = memory
     this.slab = new Uint8Array(this.memory)
     this.words = new DataView(this.memory)
     this.slab.set(unconsumed, offset)

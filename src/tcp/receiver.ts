@@ -6,7 +6,6 @@ import * as Option from "effect/Option"
 import { concat } from "../services/bytes.js"
 import type { Endpoint } from "./endpoint.js"
 import { Closed, type ClosedReason, Timeout, TooLong } from "./errors.js"
-import type { Descriptor } from "./network.js"
 import { ReadBuffer } from "./readBuffer.js"
 import type { ReceiveLimits, TransferError } from "./sockets.js"
 import { Timer } from "./timer.js"
@@ -19,8 +18,12 @@ export const noBytes: Uint8Array = new Uint8Array(0)
 const after = (prefix: Uint8Array, bytes: Uint8Array): Uint8Array =>
   prefix.length === 0 ? bytes : concat([prefix, bytes])
 
+/** Why no more bytes will come for a call, if that is known. */
+type Ending = ClosedReason | "timeout" | undefined
+
 /** One way of consuming the buffer. */
 interface Reading<A, E> {
+  readonly prefix?: Uint8Array
   /** The outcome, if the buffer decides it. */
   readonly take: () => Effect.Effect<A, E> | undefined
   /** The outcome at a clean end, where that is no failure. */
@@ -49,7 +52,7 @@ export class Receiver {
 
   line(prefix: Uint8Array): Effect.Effect<Uint8Array, TransferError | TooLong> {
     const take = () => this.takeLine(prefix)
-    return this.run({ take, partial: () => after(prefix, this.consumeText(this.buffer.size, 0)) }, prefix)
+    return this.run({ take, partial: () => after(prefix, this.consumeText(this.buffer.size, 0)), prefix })
   }
 
   /** Every complete line in the buffer, waiting for at least one. Empty at a clean end. */
@@ -65,26 +68,26 @@ export class Receiver {
       if (lines.length > 0) return Effect.succeed(lines)
       return buffer.trimmedLength(buffer.size) > this.limits.line ? this.tooLong("*l", noBytes) : undefined
     }
-    return this.run({ take, partial, atEnd: () => Effect.succeed(this.dirty ? [partial()] : []) }, noBytes)
+    return this.run({ take, partial, atEnd: () => Effect.succeed(this.dirty ? [partial()] : []) })
   }
 
   all(prefix: Uint8Array): Effect.Effect<Uint8Array, TransferError | TooLong> {
     const partial = () => after(prefix, this.consume(this.buffer.size))
     const take = () =>
       prefix.length + this.buffer.size > this.limits.all ? this.tooLong("*a", prefix) : undefined
-    return this.run({ take, partial, atEnd: () => Effect.succeed(partial()) }, prefix)
+    return this.run({ take, partial, atEnd: () => Effect.succeed(partial()), prefix })
   }
 
   count(count: number, prefix: Uint8Array): Effect.Effect<Uint8Array, TransferError> {
     const wanted = Math.max(count - prefix.length, 0)
     const take = () =>
       this.buffer.size >= wanted ? Effect.succeed(after(prefix, this.consume(wanted))) : undefined
-    return this.run({ take, partial: () => after(prefix, this.consume(this.buffer.size)) }, prefix)
+    return this.run({ take, partial: () => after(prefix, this.consume(this.buffer.size)), prefix })
   }
 
   available(): Effect.Effect<Option.Option<Uint8Array>, TransferError> {
     const take = () => (this.dirty ? Effect.succeed(Option.some(this.consume(this.buffer.size))) : undefined)
-    return this.run({ take, partial: () => noBytes, atEnd: () => Effect.succeedNone }, noBytes)
+    return this.run({ take, partial: () => noBytes, atEnd: () => Effect.succeedNone })
   }
 
   putBack(bytes: Uint8Array): void {
@@ -130,50 +133,51 @@ export class Receiver {
     return Effect.fail(new TooLong({ pattern, limit, partial: after(prefix, bytes) }))
   }
 
-  private run<A, E>(reading: Reading<A, E>, prefix: Uint8Array): Effect.Effect<A, E | TransferError> {
-    return Effect.suspend(() => this.advance(reading, prefix, undefined, undefined))
+  private run<A, E>(reading: Reading<A, E>): Effect.Effect<A, E | TransferError> {
+    return Effect.suspend(
+      () => this.decide(reading, undefined) ?? this.readMore(reading, new Timer(this.endpoint.timeouts)),
+    )
   }
 
-  /** Goes as far as it can without waiting. `ending` is what the last read met, if it gave no bytes. */
-  private advance<A, E>(
+  /** The outcome, if it needs no more bytes or none will come. */
+  private decide<A, E>(
     reading: Reading<A, E>,
-    prefix: Uint8Array,
-    timer: Timer | undefined,
-    ending: ClosedReason | "timeout" | undefined,
-  ): Effect.Effect<A, E | TransferError> {
-    const { endpoint, buffer } = this
-    for (;;) {
-      const { descriptor } = endpoint
-      if (descriptor === undefined || endpoint.closed || this.shut) {
-        return Effect.fail(new Closed({ reason: "local", partial: prefix }))
-      }
-      const outcome = reading.take()
-      if (outcome !== undefined) return outcome
-      if (ending === "timeout") return Effect.fail(new Timeout({ partial: reading.partial() }))
-      if (ending === "end" && reading.atEnd !== undefined) return reading.atEnd()
-      if (ending !== undefined) return Effect.fail(new Closed({ reason: ending, partial: reading.partial() }))
-
-      const running = (timer ??= new Timer(endpoint.timeouts))
-      const next = (inTime: boolean) => this.advance(reading, prefix, running, inTime ? ending : "timeout")
-      if (endpoint.shouldYield()) {
-        return Effect.flatMap(Effect.zipRight(endpoint.network.turn, running.running), next)
-      }
-      const seen = this.changes
-      const attempt = () => {
-        if (endpoint.descriptor !== descriptor || this.changes !== seen) return true
-        const result = this.fill(descriptor)
-        if (typeof result === "string") ending = result
-        return result !== 0
-      }
-      // A read that finds nothing costs more than a wait that ends at once.
-      if (buffer.drained || !attempt())
-        return Effect.flatMap(running.wait(descriptor.readable, attempt), next)
+    ending: Ending,
+  ): Effect.Effect<A, E | TransferError> | undefined {
+    if (this.shut || this.endpoint.closed || this.endpoint.descriptor === undefined) {
+      return Effect.fail(new Closed({ reason: "local", partial: reading.prefix ?? noBytes }))
     }
+    const outcome = reading.take()
+    if (outcome !== undefined || ending === undefined) return outcome
+    if (ending === "end" && reading.atEnd !== undefined) return reading.atEnd()
+    const partial = reading.partial()
+    return Effect.fail(
+      ending === "timeout" ? new Timeout({ partial }) : new Closed({ reason: ending, partial }),
+    )
   }
 
-  private fill(descriptor: Descriptor): number | ClosedReason {
-    const result = this.buffer.fill(descriptor)
-    if (typeof result === "number" && result > 0) this.changes++
-    return result
+  /** Reads once, waiting if it must, and goes on from there. */
+  private readMore<A, E>(reading: Reading<A, E>, timer: Timer): Effect.Effect<A, E | TransferError> {
+    const { endpoint } = this
+    const { descriptor } = endpoint
+    const seen = this.changes
+    let ending: Ending
+    const attempt = () => {
+      if (descriptor === undefined || endpoint.descriptor !== descriptor || this.changes !== seen) return true
+      const result = this.buffer.fill(descriptor)
+      if (typeof result === "string") ending = result
+      else if (result > 0) this.changes++
+      return result !== 0
+    }
+    let step: Effect.Effect<boolean>
+    if (endpoint.shouldYield()) step = Effect.zipRight(endpoint.network.turn, timer.running)
+    // Once drained, a read that finds nothing would cost more than a wait that ends at once.
+    else if (descriptor === undefined || (!this.buffer.drained && attempt())) step = Effect.succeed(true)
+    else step = timer.wait(descriptor.readable, attempt)
+    return Effect.flatMap(step, (inTime) => {
+      // Other calls may be waiting for bytes that this one has moved into the buffer.
+      if (this.changes !== seen) descriptor?.readable.fire()
+      return this.decide(reading, inTime ? ending : "timeout") ?? this.readMore(reading, timer)
+    })
   }
 }

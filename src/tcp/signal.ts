@@ -2,6 +2,8 @@ import * as Effect from "effect/Effect"
 
 /** A hint that an operation is worth trying again. It may fire when nothing has changed. */
 export class Signal {
+  /** How often it has fired. */
+  firings = 0
   private readonly listeners = new Set<() => void>()
   private readonly onDemand: ((wanted: boolean) => void) | undefined
 
@@ -15,15 +17,22 @@ export class Signal {
   }
 
   fire(): void {
+    this.firings++
     for (const listener of this.listeners) listener()
   }
 
   /**
-   * Runs `attempt` at each firing until it holds, and gives true. `start` is handed a way to give up,
-   * which makes one last attempt and gives its result; it returns its own undoing.
+   * Runs `attempt` at each firing until it holds, and gives true. `since` is `firings` when the caller last
+   * looked, as its fiber may have yielded between then and now. `start` is handed a way to give up, which
+   * makes one last attempt and gives its result; it returns its own undoing.
    */
-  until(attempt: () => boolean, start?: (giveUp: () => void) => () => void): Effect.Effect<boolean> {
+  until(
+    since: number,
+    attempt: () => boolean,
+    start?: (giveUp: () => void) => () => void,
+  ): Effect.Effect<boolean> {
     return Effect.async<boolean>((resume) => {
+      if (this.firings !== since && attempt()) return resume(Effect.succeed(true))
       let undo: (() => void) | undefined
       const stop = () => {
         if (this.listeners.delete(listener) && !this.wanted) this.onDemand?.(false)

@@ -13,16 +13,22 @@ const LONGEST_NATIVE_MILLIS = 2 ** 31 - 1
 const realClock = Clock.make()
 
 /** `signal.until`, giving up after a time on the given clock. */
-const untilOrAfter = (signal: Signal, attempt: () => boolean, clock: Clock.Clock, millis: number) => {
+const untilOrAfter = (
+  signal: Signal,
+  since: number,
+  attempt: () => boolean,
+  clock: Clock.Clock,
+  millis: number,
+) => {
   // A fiber to sleep in costs more than a round trip, and the real clock's sleep is only a native timer.
   if (clock.sleep === realClock.sleep && millis <= LONGEST_NATIVE_MILLIS) {
-    return signal.until(attempt, (giveUp) => {
+    return signal.until(since, attempt, (giveUp) => {
       const alarm = setTimeout(giveUp, millis)
       return () => clearTimeout(alarm)
     })
   }
   return Effect.flatMap(Effect.runtime<never>(), (runtime) =>
-    signal.until(attempt, (giveUp) => {
+    signal.until(since, attempt, (giveUp) => {
       const alarm = Effect.map(clock.sleep(Duration.millis(millis)), giveUp)
       const sleeper = Runtime.runFork(runtime, Effect.interruptible(alarm))
       return () => sleeper.unsafeInterruptAsFork(FiberId.none)
@@ -54,14 +60,17 @@ export class Timer {
   /** Waits until `attempt` holds, trying it at each signal. Gives false if time runs out first. */
   wait(signal: Signal, attempt: () => boolean): Effect.Effect<boolean> {
     const { block, total } = this.timeouts
-    if (block < 0 && total < 0) return signal.until(attempt)
+    const since = signal.firings
+    if (block < 0 && total < 0) return signal.until(since, attempt)
     if (this.immediate) return Effect.sync(attempt)
     return Effect.clockWith((clock) => {
       const millis = Math.min(
         block < 0 ? Infinity : toMillis(block),
         total < 0 ? Infinity : this.millisLeft(clock),
       )
-      return millis > 0 ? untilOrAfter(signal, attempt, clock, Math.ceil(millis)) : Effect.succeed(false)
+      return millis > 0
+        ? untilOrAfter(signal, since, attempt, clock, Math.ceil(millis))
+        : Effect.succeed(false)
     })
   }
 

@@ -85,6 +85,10 @@ export class MemoryDescriptor implements Descriptor {
     this.state = this.switchboard.dial(this, target)
   }
 
+  allocate(size: number): ArrayBuffer {
+    return new ArrayBuffer(size)
+  }
+
   read(into: Uint8Array, offset: number, length: number): number | "end" | "reset" | "local" {
     if (this.link === undefined) return "local"
     const { input, other } = this.link

@@ -229,3 +229,25 @@ contract("lines are the same however the bytes are cut", () =>
     }
   }),
 )
+
+contract("a waiting receive gets the bytes that another one read ahead", () =>
+  Effect.gen(function* () {
+    const [near, far] = yield* pair
+    const waiting = yield* Effect.fork(text(near.receive()))
+    yield* Effect.zipRight(settle, near.settimeout(0))
+    yield* far.send("same\nsame\n")
+    const line = yield* Effect.eventually(text(near.receive()))
+    expect([line, yield* Fiber.join(waiting)]).toEqual(["same", "same"])
+  }),
+)
+
+contract("the memory behind a result holds nothing but what was received", () =>
+  Effect.gen(function* () {
+    for (let round = 0; round < 20; round++) {
+      const [near, far] = yield* pair
+      yield* far.send("x")
+      const { buffer } = yield* near.receive(1)
+      expect(new Uint8Array(buffer, 1).some((byte) => byte !== 0)).toBe(false)
+    }
+  }),
+)

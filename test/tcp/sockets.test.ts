@@ -278,3 +278,29 @@ contract("1,000 concurrent connections echo correctly", () =>
     expect(answers).toEqual(requests)
   }),
 )
+
+contract("a close is noticed wherever a call's fiber yields", () =>
+  Effect.gen(function* () {
+    for (let padding = 0; padding < 40; padding++) {
+      const { server } = yield* listening()
+      const [client] = yield* pair
+      yield* Effect.all([client.settimeout(60), server.settimeout(60)])
+      const calls: Array<readonly [Tcp.Socket, Effect.Effect<unknown, Error>]> = [
+        [client, client.receive()],
+        [server, Effect.scoped(server.accept)],
+      ]
+      for (const [socket, call] of calls) {
+        let started = false
+        const steps = Array.from({ length: padding }, () => Effect.void)
+        const padded = steps.reduce(
+          (rest, step) => Effect.zipRight(step, rest),
+          Effect.suspend(() => ((started = true), call)),
+        )
+        const waiting = yield* Effect.fork(Effect.withMaxOpsBeforeYield(failure(padded), 40))
+        while (!started) yield* Effect.yieldNow()
+        yield* socket.close
+        expect(yield* Fiber.join(waiting)).toMatchObject({ _tag: "Closed" })
+      }
+    }
+  }),
+)
