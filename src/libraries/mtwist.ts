@@ -8,7 +8,7 @@ import { LibraryError } from "../services/errors/machine.js"
 import { reservePairs } from "../services/Limits.js"
 import { isNormal } from "./math/ieee.js"
 import { randomBelow } from "./random.js"
-import { badValue, counterOf, doubleOf, listOfDouble, type Outcome, raise } from "./values.js"
+import { badValue, counterOf, doubleOf, listOfDouble, type Outcome, raise, sizeOf } from "./values.js"
 
 type Draw = Effect.Effect<Tree, LibraryError>
 
@@ -32,7 +32,7 @@ const continuous = (argument: Tree): Draw => {
 /** A pointer `depth` steps long, whose turns from the leaf upwards are the bits of a draw below a bound. */
 const path = (argument: Tree): Draw => {
   if (argument === null) return badSpecification()
-  const depth = Number(counterOf(argument.head))
+  const depth = sizeOf(argument.head)
   return reservePairs(depth).pipe(
     Effect.mapError(({ message }) => new LibraryError({ lines: [message] })),
     Effect.zipRight(randomBelow(counterOf(argument.tail))),

@@ -112,12 +112,20 @@ export const listOfText = (text: string): Tree => {
 
 /** A natural number as C's `unsigned long`: any item but nil is a 1, and bits past the 64th are dropped. */
 export const counterOf = (list: Tree): bigint => {
-  let low = 0
-  let high = 0
-  for (let rest = list, place = 0; rest !== null && place < 64; rest = rest.tail, place++) {
-    if (rest.head === null) continue
-    if (place < 32) low |= 1 << place
-    else high |= 1 << (place - 32)
+  let upper = list
+  for (let place = 0; upper !== null && place < 32; place++) upper = upper.tail
+  return upper === null ? BigInt(sizeOf(list)) : (BigInt(sizeOf(upper, 32)) << 32n) | BigInt(sizeOf(list, 32))
+}
+
+/** As {@link counterOf} but quicker, for sizes, where inexactness beyond 2^53 does not matter. */
+export const sizeOf = (list: Tree, places = 64): number => {
+  let size = 0
+  for (
+    let rest = list, place = 0, bit = 1;
+    rest !== null && place < places;
+    rest = rest.tail, place++, bit *= 2
+  ) {
+    if (rest.head !== null) size += bit
   }
-  return high === 0 ? BigInt(low >>> 0) : (BigInt(high >>> 0) << 32n) | BigInt(low >>> 0)
+  return size
 }

@@ -101,6 +101,6 @@ export const sqrt = (z: Complex): Complex => {
   const x = scaled(Math.abs(re), 2 * scale)
   const y = scaled(Math.abs(im), 2 * scale)
   const larger = scaled(Math.sqrt(0.5 * (hypot(x, y) + x)), -scale)
-  const smaller = re === 0 ? larger : Math.abs(im) / (2 * larger)
+  const smaller = re === 0 ? larger : 0.5 * (Math.abs(im) / larger)
   return re < 0 ? complex(smaller, copysign(larger, im)) : complex(larger, copysign(smaller, im))
 }

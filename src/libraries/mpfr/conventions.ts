@@ -13,6 +13,7 @@ import {
   negativeNaN,
   type Outcome,
   raise,
+  sizeOf,
   textOf,
   truth,
 } from "../values.js"
@@ -109,7 +110,7 @@ export const relation = (space: Workspace, test: (x: Pointer, y: Pointer) => num
 export const agreement = (space: Workspace): LibraryFunction =>
   pure((argument) => {
     if (argument === null) return badSpecification()
-    const bits = Math.min(Number(counterOf(argument.head)), 2 * MAX_PRECISION)
+    const bits = Math.min(sizeOf(argument.head), 2 * MAX_PRECISION)
     return withFloats(argument.tail, (x, y) =>
       tested(space, () => space.gmp.mpfr_eq(space.load(x), space.load(y), bits)),
     )

@@ -5,7 +5,7 @@
 import * as Either from "effect/Either"
 import { bytesOfList, listOfBytes, standardTable } from "../../data/characters.js"
 import { join, natural, type Pair, type Tree, unit } from "../../data/Tree.js"
-import { badValue, counterOf, type Outcome, raise } from "../values.js"
+import { badValue, type Outcome, raise, sizeOf } from "../values.js"
 
 /** MPFR's kinds of number, in the order of their stored codes. */
 const KINDS = ["nan", "infinity", "zero", "regular"] as const
@@ -73,19 +73,18 @@ export const floatOf = (tree: Tree): Outcome<Float> => {
   if (!signAndKind || !signAndExponent || !isBoolean(signAndKind.head) || !isBoolean(signAndExponent.head)) {
     return badSpecification()
   }
-  const bits = counterOf(tree.head.head)
-  if (bits < 1n || bits > MPFR_PREC_MAX) return badSpecification()
+  const precision = sizeOf(tree.head.head)
+  if (precision === 0) return badSpecification()
   const bytes = bytesOfList(tree.tail.tail, standardTable())
   if (!(bytes instanceof Uint8Array) || bytes.length === 0) return badValue(tree.tail.tail)
 
-  const precision = Number(bits)
-  const kind = KINDS[Number(counterOf(signAndKind.tail))]
+  const kind = KINDS[sizeOf(signAndKind.tail)]
   if (kind === undefined || bytes.length < mantissaSize(precision, 4)) return badSpecification()
   if (precision > MAX_PRECISION) return raise("memory overflow")
   const negative = signAndKind.head !== null
   if (kind !== "regular") return Either.right(singular(kind, precision, negative))
 
-  const magnitude = Number(counterOf(signAndExponent.tail))
+  const magnitude = sizeOf(signAndExponent.tail)
   const mantissa = alignedMantissa(bytes, precision)
   if (magnitude > MAX_EXPONENT || mantissa[mantissa.length - 1]! < 0x80) return badSpecification()
   const exponent = signAndExponent.head === null ? magnitude : -magnitude
@@ -101,7 +100,7 @@ const alignedMantissa = (bytes: Uint8Array, precision: number): Uint8Array => {
     mantissa.set(bytes.slice(0, size - 4), 4)
   }
   const unused = 8 * size - precision
-  mantissa.fill(0, 0, unused >> 3)
+  for (let at = 0; at < unused >> 3; at++) mantissa[at] = 0
   mantissa[unused >> 3]! &= 0xff << (unused & 7)
   return mantissa
 }
