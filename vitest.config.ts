@@ -7,6 +7,7 @@ export default defineConfig({
   },
   test: {
     testTimeout: 60_000,
+    maxWorkers: "100%", // the default leaves one core idle, which on two cores is half
     projects: [
       {
         extends: true,
