@@ -77,7 +77,7 @@ export const join = (head: Tree, tail: Tree): Pair => {
 /** The slot of a pair that stands for the whole of a packed array. */
 const WHOLE_ARRAY = 2 ** 30 - 1
 /** Smaller trees are unpacked at once. */
-const MIN_PACKED = 1 << 14
+const MIN_PACKED = 1 << 10
 
 const packedForms = new WeakMap<Pair, Packed>()
 
@@ -103,7 +103,7 @@ export const unpack = (whole: Packed): Tree => {
   const { cells, root } = whole
   if (root < SMALL_END) return smallTrees[root >> 1]!
   let unpacked: Array<Tree> | undefined
-  let gettersLeft = countOf(whole) < MIN_PACKED ? 0 : countOf(whole) >> 8
+  let gettersLeft = countOf(whole) < MIN_PACKED ? 0 : 32 + (countOf(whole) >> 8)
   const treeAt = (address: number): Tree => {
     if (address < SMALL_END) return smallTrees[address >> 1]!
     if (--gettersLeft < 0) {

@@ -4,10 +4,10 @@
  * of lines, or as UTF-16. A source is closed by its own scope, not by these functions.
  */
 import * as Effect from "effect/Effect"
-import { listOfBytes } from "../data/characters.js"
+import { LINE_FEED } from "../data/ascii.js"
 import { currentTable } from "../data/characterTable.js"
 import { linesOfBytes } from "../data/lines.js"
-import { fromIterable, join, type Pair, type Tree, unit } from "../data/Tree.js"
+import { join, type Pair, type Tree, unit } from "../data/Tree.js"
 import { buildTree } from "../data/treeReader.js"
 import type { InvalidRawFileFormat, MemoryOverflow } from "../services/Errors.js"
 import { reservePairs } from "../services/Limits.js"
@@ -33,9 +33,19 @@ export const parse = (bytes: Uint8Array): Effect.Effect<Parsed, MemoryOverflow, 
     const file = recognize(bytes)
     if (file === undefined) return { _tag: "Text", bytes }
     yield* reservePairs(file.preambleSize)
-    const preamble = fromIterable(Array.from(file.preamble, (line) => listOfBytes(line, table))) ?? unit
+    const preamble = linesOfBytes(joinLines(file.preamble, file.preambleSize), table) ?? unit
     return { _tag: "Data", preamble, contents: yield* buildTree(file.decoder) }
   })
+
+const joinLines = (lines: Iterable<Uint8Array>, maxSize: number): Uint8Array => {
+  const text = new Uint8Array(maxSize).fill(LINE_FEED)
+  let size = 0
+  for (const line of lines) {
+    text.set(line, size)
+    size += line.length + 1
+  }
+  return text.subarray(0, Math.max(size - 1, 0))
+}
 
 /** Text as a list of strings. One that ends in a line break ends in an empty string; an empty one is nil. */
 export const linesOf = (bytes: Uint8Array): Effect.Effect<Tree, MemoryOverflow, Version> =>

@@ -11,7 +11,7 @@ import { toBytes } from "../services/bytes.js"
 export interface DataFile {
   /** The lines of the preamble, less the hashes that begin them. */
   readonly preamble: Iterable<Uint8Array>
-  /** About how many bytes they have, line breaks included. */
+  /** At most how many bytes they have, line breaks included. */
   readonly preambleSize: number
   /** It has read the whole tree. */
   readonly decoder: Decoder

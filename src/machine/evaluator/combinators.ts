@@ -64,7 +64,7 @@ const dispatch = (vm: Vm, program: number, x: number): number => {
       stack.push2(Frame.Couple, cells[a | 1]!, cells[x | 1]!)
       return vm.apply(cells[a | 1]!, cells[x]!)
     case Op.Mapcur:
-      stack.push(Frame.Mapcur)
+      stack.push(Frame.MapcurStart)
       return vm.apply(heap.pair(NIL, cells[b]!), x)
     case Op.Guard:
       stack.push1(Frame.Guard, right)
@@ -138,8 +138,11 @@ const deliver = (vm: Vm, frame: Frame, value: number): number => {
       return lists.takeAndMerge(vm, stack.pop(), first, last, value !== NIL)
     case Frame.Transfer:
       return lists.transfer(vm, first, last, value)
+    case Frame.MapcurStart:
+      return value === NIL ? Signal.InvalidDeconstruction : lists.mapcur(vm, cells[value]!, cells[value | 1]!)
     case Frame.Mapcur:
-      return lists.mapcur(vm, value)
+      stack.push1(Frame.Join, value)
+      return lists.mapcur(vm, first, last)
     case Frame.Prefix:
       return cat(heap, last, value)
     case Frame.IterateTest:

@@ -8,42 +8,53 @@ const COPY_BUDGET = 1024
 
 /** A young copy of a light tree, or -1 if the tree is not light or there is no room. */
 export const copyIn = (heap: Heap, tree: Tree): number => {
-  const { cells, top: first } = heap
-  const end = Math.min(heap.end, first + 2 * COPY_BUDGET)
-  // Gives the address of the copy. The recursion is no deeper than the budget.
-  const copy = (list: Tree): number => {
-    if (smallId(list) >= 0) return 2 * smallId(list)
-    const start = heap.top
-    for (let rest = list!; heap.top < end && !isPacked(rest); rest = rest.tail!) {
-      const address = heap.pair(0, 0)
-      const head = copy(rest.head)
-      if (head < 0) break
-      const last = smallId(rest.tail)
-      cells[address] = head
-      cells[address | 1] = last >= 0 ? 2 * last : heap.top
-      if (last >= 0) return start
-    }
-    return -1
-  }
-  const address = copy(tree)
+  const first = heap.top
+  const address = copyInUpTo(heap, tree, Math.min(heap.end, first + 2 * COPY_BUDGET))
   if (address < 0) heap.top = first
   return address
 }
 
+/** The recursion is no deeper than the budget. */
+const copyInUpTo = (heap: Heap, list: Tree, end: number): number => {
+  if (smallId(list) >= 0) return 2 * smallId(list)
+  const { cells, top: start } = heap
+  for (let rest = list!; heap.top < end && !isPacked(rest); rest = rest.tail!) {
+    const address = heap.top
+    heap.top += 2
+    const item = smallId(rest.head)
+    const head = item >= 0 ? 2 * item : copyInUpTo(heap, rest.head, end)
+    if (head < 0) break
+    const last = smallId(rest.tail)
+    cells[address] = head
+    cells[address | 1] = last >= 0 ? 2 * last : heap.top
+    if (last >= 0) return start
+  }
+  return -1
+}
+
 /** The tree at an address, or undefined if it takes more than `maxPairs` objects. */
 export const copyOut = (heap: Heap, root: number, maxPairs: number): Tree | undefined => {
-  const { cells } = heap
-  let budget = Math.min(COPY_BUDGET, maxPairs)
-  const copy = (address: number): Tree =>
-    address < POISON
-      ? smallTrees[address >> 1]!
-      : --budget < 0
-        ? null
-        : join(copy(cells[address]!), copy(cells[address | 1]!))
-  const tree = copy(root)
-  if (budget >= 0) return tree
+  if (budgetLeft(heap.cells, root, maxPairs < COPY_BUDGET ? maxPairs | 0 : COPY_BUDGET) >= 0)
+    return copyOfLight(heap.cells, root)
   const packed = packShared(heap, root, maxPairs)
   return packed && unpack(packed)
+}
+
+/** What is left of a budget after a pair for each that a tree spells, apart from small trees; or -1. */
+const budgetLeft = (cells: Int32Array, address: number, budget: number): number => {
+  for (; address >= POISON && budget >= 0; address = cells[address | 1]!) {
+    budget = cells[address]! < POISON ? budget - 1 : budgetLeft(cells, cells[address]!, budget - 1)
+  }
+  return budget
+}
+
+const copyOfLight = (cells: Int32Array, address: number): Tree => {
+  if (address < POISON) return smallTrees[address >> 1]!
+  const head = cells[address]!
+  return join(
+    head < POISON ? smallTrees[head >> 1]! : copyOfLight(cells, head),
+    copyOfLight(cells, cells[address | 1]!),
+  )
 }
 
 const packShared = (heap: Heap, root: number, maxPairs: number): Packed | undefined => {

@@ -33,6 +33,8 @@ export class Heap {
   limit: number
   /** Where allocation of unbounded size must stop. What lies beyond is for the few cells of one step. */
   end: number
+  /** How many cells lie beyond `end`. */
+  slack: number
   /** How many cells an operation that gave `Signal.Retry` needs. */
   wanted = 0
   /** By old cell: how often it ran as a program, or which unit of generated code stands for it. */
@@ -57,6 +59,7 @@ export class Heap {
     this.heat = new Uint16Array(capacity)
     this.chain = new Int32Array(capacity)
     this.young = this.top = this.end = 2 * capacity
+    this.slack = slackFor(capacity)
     this.limit = 0
     this.cells.fill(POISON, NIL, NIL + 2).fill(POISON, POISON, POISON + 2)
   }
@@ -64,11 +67,6 @@ export class Heap {
   /** How many cells each space has. */
   get capacity(): number {
     return this.young / 2
-  }
-
-  /** The cells that lie beyond `end`. */
-  get slack(): number {
-    return Math.min(this.capacity / 8, 1 << 17)
   }
 
   /** How many young cells there may be, given that each could become old. */
@@ -204,6 +202,7 @@ export class Heap {
     this.heat = heat
     this.weights = undefined
     this.young = this.top = this.end = 2 * capacity
+    this.slack = slackFor(capacity)
   }
 
   private mark(root: number, marks: Uint8Array): void {
@@ -235,6 +234,8 @@ export class Heap {
     this.buckets = buckets
   }
 }
+
+const slackFor = (capacity: number): number => Math.min(capacity >> 3, 1 << 17)
 
 /** Linear in the tail, so that the cells of a long list fall in neighbouring buckets and stay in cache. */
 const hash = (head: number, tail: number): number => ((Math.imul(head, 0x9e3779b1) >>> 4) + (tail >> 1)) | 0

@@ -1,6 +1,5 @@
 /** The steps of the combinators that apply a program along a list. Results wait in `Join` frames. */
 import { NIL } from "./heap.js"
-import { distribute } from "./primitives.js"
 import { Signal } from "./signals.js"
 import { Frame } from "./stack.js"
 import type { Vm } from "./vm.js"
@@ -18,14 +17,12 @@ export const filter = (vm: Vm, predicate: number, list: number): number => {
   return vm.apply(predicate, vm.heap.cells[list]!)
 }
 
-/** `call` is a function paired with a list. */
-export const mapcur = (vm: Vm, call: number): number => {
-  if (call === NIL) return Signal.InvalidDeconstruction
-  const { cells } = vm.heap
-  const f = cells[call]!
-  const calls = distribute(vm.heap, f, cells[call | 1]!)
-  if (calls <= NIL) return calls
-  return f === NIL ? Signal.InvalidRecursion : map(vm, f, calls)
+export const mapcur = (vm: Vm, f: number, list: number): number => {
+  if (list === NIL) return NIL
+  if (f === NIL) return Signal.InvalidRecursion
+  const { heap } = vm
+  vm.stack.push2(Frame.Mapcur, f, heap.cells[list | 1]!)
+  return vm.apply(f, heap.pair(f, heap.cells[list]!))
 }
 
 /** `turn` is what the state machine `f` last gave. */

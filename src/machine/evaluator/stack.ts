@@ -44,7 +44,9 @@ export const enum Frame {
   IterateTurn,
   /** `f input`: v is (state,output) or nil; keep the output and feed f the next item. */
   Transfer,
-  /** Apply v's head to it paired with each item of v's tail. */
+  /** Recur on v's head with each item of its tail. */
+  MapcurStart,
+  /** `f rest`: keep v, and recur on f with each item of the rest. */
   Mapcur,
   /** `program`: combine the list v in rounds, as the reduce or sort does, until one item is left. */
   Round,
@@ -62,7 +64,7 @@ export const wordsUnder = (frame: Frame): number => {
     case Frame.Return:
     case Frame.Recur:
     case Frame.Handled:
-    case Frame.Mapcur:
+    case Frame.MapcurStart:
       return 0
     case Frame.Apply:
     case Frame.Join:

@@ -4,8 +4,9 @@ import * as Context from "effect/Context"
 export interface Settings {
   /** How often a node is interpreted before it becomes generated code. */
   readonly hotAt: number
-  /** The fewest combinators worth a function of their own, and the most in one. */
+  /** The fewest combinators worth a function of their own. */
   readonly minUnitSize: number
+  /** How many combinators, variables and pairs fill a function. */
   readonly maxUnitSize: number
   /** Words of the native stack that generated code may use. Node's default stack has about 120,000. */
   readonly stackBudget: number
@@ -22,7 +23,7 @@ export interface Settings {
 export const defaultTuning: Settings = {
   hotAt: 4000,
   minUnitSize: 4,
-  maxUnitSize: 80,
+  maxUnitSize: 160,
   stackBudget: 24_000,
   window: 1 << 21,
   minSweep: 1 << 21,

@@ -4,31 +4,52 @@
  * generated, and the interpreter finishes the job.
  */
 import { Signal } from "../signals.js"
-import type { Frame } from "../stack.js"
+import { Frame } from "../stack.js"
 import type { Vm } from "../vm.js"
-import { realize, type Value, type Variable } from "./values.js"
+import { constant, Recipe, type Value, type Variable } from "./values.js"
 
 export interface PendingFrame {
   readonly frame: Frame
   readonly words: ReadonlyArray<Value>
 }
 
-export interface Exit {
-  /** What starts the operation again, if it gave `Signal.Retry`. */
-  readonly retry: PendingFrame | undefined
-  /** The frames that wait for its result, the topmost first. */
-  readonly frames: ReadonlyArray<PendingFrame>
-  /** The variables in all of them, in the order in which the code hands them over. */
-  readonly variables: ReadonlyArray<Variable>
-}
+/** The frames that wait for a result, the topmost first. */
+export type Frames = ReadonlyArray<PendingFrame>
 
-export const leave = (vm: Vm, exit: Exit, signal: Signal, saved: ReadonlyArray<number>): Signal => {
-  if (signal !== Signal.Suspended && signal !== Signal.Retry) return signal
-  const addresses = new Map<Value, number>(exit.variables.map((each, index) => [each, saved[index]!]))
-  const { spilled } = vm.stack
-  for (const { frame, words } of signal === Signal.Retry ? [exit.retry!, ...exit.frames] : exit.frames) {
-    spilled.push(frame)
-    for (let at = words.length - 1; at >= 0; at--) spilled.push(realize(vm.heap, words[at]!, addresses))
+export const under = (frames: Frames, frame: Frame, ...words: ReadonlyArray<Value>): Frames => [
+  { frame, words },
+  ...frames,
+]
+
+/** The frame that applies a program afresh. */
+export const again = (program: number, x: Value): PendingFrame => ({
+  frame: Frame.Evaluate,
+  words: [constant(program), x],
+})
+
+/** One place at which generated code can leave. */
+export class Exit {
+  /** Most exits are never taken, so this is worked out on first use. */
+  private recipe: Recipe | undefined = undefined
+
+  constructor(
+    /** What starts the operation again. An operation that has it gives `Signal.Retry`, and never `Suspended`. */
+    private readonly retry: PendingFrame | undefined,
+    private readonly frames: Frames,
+    /** The variables in all the frames, in the order in which the code hands them over. */
+    private readonly variables: ReadonlyArray<Variable>,
+  ) {}
+
+  leave(vm: Vm, signal: Signal, saved: ReadonlyArray<number>): Signal {
+    if (signal !== Signal.Suspended && signal !== Signal.Retry) return signal
+    this.recipe ??= new Recipe(
+      this.variables,
+      [...(this.retry ? [this.retry] : []), ...this.frames].flatMap(({ frame, words }) => [
+        constant(frame),
+        ...words.toReversed(),
+      ]),
+    )
+    this.recipe.build(vm.heap, saved, vm.stack.spilled)
+    return Signal.Suspended
   }
-  return Signal.Suspended
 }

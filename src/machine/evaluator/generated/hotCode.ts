@@ -8,10 +8,9 @@ import { interpretNested } from "../interpreter.js"
 import { cat, distribute, equal, member, reverse } from "../primitives.js"
 import { Signal } from "../signals.js"
 import type { Vm } from "../vm.js"
-import { leave } from "./exits.js"
-import { generate, type Linker } from "./generator.js"
+import { Generator, type Linker } from "./generator.js"
 import { placesTakenApart, split } from "./shapes.js"
-import { constant, realize, unbuilt, type Value, variable, variablesOf } from "./values.js"
+import { constant, Recipe, unbuilt, type Value, variable, variablesOf } from "./values.js"
 
 interface Unit {
   run: (depth: number, ...pieces: Array<number>) => number
@@ -124,6 +123,10 @@ export class HotCode {
         return [cells[left]!, cells[left | 1]!, right].filter((part) => part !== NIL)
       case Op.Map:
         return [cells[cells[right]! | 1]!]
+      case Op.Reduce:
+        return [cells[cells[right]!]!]
+      case Op.Assign:
+        return [cells[cells[left]! | 1]!]
       case Op.Fan:
         return [cells[cells[right]! | 1]!, cells[cells[right]! | 1]!]
       case Op.Filter:
@@ -158,19 +161,17 @@ export class HotCode {
 
   private standIn(program: number, shape: Value): Unit {
     const { vm } = this
-    const parameters = variablesOf([shape])
+    let recipe: Recipe | undefined
     let calls = 0
     const unit: Unit = {
       run: (depth, ...pieces) => {
         const isHot = Math.max(vm.heap.heat[program >> 1]!, calls++) >= vm.hotAt >> 1
         if (isHot && this.isEnabled && this.compile(unit, program, shape))
           return unit.run(depth - STAND_IN_WORDS, ...pieces)
-        const argument = realize(
-          vm.heap,
-          shape,
-          new Map(parameters.map((each, index) => [each, pieces[index]!])),
-        )
-        return interpretNested(vm, depth - STAND_IN_WORDS, program, argument)
+        const argument: Array<number> = []
+        recipe ??= new Recipe(variablesOf([shape]), [shape])
+        recipe.build(vm.heap, pieces, argument)
+        return interpretNested(vm, depth - STAND_IN_WORDS, program, argument[0]!)
       },
     }
     return unit
@@ -188,15 +189,14 @@ export class HotCode {
         return { callee: found === unit ? name : `u${callees.push(found) - 1}.run`, pieces }
       },
     }
-    const { text, exits } = generate(vm, linker, name, program, shape)
+    const { text, exits } = new Generator(vm, linker, name, shape).generate(program)
     const scope = {
       ...runtime,
       ...Object.fromEntries(callees.map((callee, index) => [`u${index}`, callee])),
       vm,
       h: vm.heap,
       H: vm.heap.cells,
-      leave: (exit: number, signal: Signal, ...saved: Array<number>) =>
-        leave(vm, exits[exit]!, signal, saved),
+      leave: (exit: number, signal: Signal, ...saved: Array<number>) => exits[exit]!.leave(vm, signal, saved),
     }
     try {
       // oxlint-disable-next-line typescript/no-implied-eval -- the text holds only what `Source` makes

@@ -54,6 +54,9 @@ export const placesTakenApart = (vm: Vm, root: number): ReadonlySet<Place> => {
       case Op.Recur:
         scanPointer(cells[cells[left]! | 1]!, place)
         break
+      case Op.Mapcur:
+        scanPointer(cells[cells[right | 1]!]!, place)
+        break
       case Op.Compare:
       case Op.Cat:
       case Op.Member:

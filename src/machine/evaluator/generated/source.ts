@@ -7,8 +7,11 @@
  */
 import { type Heap, NIL, POISON } from "../heap.js"
 import { Signal } from "../signals.js"
-import type { Exit, PendingFrame } from "./exits.js"
+import { again, Exit, type Frames, type PendingFrame } from "./exits.js"
 import { constant, unbuilt, type Value, type Variable, variable, variablesOf } from "./values.js"
+
+/** About how many combinators run between two polls. */
+const STEPS_PER_POLL = 8
 
 /** Things that hold in the present block. */
 interface Facts {
@@ -19,13 +22,13 @@ interface Facts {
 
 export class Source {
   readonly exits: Array<Exit> = []
-  /** Variables and unbuilt pairs so far. It bounds both the native frame and what one call allocates. */
+  /** Combinators, variables and pairs so far. It bounds the native frame, and what one call allocates. */
   size = 0
   private text = ""
   private savedCount = 0
   private facts: Facts = { built: new Map(), halves: [new Map(), new Map()], pairs: new Set() }
 
-  constructor(private readonly heap: Heap) {}
+  constructor(readonly heap: Heap) {}
 
   emit(statement: string): void {
     this.text += `${statement}\n`
@@ -105,6 +108,16 @@ export class Source {
     return value
   }
 
+  halves(value: Value, failure: Signal): readonly [Value, Value] {
+    return [this.follow(value, [0], failure), this.follow(value, [1], failure)]
+  }
+
+  /** Counts a call or a turn of a loop, and pauses if it is time to, to go on by applying `program` to `x`. */
+  poll(program: number, x: Value, frames: Frames, orIf: string = ""): void {
+    this.exitIf(`h.top>h.limit${orIf}`, String(Signal.Retry), frames, again(program, x))
+    this.emit(`h.limit-=${STEPS_PER_POLL};`)
+  }
+
   /** Raises an exception. The value is for the unreachable code that follows. */
   fail(failure: Signal): Value {
     this.emit(`return ${failure};`)
@@ -112,7 +125,7 @@ export class Source {
   }
 
   /** Leaves with a signal if a condition holds. */
-  exitIf(condition: string, signal: string, frames: ReadonlyArray<PendingFrame>, retry?: PendingFrame): void {
+  exitIf(condition: string, signal: string, frames: Frames, retry?: PendingFrame): void {
     const simplify = ({ frame, words }: PendingFrame): PendingFrame => ({
       frame,
       words: words.map((word) => this.asBuilt(word)),
@@ -125,7 +138,7 @@ export class Source {
     const saves = variables.map(({ name }, index) => `t${index}=${name};`).join("")
     this.savedCount = Math.max(this.savedCount, variables.length)
     this.emit(`if(${condition}){r=${signal};e=${this.exits.length};${saves}break exit}`)
-    this.exits.push({ ...exit, variables })
+    this.exits.push(new Exit(exit.retry, exit.frames, variables))
   }
 
   /** The whole function. `DEEPER` in the text becomes the native stack left to its callees. */

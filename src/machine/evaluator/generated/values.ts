@@ -47,13 +47,36 @@ export const variablesOf = (values: ReadonlyArray<Value>): Array<Variable> => {
   return [...seen].filter((value) => value.kind === "variable")
 }
 
-/** Builds a value at run time. `addresses` has its variables, and gains its pairs. */
-export const realize = (heap: Heap, value: Value, addresses: Map<Value, number>): number => {
-  if (value.kind === "constant") return value.address
-  let address = addresses.get(value)
-  if (address === undefined && value.kind === "unbuilt") {
-    address = heap.pair(realize(heap, value.head, addresses), realize(heap, value.tail, addresses))
-    addresses.set(value, address)
+/** How to build some values at run time, from the addresses in their variables. */
+export class Recipe {
+  /** The variables, then constants and pairs as they were met. */
+  private readonly slots: Array<number>
+  /** For each pair: its slot, and those of its halves. */
+  private readonly steps: Array<number> = []
+  private readonly results: ReadonlyArray<number>
+  private readonly variableCount: number
+
+  constructor(variables: ReadonlyArray<Variable>, values: ReadonlyArray<Value>) {
+    this.variableCount = variables.length
+    this.slots = variables.map(() => 0)
+    const known = new Map<Value, number>(variables.map((each, index) => [each, index]))
+    const slotOf = (value: Value): number => {
+      let slot = known.get(value)
+      if (slot !== undefined) return slot
+      slot = this.slots.push(value.kind === "constant" ? value.address : 0) - 1
+      if (value.kind === "unbuilt") this.steps.push(slot, slotOf(value.head), slotOf(value.tail))
+      known.set(value, slot)
+      return slot
+    }
+    this.results = values.map(slotOf)
   }
-  return address!
+
+  /** Adds the values' addresses to `output`. */
+  build(heap: Heap, addresses: ReadonlyArray<number>, output: Array<number>): void {
+    const { slots, steps, results } = this
+    for (let at = 0; at < this.variableCount; at++) slots[at] = addresses[at]!
+    for (let at = 0; at < steps.length; at += 3)
+      slots[steps[at]!] = heap.pair(slots[steps[at + 1]!]!, slots[steps[at + 2]!]!)
+    for (let at = 0; at < results.length; at++) output.push(slots[results[at]!]!)
+  }
 }

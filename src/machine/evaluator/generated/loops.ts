@@ -1,0 +1,108 @@
+/** The combinators that become loops in generated code. Each is given a way to write its body. */
+import { NIL } from "../heap.js"
+import { Signal } from "../signals.js"
+import { Frame } from "../stack.js"
+import { type Frames, under } from "./exits.js"
+import type { Source } from "./source.js"
+import { constant, type Value } from "./values.js"
+
+/** Writes the application of an operand, under these frames, and gives its result. */
+export type Body = (x: Value, frames: Frames) => Value
+
+/** One turn's application, after which the loop may pause. */
+const turn = (source: Source, body: Body, x: Value, frames: Frames): Value => {
+  const result = body(x, frames)
+  source.poll(NIL, result, frames)
+  return result
+}
+
+/** The halves of what is known to be a pair. */
+const halves = (source: Source, pair: Value): readonly [Value, Value] => {
+  source.assumePair(pair)
+  return source.halves(pair, Signal.InvalidDeconstruction)
+}
+
+/** A loop along a list that makes a new one. `step` adds items with `keep`, and gives the rest of the list. */
+const alongList = (
+  source: Source,
+  list: Value,
+  frames: Frames,
+  step: (cell: Value, frames: Frames, keep: (item: Value) => void) => Value,
+): Value => {
+  const rest = source.define(source.address(list))
+  const first = source.define("0")
+  const last = source.define("0")
+  const keep = (item: Value): void => {
+    // Nothing else can see the new list yet, so its end may be changed.
+    const added = source.address(source.pair(item, constant(NIL)))
+    source.emit(
+      `if(${last.name}===0)${first.name}=${added};else H[${last.name}|1]=${added};${last.name}=${added};`,
+    )
+  }
+  source.block(`while(${rest.name}!==0)`, () => {
+    const later = step(source.define(rest.name), under(frames, Frame.Prefix, first), keep)
+    source.emit(`${rest.name}=${source.address(later)};`)
+  })
+  return first
+}
+
+/** `frame` is `Map` or `Mapcur`, which are alike but for how they apply `f` to an item. */
+export const map = (source: Source, frame: Frame, f: Value, body: Body, list: Value, frames: Frames): Value =>
+  alongList(source, list, frames, (cell, waiting, keep) => {
+    const [item, rest] = halves(source, cell)
+    keep(turn(source, body, item, under(waiting, frame, f, rest)))
+    return rest
+  })
+
+export const filter = (source: Source, predicate: Value, body: Body, list: Value, frames: Frames): Value =>
+  alongList(source, list, frames, (cell, waiting, keep) => {
+    const [item, rest] = halves(source, cell)
+    const test = turn(source, body, item, under(waiting, Frame.Filter, predicate, cell))
+    source.block(`if(${source.address(test)}!==0)`, () => keep(item))
+    return rest
+  })
+
+export const reduce = (
+  source: Source,
+  program: Value,
+  empty: Value,
+  body: Body,
+  list: Value,
+  frames: Frames,
+): Value => {
+  const items = source.define(source.address(list))
+  source.block(`while(${items.name}!==0&&H[${items.name}|1]!==0)`, () => {
+    const combined = alongList(source, items, under(frames, Frame.Round, program), (cell, waiting, keep) => {
+      const [item, others] = halves(source, cell)
+      const rest = source.define("0")
+      source.block(`if(${source.address(others)}===0)`, () => keep(item))
+      source.block("else", () => {
+        const [second, later] = halves(source, others)
+        keep(turn(source, body, source.pair(item, second), under(waiting, Frame.Pairing, program, later)))
+        source.emit(`${rest.name}=${source.address(later)};`)
+      })
+      return rest
+    })
+    source.emit(`${items.name}=${source.address(combined)};`)
+  })
+  return source.define(`${items.name}===0?${source.address(empty)}:H[${items.name}]`)
+}
+
+export const iterate = (
+  source: Source,
+  program: Value,
+  predicate: Body,
+  body: Body,
+  x: Value,
+  frames: Frames,
+): Value => {
+  const state = source.define(source.address(x))
+  source.block("for(;;)", () => {
+    const current = source.define(state.name)
+    const test = predicate(current, under(frames, Frame.IterateTest, program, current))
+    source.emit(`if(${source.address(test)}===0)break;`)
+    const next = turn(source, body, current, under(frames, Frame.IterateTurn, program))
+    source.emit(`${state.name}=${source.address(next)};`)
+  })
+  return state
+}
