@@ -15,6 +15,7 @@ import {
   onReadable,
   socketAround,
 } from "./tcpHandles.js"
+import { allocateForReading } from "./tcpMemory.js"
 
 /** Node empties the kernel's queue eagerly, so that one only has to absorb bursts. Ours is the bound. */
 const KERNEL_BACKLOG = 4096
@@ -98,7 +99,7 @@ export class NodeDescriptor implements Descriptor {
   }
 
   allocate(size: number): ArrayBuffer {
-    return Buffer.allocUnsafeSlow(size).buffer
+    return allocateForReading(size)
   }
 
   read(into: Uint8Array, offset: number, length: number): number | "end" | "reset" | "local" {
