@@ -14,8 +14,17 @@ export const packString = (
   to: number,
   { ids }: CharacterTable,
 ): number => {
-  let string = 0
-  for (let at = to - 1; at >= from; at--) string = packer.pair(2 * ids[bytes[at]!]!, string)
+  if (from === to) return 0
+  // Only a string's last pair can be small, so the others need no check.
+  let string = packer.pair(2 * ids[bytes[to - 1]!]!, 0)
+  const { cells } = packer
+  let { top } = packer
+  for (let at = to - 2; at >= from; at--, top += 2) {
+    cells[top] = 2 * ids[bytes[at]!]!
+    cells[top | 1] = string
+    string = top
+  }
+  packer.top = top
   return string
 }
 

@@ -8,11 +8,17 @@ import type * as Either from "effect/Either"
 import * as Layer from "effect/Layer"
 import type { Tree } from "../data/Tree.js"
 import type { LibraryError } from "../services/errors/machine.js"
+import type { Kernel } from "./evaluator/doubles.js"
 import { entriesOf, libraryTag, providedLibraries } from "./libraryContext.js"
 
 /** A function that virtual code can call. Make one with {@link pure} or {@link effectful}. */
 export type LibraryFunction =
-  | { readonly _tag: "Pure"; readonly call: (argument: Tree) => Either.Either<Tree, LibraryError> }
+  | {
+      readonly _tag: "Pure"
+      readonly call: (argument: Tree) => Either.Either<Tree, LibraryError>
+      /** @internal */
+      readonly kernel?: Kernel
+    }
   | { readonly _tag: "Effectful"; readonly call: (argument: Tree) => Effect.Effect<Tree, LibraryError> }
 
 /** A library's functions by name, as a record or as entries, in the order in which `have` lists them. */

@@ -1,6 +1,7 @@
 /** The `math` library: C's operations on doubles. */
 import * as Either from "effect/Either"
 import type { Tree } from "../../data/Tree.js"
+import type { Kernel } from "../../machine/evaluator/doubles.js"
 import { type Functions, type LibraryFunction, pure } from "../../machine/Library.js"
 import {
   badValue,
@@ -26,9 +27,22 @@ import { acos, asin, atan, atan2, cos, sin, tan } from "./trigonometric.js"
 
 const double = (x: number): Outcome => Either.right(listOfDouble(x))
 
+/** A function with a kernel, by which the machine does the ordinary cases without making trees. */
+const withKernel = (
+  arity: Kernel["arity"],
+  compute: Kernel["compute"],
+  call: (argument: Tree) => Outcome,
+): LibraryFunction => ({
+  _tag: "Pure",
+  call,
+  kernel: { arity, compute },
+})
+
 /** A NaN operand is the result. Otherwise, an operand outside the domain gives `outsideDomain`. */
 const unary = (f: (x: number) => number, outsideDomain: Outcome = negativeNaN): LibraryFunction =>
-  pure(
+  withKernel(
+    1,
+    (x) => f(x),
     withDouble((x) => {
       if (Number.isNaN(x)) return double(x + x)
       const result = f(x)
@@ -42,9 +56,18 @@ const binaryResult = (result: number, x: number, y: number): Outcome => {
 }
 
 const binary = (f: (x: number, y: number) => number): LibraryFunction =>
-  pure(withDoubles((x, y) => binaryResult(f(x, y), x, y)))
+  withKernel(
+    2,
+    f,
+    withDoubles((x, y) => binaryResult(f(x, y), x, y)),
+  )
 
-const predicate = (holds: (x: number) => boolean): LibraryFunction => pure(withDouble((x) => truth(holds(x))))
+const predicate = (holds: (x: number) => boolean): LibraryFunction =>
+  withKernel(
+    1,
+    holds,
+    withDouble((x) => truth(holds(x))),
+  )
 
 const formatted = (argument: Tree): Outcome => {
   if (argument === null) return raise("empty pair")
@@ -57,7 +80,11 @@ const formatted = (argument: Tree): Outcome => {
 }
 
 const byName = {
-  islessequal: pure(withDoubles((x, y) => truth(x <= y))),
+  islessequal: withKernel(
+    2,
+    (x, y) => x <= y,
+    withDoubles((x, y) => truth(x <= y)),
+  ),
   isnan: predicate(Number.isNaN),
   isinfinite: predicate(isInfinite),
   iszero: predicate((x) => x === 0),

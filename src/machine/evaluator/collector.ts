@@ -19,17 +19,22 @@ const MAX_CAPACITY = 2 ** 28 - 1024
 const maxCells = (vm: Vm): number => Math.min(vm.limits.memory / BYTES_PER_CELL, MAX_CAPACITY / 2)
 
 /** Makes the heap larger, if the limit and the host allow. The young space must be empty. */
-const grow = (vm: Vm): boolean => {
+const grow = (vm: Vm, atLeast: number): boolean => {
   const { heap } = vm
   const largest = Math.max(16 * Math.ceil(maxCells(vm) / 8), 1 << 16)
-  if (heap.capacity >= largest) return false
-  try {
-    heap.grow(Math.min(GROWTH * heap.capacity, largest))
-  } catch {
-    return false
+  let capacity = GROWTH * heap.capacity
+  while (capacity < atLeast) capacity *= GROWTH
+  for (capacity = Math.min(capacity, largest); capacity > heap.capacity; capacity >>= 1) {
+    try {
+      heap.grow(capacity)
+    } catch {
+      // The host has less address space than that.
+      continue
+    }
+    vm.hot.discard()
+    return true
   }
-  vm.hot.discard()
-  return true
+  return false
 }
 
 /** Empties the young space. Every tree in use must be on the stack. */
@@ -71,8 +76,8 @@ export const makeRoom = (vm: Vm, wanted: number): number => {
   if (stack.top > MAX_FRAME_WORDS * limits.recursionDepth) overflow = "recursionDepth"
   else if (allowed < 0 || (needsSweep && heap.oldCount + wanted > allowed)) overflow = "memory"
   else {
-    if (isOutrun && heap.capacity < WORKING_CAPACITY) grow(vm)
-    while (heap.room < wanted + heap.capacity / 4 && grow(vm));
+    if (isOutrun && heap.capacity < WORKING_CAPACITY) grow(vm, 0)
+    while (heap.room < wanted + heap.capacity / 4 && grow(vm, 1.6 * wanted));
     if (heap.room < wanted + heap.slack) overflow = "memory"
   }
   openWindow(vm)

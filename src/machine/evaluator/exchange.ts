@@ -35,7 +35,7 @@ const copyInUpTo = (heap: Heap, list: Tree, end: number): number => {
 /** The tree at an address, or undefined if it takes more than `maxPairs` objects. */
 export const copyOut = (heap: Heap, root: number, maxPairs: number): Tree | undefined => {
   if (budgetLeft(heap.cells, root, maxPairs < COPY_BUDGET ? maxPairs | 0 : COPY_BUDGET) >= 0)
-    return copyOfLight(heap.cells, root)
+    return copyOfLight(heap.cells, root, 0)
   const packed = packShared(heap, root, maxPairs)
   return packed && unpack(packed)
 }
@@ -48,35 +48,46 @@ const budgetLeft = (cells: Int32Array, address: number, budget: number): number 
   return budget
 }
 
-const copyOfLight = (cells: Int32Array, address: number): Tree => {
-  if (address < POISON) return smallTrees[address >> 1]!
-  const head = cells[address]!
-  return join(
-    head < POISON ? smallTrees[head >> 1]! : copyOfLight(cells, head),
-    copyOfLight(cells, cells[address | 1]!),
-  )
+/** The heads of the lists that `copyOfLight` is part of the way along, above `base`. */
+const heads = new Int32Array(COPY_BUDGET)
+
+const copyOfLight = (cells: Int32Array, list: number, base: number): Tree => {
+  let top = base
+  for (; list >= POISON; list = cells[list | 1]!) heads[top++] = cells[list]!
+  let tree: Tree = smallTrees[list >> 1]!
+  while (top > base) {
+    const head = heads[--top]!
+    tree = join(head < POISON ? smallTrees[head >> 1]! : copyOfLight(cells, head, top), tree)
+  }
+  return tree
 }
 
 const packShared = (heap: Heap, root: number, maxPairs: number): Packed | undefined => {
   const { cells, young, oldTop } = heap
   const inUse = (oldTop + heap.top - young) / 2
+  const room = Math.min(inUse, Math.floor(maxPairs))
   // Pages that are never touched cost nothing, so both arrays can allow for the worst.
-  const packer = new Packer(newCells(Math.min(inUse, Math.floor(maxPairs)) + 1))
+  const packer = new Packer(newCells(room + 1))
+  const end = SMALL_END + 2 * room
+  // By cell, the young straight after the old: the address of its copy, or 0.
   const copies = new Int32Array(inUse)
-  const indexOf = (address: number): number => (address < young ? address : address - young + oldTop) >> 1
-  const copyOf = (address: number): number => (address < POISON ? address : copies[indexOf(address)]! || -1)
+  const gap = young - oldTop
   let pending = new Int32Array(1024)
   for (let address = root, depth = 0; ; ) {
-    const head = copyOf(cells[address]!)
-    const tail = copyOf(cells[address | 1]!)
-    if (head < 0 || tail < 0) {
+    const head = cells[address]!
+    const tail = cells[address | 1]!
+    const headCopy = head < POISON ? head : copies[(head < young ? head : head - gap) >> 1]!
+    const tailCopy = tail < POISON ? tail : copies[(tail < young ? tail : tail - gap) >> 1]!
+    const missing = headCopy === 0 && head !== 0 ? head : tailCopy === 0 ? tail : 0
+    if (missing !== 0) {
       if (depth === pending.length) pending = enlarged(pending, 4 * depth, depth)
       pending[depth++] = address
-      address = cells[head < 0 ? address : address | 1]!
+      address = missing
       continue
     }
-    const copy = (copies[indexOf(address)] = packer.pair(head, tail))
-    if (packer.top > SMALL_END + 2 * maxPairs) return undefined
+    const copy = packer.pair(headCopy, tailCopy)
+    copies[(address < young ? address : address - gap) >> 1] = copy
+    if (packer.top > end) return undefined
     if (depth === 0) {
       heap.charge(4 * packer.top)
       return { cells: packer.cells, root: copy }

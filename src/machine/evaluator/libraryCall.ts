@@ -1,4 +1,5 @@
 import * as Either from "effect/Either"
+import { applyKernel, UNUSUAL } from "./doubles.js"
 import { copyIn } from "./exchange.js"
 import { Signal } from "./signals.js"
 import type { Vm } from "./vm.js"
@@ -8,6 +9,14 @@ export const callLibrary = (vm: Vm, program: number, x: number): number => {
   const { heap } = vm
   const found = vm.functions.get(heap.intern(program))
   if (found?._tag !== "Pure") return vm.request(program, x)
+  if (found.kernel !== undefined) {
+    const { cells } = heap
+    const result =
+      found.kernel.arity === 1
+        ? applyKernel(heap, found.kernel, x, x)
+        : applyKernel(heap, found.kernel, cells[x]!, cells[x | 1]!)
+    if (result !== UNUSUAL) return result
+  }
   const argument = vm.treeAt(x)
   if (argument === undefined) return vm.overflow("memory")
   const answer = found.call(argument)

@@ -60,8 +60,9 @@ const overflowOf = (vm: Vm): MemoryOverflow => new MemoryOverflow({ limit: vm.ov
 
 /** Forgets what an interrupted application left behind. */
 export const reset = (vm: Vm): void => {
-  vm.stack.top = vm.stack.settled = vm.level = 0
+  vm.stack.top = vm.stack.settled = vm.heap.wanted = vm.level = 0
   vm.overflowed = vm.answer = undefined
+  vm.profiler?.switchTo(vm, 0)
   vm.sliceStart = Date.now()
 }
 

@@ -21,11 +21,11 @@ export interface Settings {
 }
 
 export const defaultTuning: Settings = {
-  hotAt: 4000,
+  hotAt: 6000,
   minUnitSize: 4,
   maxUnitSize: 160,
   stackBudget: 24_000,
-  window: 1 << 21,
+  window: 1 << 19,
   minSweep: 1 << 21,
   sliceMillis: 10,
   firstCapacity: 1 << 12,

@@ -5,6 +5,7 @@
  * A method that gives a value may give none if no frames wait for it: it has then written the `return` itself.
  */
 import { Op } from "../../opcodes.js"
+import { type Kernel, UNUSUAL } from "../doubles.js"
 import { NIL, UNIT } from "../heap.js"
 import { Signal } from "../signals.js"
 import { Frame } from "../stack.js"
@@ -19,6 +20,8 @@ import { constant, type Value, type Variable, variablesOf } from "./values.js"
 export interface Linker {
   /** Whether a program runs often enough, and is small enough, to be written out in place. */
   shouldInline(program: number, budget: number): boolean
+  /** A name by which the code can use an object. */
+  refer(object: object): string
   /** The name of the function for a program on an argument, and what to pass it. */
   link(program: number, argument: Value): { readonly callee: string; readonly pieces: ReadonlyArray<Value> }
 }
@@ -166,6 +169,11 @@ export class Generator {
         const [a, b] = source.halves(x, Signal.InvalidDeconstruction)
         return this.couple(tail(head(right)), a, tail(head(right)), b, frames)
       }
+      case Op.Library: {
+        const found = this.vm.functions.get(program)
+        if (found?._tag !== "Pure" || found.kernel === undefined) break
+        return this.onDoubles(program, found.kernel, x, frames)
+      }
       case Op.Note:
         return this.apply(head(tail(tail(tail(right)))), x, frames)
       default:
@@ -205,6 +213,22 @@ export class Generator {
     const isByAddress = mayBeYoung.length === 0 || a === "0" || b === "0"
     const slowly = isByAddress ? "" : `||(${mayBeYoung.join("||")})&&equal(h,${a},${b})`
     return source.define(`${a}===${b}${slowly}?${UNIT}:0`)
+  }
+
+  private onDoubles(program: number, kernel: Kernel, x: Value, frames: Frames): Value {
+    const { source } = this
+    const operands =
+      kernel.arity === 1
+        ? [source.address(x), source.address(x)]
+        : x.kind === "unbuilt"
+          ? [source.address(x.head), source.address(x.tail)]
+          : [`H[${source.address(x)}]`, `H[${source.address(x)}|1]`]
+    const result = source.define(`applyKernel(h,${this.linker.refer(kernel)},${operands.join()})`)
+    source.block(`if(${result.name}===${UNUSUAL})`, () => {
+      const answer = this.interpreted(constant(program), x, frames)
+      if (answer !== undefined) source.emit(`${result.name}=${source.address(answer)};`)
+    })
+    return result
   }
 
   /** Applies `f` to itself paired with `x`. That pair may exist already. */

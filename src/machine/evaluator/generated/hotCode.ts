@@ -3,6 +3,7 @@
  * function is generated when it is first called while its program is hot; until then a stand-in interprets it.
  */
 import { Op } from "../../opcodes.js"
+import { applyKernel } from "../doubles.js"
 import { NIL } from "../heap.js"
 import { interpretNested } from "../interpreter.js"
 import { cat, distribute, equal, member, reverse } from "../primitives.js"
@@ -41,7 +42,7 @@ const STAND_IN_WORDS = 64
 
 const NO_PLACES: ReadonlySet<number> = new Set()
 const ANY = variable("argument")
-const runtime = { interpret: interpretNested, equal, member, cat, reverse, distribute }
+const runtime = { interpret: interpretNested, applyKernel, equal, member, cat, reverse, distribute }
 
 export class HotCode {
   private families = new Map<number, Family>()
@@ -181,18 +182,19 @@ export class HotCode {
     const { vm } = this
     // A name of its own keeps V8 from sharing one function's feedback with another of the same text.
     const name = `unit${this.generatedCount++}`
-    const callees: Array<Unit> = []
+    const objects: Array<object> = []
     const linker: Linker = {
       shouldInline: (part, budget) => this.shouldInline(part, budget),
+      refer: (object) => `o${objects.push(object) - 1}`,
       link: (callee, argument) => {
         const { unit: found, pieces } = this.unitFor(callee, argument)
-        return { callee: found === unit ? name : `u${callees.push(found) - 1}.run`, pieces }
+        return { callee: found === unit ? name : `${linker.refer(found)}.run`, pieces }
       },
     }
     const { text, exits } = new Generator(vm, linker, name, shape).generate(program)
     const scope = {
       ...runtime,
-      ...Object.fromEntries(callees.map((callee, index) => [`u${index}`, callee])),
+      ...Object.fromEntries(objects.map((object, index) => [`o${index}`, object])),
       vm,
       h: vm.heap,
       H: vm.heap.cells,

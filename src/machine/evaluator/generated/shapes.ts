@@ -61,6 +61,7 @@ export const placesTakenApart = (vm: Vm, root: number): ReadonlySet<Place> => {
       case Op.Cat:
       case Op.Member:
       case Op.Distribute:
+      case Op.Library:
       case Op.Fan:
         places.add(place)
         break

@@ -1,0 +1,46 @@
+/** Library functions on doubles, called on the heap's own cells, with no `Tree` made for either side. */
+import { standardTable } from "../../data/characters.js"
+import { type Heap, NIL, POISON, UNIT } from "./heap.js"
+
+/** The ordinary case of a function of one double or a pair of them. */
+export interface Kernel {
+  readonly arity: 1 | 2
+  /** It gives NaN where the function itself must decide. */
+  readonly compute: (x: number, y: number) => number | boolean
+}
+
+/** What `applyKernel` gives if the function itself must be called. */
+export const UNUSUAL = -1
+
+const SIZE = 8
+const { codes, ids } = standardTable()
+const bytes = new Uint8Array(SIZE)
+const view = new DataView(bytes.buffer)
+
+/** The double that a list of eight characters holds, or NaN. */
+const doubleAt = (cells: Int32Array, list: number): number => {
+  for (let at = 0; at < SIZE; at++, list = cells[list | 1]!) {
+    const item = cells[list]!
+    if (item >= POISON || codes[item >> 1]! < 0) return Number.NaN
+    bytes[at] = codes[item >> 1]!
+  }
+  return list === NIL ? view.getFloat64(0, true) : Number.NaN
+}
+
+/** `first` and `second` are the argument's halves, or, for a function of one double, both the argument. */
+export const applyKernel = (heap: Heap, kernel: Kernel, first: number, second: number): number => {
+  const { cells, top } = heap
+  const x = doubleAt(cells, first)
+  const y = second === first ? x : doubleAt(cells, second)
+  if (Number.isNaN(x) || Number.isNaN(y) || top > heap.end) return UNUSUAL
+  const result = kernel.compute(x, y)
+  if (typeof result === "boolean") return result ? UNIT : NIL
+  if (Number.isNaN(result)) return UNUSUAL
+  view.setFloat64(0, result, true)
+  for (let at = 0; at < SIZE; at++) {
+    cells[top + 2 * at] = 2 * ids[bytes[at]!]!
+    cells[top + 2 * at + 1] = at + 1 < SIZE ? top + 2 * at + 2 : NIL
+  }
+  heap.top = top + 2 * SIZE
+  return top
+}
