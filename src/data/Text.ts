@@ -19,7 +19,7 @@ import type { Version } from "../services/Version.js"
 import { type CharacterTable, standardTable } from "./characters.js"
 import { currentTable } from "./characterTable.js"
 import { measureLines, type Position } from "./lines.js"
-import { pack } from "./pair.js"
+import { locate } from "./pair.js"
 import { decodeString, encodeString } from "./strings.js"
 import { fromIterable, length, type Pair, type Tree } from "./Tree.js"
 import { TreeReader } from "./treeReader.js"
@@ -126,7 +126,7 @@ const joinedByCrLf = <E>(
   Effect.gen(function* () {
     if (strings === null) return ""
     const table = yield* currentTable
-    const measured = measureLines(pack(strings), table, Math.min((yield* Limits).memory, LONGEST_STRING))
+    const measured = measureLines(locate(strings), table, Math.min((yield* Limits).memory, LONGEST_STRING))
     if (typeof measured !== "number") return yield* Effect.fail(invalid(measured))
     const size = measured + length(strings) - 1
     yield* reserveBytes(size > LONGEST_STRING ? Number.POSITIVE_INFINITY : size)

@@ -4,8 +4,8 @@
  * much more it spells by sharing.
  */
 import * as Option from "effect/Option"
+import { weightOf } from "./packed.js"
 import * as pair from "./pair.js"
-import { smallWeights } from "./smallTrees.js"
 
 /** Nil, which is `null`, or a pair of trees. */
 export type Tree = Pair | null
@@ -26,17 +26,16 @@ export const isTree = (value: unknown): value is Tree => value === null || value
 export const equals: (left: Tree, right: Tree) => boolean = pair.equals
 
 /** How many pairs a tree spells, a shared subtree counting each time that it occurs. */
-export const weight = (tree: Tree): bigint =>
-  BigInt(
-    pair.fold<number | bigint>(
-      tree,
-      (id) => smallWeights[id]!,
-      (head, tail) =>
-        typeof head === "number" && typeof tail === "number" && head + tail < Number.MAX_SAFE_INTEGER
-          ? head + tail + 1
-          : BigInt(head) + BigInt(tail) + 1n,
-    ),
-  )
+export const weight = (tree: Tree): bigint => {
+  const packed = pair.pack(tree)
+  const estimate = weightOf(packed)
+  if (estimate <= Number.MAX_SAFE_INTEGER) return BigInt(estimate)
+  const { cells, root } = packed
+  const weights = [0n]
+  for (let at = 2; at <= root; at += 2)
+    weights.push(weights[cells[at]! >> 1]! + weights[cells[at | 1]! >> 1]! + 1n)
+  return weights[root >> 1]!
+}
 
 /** How many items a list has. */
 export const length = (list: Tree): number => {

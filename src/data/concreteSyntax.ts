@@ -4,7 +4,8 @@
  */
 import { BACKSLASH, HASH, isBlank, LINE_FEED, RETURN } from "./ascii.js"
 import { newCells, Packer, SMALL_END } from "./packed.js"
-import { type Tree, unpack } from "./pair.js"
+import type { Tree } from "./pair.js"
+import { unpack } from "./unpack.js"
 
 export const OFFSET = 60
 /** Addresses are 32-bit integers. */

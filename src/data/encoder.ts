@@ -1,13 +1,13 @@
 /** Writing the concrete syntax, which `concreteSyntax.ts` describes. */
 import { LINE_FEED } from "./ascii.js"
 import { OFFSET } from "./concreteSyntax.js"
-import { type Packed, tabulate } from "./packed.js"
+import { type Packed, weightOf } from "./packed.js"
 
 const LINE_WIDTH = 79
 
 /** What writing a tree takes: the bytes of output, and at most this much memory. Either may be infinite. */
 export const encodingCost = (tree: Packed): { readonly size: number; readonly memory: number } => {
-  const pairs = tabulate(tree, (head, tail) => head + tail + 1)[tree.root >> 1]!
+  const pairs = weightOf(tree)
   const characters = Math.ceil((2 * pairs + 1) / 6)
   // The queue holds one level, which has at most half of the pairs, and it doubles when it is full.
   return { size: characters + Math.floor(characters / LINE_WIDTH) + 1, memory: 4 * pairs }

@@ -2,7 +2,8 @@
 import { LINE_FEED } from "./ascii.js"
 import type { CharacterTable } from "./characters.js"
 import { newCells, type Packed, Packer, SMALL_END, tabulate } from "./packed.js"
-import { type Tree, unpack } from "./pair.js"
+import type { Tree } from "./pair.js"
+import { unpack } from "./unpack.js"
 
 const CHUNK = 1 << 16
 

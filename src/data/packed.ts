@@ -71,3 +71,7 @@ export const tabulate = (
     values[at >> 1] = ofPair(values[cells[at]! >> 1]!, values[cells[at | 1]! >> 1]!)
   return values
 }
+
+/** How many pairs a tree spells: rounded if over 2^53, and perhaps infinite. */
+export const weightOf = (tree: Packed): number =>
+  tabulate(tree, (head, tail) => head + tail + 1)[tree.root >> 1]!

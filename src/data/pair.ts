@@ -3,18 +3,15 @@
  *
  * Trees share subtrees exponentially, so a traversal must recognise a pair that it has met. A `Map` costs
  * ten times the traversal itself and holds at most 2^24 entries, so each pair has a private slot instead,
- * where `fold` notes its place in a list of visited pairs. A stale slot is harmless: it is believed only if
+ * where a `Survey` notes its place in a list of visited pairs. A stale slot is harmless: it is believed only if
  * the list agrees.
  *
  * Every character has at most seven pairs. Those small trees exist once each, and their slots hold their
  * numbers for good, which makes recognising a character one array lookup.
- *
- * A large tree from a file or the machine stays packed behind a pair whose halves are getters. Passing it on to
- * a file or the machine then needs no objects. A caller who goes far into it has it unpacked, once.
  */
 import * as Equal from "effect/Equal"
 import * as Hash from "effect/Hash"
-import { countOf, newCells, type Packed, Packer, SMALL_END } from "./packed.js"
+import { countOf, newCells, type Packed, Packer, tabulate } from "./packed.js"
 import { PairTable } from "./pairTable.js"
 import { SMALL_TREES, smallHeads, smallJoin, smallTails } from "./smallTrees.js"
 
@@ -75,150 +72,99 @@ export const join = (head: Tree, tail: Tree): Pair => {
 }
 
 /** The slot of a pair that stands for the whole of a packed array. */
-const WHOLE_ARRAY = 2 ** 30 - 1
-/** Smaller trees are unpacked at once. */
-const MIN_PACKED = 1 << 10
+export const WHOLE_ARRAY: number = 2 ** 30 - 1
 
-const packedForms = new WeakMap<Pair, Packed>()
+/** Where the pairs that `unpack` has left packed lie. */
+export const packedForms: WeakMap<Pair, Packed> = new WeakMap()
 
-/** Whether a pair stands for a packed array, which is quicker to fold than to walk. */
+/** Whether a pair stands for a packed array, which is quicker to copy than to walk. */
 export const isPacked = (pair: Pair): boolean => Pair.slotOf(pair) === WHOLE_ARRAY
 
-/** Computes a value for each pair of a packed array. They are by half the address. */
-const foldPacked = <A>(
-  { cells, root }: Packed,
-  ofSmall: (id: number) => A,
-  ofPair: (head: A, tail: A) => A,
-): Array<A> => {
-  const values = new Array<A>(root / 2 + 1)
-  for (let at = 0; at <= root; at += 2) {
-    values[at >> 1] =
-      at < SMALL_END ? ofSmall(at >> 1) : ofPair(values[cells[at]! >> 1]!, values[cells[at | 1]! >> 1]!)
-  }
-  return values
-}
+/** The distinct pairs of a tree, found without recursion. It is good until the next survey of any of them. */
+export class Survey {
+  /** How many pairs the tree occupies, apart from the small ones. */
+  readonly count: number
+  /** Each after its halves. */
+  private readonly pairs: Array<Pair> = []
+  /** The packed arrays in the tree, and the address at which each was last put. */
+  private readonly arrays = new Map<Pair, number>()
 
-/** The tree of a packed array, every pair of which must be part of it. */
-export const unpack = (whole: Packed): Tree => {
-  const { cells, root } = whole
-  if (root < SMALL_END) return smallTrees[root >> 1]!
-  let unpacked: Array<Tree> | undefined
-  let gettersLeft = countOf(whole) < MIN_PACKED ? 0 : 32 + (countOf(whole) >> 8)
-  const treeAt = (address: number): Tree => {
-    if (address < SMALL_END) return smallTrees[address >> 1]!
-    if (--gettersLeft < 0) {
-      unpacked ??= foldPacked<Tree>(
-        whole,
-        (id) => smallTrees[id]!,
-        (head, tail) => Pair.make(head, tail, 0),
-      )
-      return unpacked[address >> 1]!
+  constructor(private readonly tree: Tree) {
+    const { pairs } = this
+    const pending: Array<Pair> = []
+    for (let pair = this.isNew(tree) ? tree! : undefined; pair !== undefined; ) {
+      const next: Tree = this.isNew(pair.head) ? pair.head : this.isNew(pair.tail) ? pair.tail : null
+      if (next !== null) pending.push(pair)
+      else Pair.setSlot(pair, pairs.push(pair) - 1)
+      pair = next ?? pending.pop()
     }
-    const pair = Pair.make(null, null, address === root ? WHOLE_ARRAY : 0)
-    packedForms.set(pair, { cells, root: address })
-    return Object.defineProperties(pair, { head: half(cells[address]!), tail: half(cells[address | 1]!) })
-  }
-  const half = (address: number): PropertyDescriptor => {
-    let tree: Tree | undefined
-    return { get: () => (tree ??= treeAt(address)) }
-  }
-  return treeAt(root)
-}
-
-/**
- * Computes a value bottom-up, once for each distinct pair, without recursion. `ofPacked` may do a packed array
- * more quickly. No callback may start another fold.
- */
-export const fold = <A>(
-  tree: Tree,
-  ofSmall: (id: number) => A,
-  ofPair: (head: A, tail: A) => A,
-  ofPacked: (packed: Packed) => A = (packed) => foldPacked(packed, ofSmall, ofPair)[packed.root >> 1]!,
-): A => {
-  const visited: Array<Pair> = []
-  const values: Array<A> = []
-  const valuesOfArrays = new Map<Pair, A>()
-  const isKnown = (child: Tree): boolean => {
-    if (child === null) return true
-    const slot = Pair.slotOf(child)
-    return slot < 0 || slot === WHOLE_ARRAY || (slot < visited.length && visited[slot] === child)
-  }
-  const valueOf = (child: Tree): A => {
-    if (child === null || Pair.slotOf(child) < 0) return ofSmall(smallId(child))
-    if (Pair.slotOf(child) !== WHOLE_ARRAY) return values[Pair.slotOf(child)]!
-    if (!valuesOfArrays.has(child)) valuesOfArrays.set(child, ofPacked(packedForms.get(child)!))
-    return valuesOfArrays.get(child)!
+    this.count = [...this.arrays.keys()].reduce(
+      (sum, array) => sum + countOf(packedForms.get(array)!),
+      pairs.length,
+    )
   }
 
-  const pending: Array<Pair> = isKnown(tree) ? [] : [tree!]
-  while (pending.length > 0) {
-    const pair = pending[pending.length - 1]!
-    if (!isKnown(pair.head)) pending.push(pair.head!)
-    else if (!isKnown(pair.tail)) pending.push(pair.tail!)
-    else {
-      pending.pop()
-      values.push(ofPair(valueOf(pair.head), valueOf(pair.tail)))
-      Pair.setSlot(pair, visited.length)
-      visited.push(pair)
+  /** Adds the tree to a packer that has room for `count` pairs, and gives its address. */
+  packInto(packer: Packer): number {
+    const { pairs, arrays } = this
+    for (const array of arrays.keys()) arrays.set(array, packer.copy(packedForms.get(array)!))
+    // None of these pairs is small, so each takes the next cell.
+    const first = packer.top
+    for (let at = 0; at < pairs.length; at++) {
+      packer.pair(this.addressOf(pairs[at]!.head, first), this.addressOf(pairs[at]!.tail, first))
     }
+    return this.addressOf(this.tree, first)
   }
-  return valueOf(tree)
+
+  private isNew(tree: Tree): boolean {
+    if (tree === null) return false
+    const slot = Pair.slotOf(tree)
+    if (slot === WHOLE_ARRAY) this.arrays.set(tree, 0)
+    return slot >= 0 && slot !== WHOLE_ARRAY && (slot >= this.pairs.length || this.pairs[slot] !== tree)
+  }
+
+  private addressOf(tree: Tree, first: number): number {
+    if (tree === null) return 0
+    const slot = Pair.slotOf(tree)
+    return slot < 0 ? 2 * ~slot : slot === WHOLE_ARRAY ? this.arrays.get(tree)! : first + 2 * slot
+  }
 }
 
-/** How many pairs a tree occupies, apart from the small ones. */
-export const occupancy = (tree: Tree): number => {
-  let count = 0
-  fold(
-    tree,
-    () => 0,
-    () => ++count,
-    (packed) => (count += countOf(packed)),
-  )
-  return count
-}
-
-/** Adds a tree to a packer that has room for its `occupancy`, and gives its address. */
-export const packInto = (packer: Packer, tree: Tree): number =>
-  fold(
-    tree,
-    (id) => 2 * id,
-    (head, tail) => packer.pair(head, tail),
-    (packed) => packer.copy(packed),
-  )
-
-/** A tree in packed form, which may lie among other pairs. */
+/** A tree in packed form, with no other pairs. */
 export const pack = (tree: Tree): Packed => {
-  const known = tree && packedForms.get(tree)
-  if (known) return known
-  const packer = new Packer(newCells(occupancy(tree)))
-  return { cells: packer.cells, root: packInto(packer, tree) }
+  if (tree !== null && isPacked(tree)) return packedForms.get(tree)!
+  const survey = new Survey(tree)
+  const packer = new Packer(newCells(survey.count))
+  return { cells: packer.cells, root: survey.packInto(packer) }
 }
 
-/** Walking two trees side by side is quickest, but sharing can make it exponential, so it has a budget. */
-const WALK_BUDGET = 1 << 16
+/** Like `pack`, but it leaves a part of a packed array where it lies. */
+export const locate = (tree: Tree): Packed => (tree && packedForms.get(tree)) ?? pack(tree)
 
-export const equals = (left: Tree, right: Tree): boolean => {
+export const equals = (left: Tree, right: Tree): boolean =>
+  // Walking side by side is quickest. If it takes more steps than there are pairs, they are shared.
+  equalsWithin(1 << 16, left, right) ??
+  equalsWithin(new Survey(join(left, right)).count, left, right) ??
+  equalsByNumbering(left, right)
+
+const equalsWithin = (budget: number, left: Tree, right: Tree): boolean | undefined => {
   const pending: Array<Tree> = [left, right]
-  for (let steps = 0; pending.length > 0; steps++) {
+  while (pending.length > 0) {
     const a = pending.pop()!
     const b = pending.pop()!
     if (a === b) continue
     if (smallId(a) >= 0 || smallId(b) >= 0) return false
-    if (steps > WALK_BUDGET) return equalsByNumbering(left, right)
+    if (--budget < 0) return undefined
     pending.push(a.tail, b.tail, a.head, b.head)
   }
   return true
 }
 
 const equalsByNumbering = (left: Tree, right: Tree): boolean => {
+  const both = pack(join(left, right))
   const table = new PairTable()
-  const numberOf = (tree: Tree): number =>
-    fold(
-      tree,
-      (id) => id,
-      (head, tail) => table.intern(head, tail),
-    )
-  return numberOf(left) === numberOf(right)
+  const numbers = tabulate(both, (head, tail) => table.intern(head, tail))
+  return numbers[both.cells[both.root]! >> 1] === numbers[both.cells[both.root | 1]! >> 1]
 }
 
 const hashToDepth = (tree: Tree, depth: number): number =>

@@ -8,7 +8,7 @@ import { bytesOfList, type CharacterTable } from "../data/characters.js"
 import { currentTable } from "../data/characterTable.js"
 import { encode, encodingCost } from "../data/encoder.js"
 import { chunksOfLines, measureLines } from "../data/lines.js"
-import { pack } from "../data/pair.js"
+import { locate } from "../data/pair.js"
 import { length, type Pair, type Tree, unit } from "../data/Tree.js"
 import { InvalidOutputPreambleFormat, InvalidTextFormat, MemoryOverflow } from "../services/Errors.js"
 import { Limits, reserveBytes } from "../services/Limits.js"
@@ -34,7 +34,7 @@ export const encodeTree = (
   written = 0,
 ): Effect.Effect<IterableIterator<Uint8Array>, MemoryOverflow> =>
   Effect.gen(function* () {
-    const packed = pack(tree)
+    const packed = locate(tree)
     const { size, memory } = encodingCost(packed)
     yield* reserveOutput(written + size)
     yield* reserveBytes(memory)
@@ -64,7 +64,7 @@ const encodeText = (
   table: CharacterTable,
 ): Effect.Effect<Iterable<Uint8Array>, InvalidTextFormat | MemoryOverflow> =>
   Effect.gen(function* () {
-    const packed = pack(lines)
+    const packed = locate(lines)
     const size = measureLines(packed, table, (yield* Limits).outputSize)
     if (typeof size !== "number") return yield* new InvalidTextFormat({ ...size, code: 3 })
     yield* reserveOutput(size)
@@ -77,7 +77,7 @@ const encodePreamble = (
 ): Effect.Effect<Uint8Array, InvalidOutputPreambleFormat | MemoryOverflow> =>
   Effect.gen(function* () {
     const { memory, outputSize } = yield* Limits
-    const size = measureLines(pack(preamble), table, Math.min(memory, outputSize))
+    const size = measureLines(locate(preamble), table, Math.min(memory, outputSize))
     if (typeof size !== "number") return yield* new InvalidOutputPreambleFormat({ line: size.line })
     yield* reserveOutput(size)
     yield* reserveBytes(size)

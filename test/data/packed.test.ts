@@ -2,7 +2,8 @@ import { describe, expect, it } from "@effect/vitest"
 import * as Effect from "effect/Effect"
 import { standardTable } from "../../src/data/characters.js"
 import { linesOfBytes } from "../../src/data/lines.js"
-import { isPacked, occupancy, pack, unpack } from "../../src/data/pair.js"
+import { isPacked, pack, Survey } from "../../src/data/pair.js"
+import { unpack } from "../../src/data/unpack.js"
 import * as Tree from "../../src/data/Tree.js"
 import * as Code from "../../src/machine/Code.js"
 import * as Machine from "../../src/machine/Machine.js"
@@ -18,7 +19,7 @@ it.prop(
 )
 
 it("packing keeps sharing", () => {
-  expect(occupancy(unpack(pack(doubled(500))))).toBe(occupancy(doubled(500)))
+  expect(new Survey(unpack(pack(doubled(500)))).count).toBe(497)
 })
 
 describe("a large tree that is still packed", () => {

@@ -3,8 +3,8 @@
  * collect, so every tree in use must be on the stack.
  */
 import { packLines, packString } from "../../data/lines.js"
-import { Packer } from "../../data/packed.js"
-import { fold, occupancy, packInto, type Tree } from "../../data/pair.js"
+import { countOf, Packer } from "../../data/packed.js"
+import { pack, Survey, type Tree } from "../../data/pair.js"
 import { makeRoom, openWindow } from "./collector.js"
 import { copyIn } from "./exchange.js"
 import { Signal } from "./signals.js"
@@ -25,7 +25,9 @@ const packYoung = (vm: Vm, count: number, write: (packer: Packer) => number): nu
 
 export const takeTree = (vm: Vm, tree: Tree): number => {
   const copy = copyIn(vm.heap, tree)
-  return copy >= 0 ? copy : packYoung(vm, occupancy(tree), (packer) => packInto(packer, tree))
+  if (copy >= 0) return copy
+  const survey = new Survey(tree)
+  return packYoung(vm, survey.count, (packer) => survey.packInto(packer))
 }
 
 export const takeString = (vm: Vm, bytes: Uint8Array, from: number, to: number): number =>
@@ -36,16 +38,9 @@ export const takeLines = (vm: Vm, bytes: Uint8Array): number =>
 
 /** A program is there to stay, so it goes straight to the old space. */
 export const takeProgram = (vm: Vm, program: Tree): number => {
-  const { heap } = vm
-  const count = occupancy(program)
-  if (makeRoom(vm, count) < 0) return Signal.MemoryOverflow
-  heap.expect(count)
-  const address = fold(
-    program,
-    (id) => 2 * id,
-    (head, tail) => heap.oldPair(head, tail),
-    (packed) => heap.internPacked(packed),
-  )
+  const packed = pack(program)
+  if (makeRoom(vm, countOf(packed)) < 0) return Signal.MemoryOverflow
+  const address = vm.heap.internPacked(packed)
   openWindow(vm)
   return address
 }

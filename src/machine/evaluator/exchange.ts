@@ -1,6 +1,7 @@
 /** Moves trees between JavaScript objects and the heap. */
 import { newCells, type Packed, Packer, SMALL_END } from "../../data/packed.js"
-import { isPacked, join, smallId, smallTrees, type Tree, unpack } from "../../data/pair.js"
+import { isPacked, join, smallId, smallTrees, type Tree } from "../../data/pair.js"
+import { unpack } from "../../data/unpack.js"
 import { enlarged, type Heap, POISON } from "./heap.js"
 
 /** Trees of up to this many pairs, such as numbers, are quicker to copy than to search for sharing. */

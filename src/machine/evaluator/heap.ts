@@ -148,17 +148,13 @@ export class Heap {
   /** The old tree equal to a packed one. */
   internPacked({ cells, root }: Packed): number {
     const addresses = new Int32Array(root / 2 + 1)
+    const expected = this.oldCount + (root - SMALL_END) / 2
+    if (expected > this.buckets.length) this.rehash(2 ** Math.ceil(Math.log2(expected)))
     for (let id = 0; id < SMALL_TREES; id++) addresses[id] = 2 * id
     for (let at = SMALL_END; at <= root; at += 2) {
       addresses[at >> 1] = this.oldPair(addresses[cells[at]! >> 1]!, addresses[cells[at | 1]! >> 1]!)
     }
     return addresses[root >> 1]!
-  }
-
-  /** Sizes the table for this many more old cells, which saves doing so by degrees. */
-  expect(count: number): void {
-    if (this.oldCount + count > this.buckets.length)
-      this.rehash(2 ** Math.ceil(Math.log2(this.oldCount + count)))
   }
 
   /** Frees the old cells that the roots do not reach. No young cell may be in use. */

@@ -1,7 +1,7 @@
 /** Exceptions' messages, which are lists of strings, to and from JavaScript's strings. */
 import { bytesOfList, type CharacterTable, listOfBytes } from "../../data/characters.js"
 import { measureLines } from "../../data/lines.js"
-import { pack } from "../../data/pair.js"
+import { locate } from "../../data/pair.js"
 import { fromIterable, type Tree, toArray } from "../../data/Tree.js"
 import { toBytes, toText } from "../../services/bytes.js"
 
@@ -21,7 +21,7 @@ export const textOfList = (list: Tree, table: CharacterTable): string | undefine
 
 /** The lines of a message, or none if the tree is not text. */
 export const textOfLines = (lines: Tree, table: CharacterTable): Array<string> => {
-  const size = measureLines(pack(lines), table, MAX_MESSAGE_BYTES)
+  const size = measureLines(locate(lines), table, MAX_MESSAGE_BYTES)
   if (typeof size !== "number" || size > MAX_MESSAGE_BYTES) return []
   return toArray(lines).map((line) => textOfList(line, table) ?? "")
 }
