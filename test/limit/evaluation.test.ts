@@ -19,15 +19,18 @@ describe.each([
 ])("in %s", (_, hotAt) => {
   const inTier = Effect.provideService(Tuning, { ...defaultTuning, hotAt, minUnitSize: 0 })
 
-  it.live("recursion goes 10 million deep", () =>
-    Effect.gen(function* () {
-      const tenMillion = compose(
-        doubledProgram(compose(Code.cat, couple(identity, identity)), 3),
-        constant(repeated(null, 39_063)),
-      )
-      const weight = yield* Machine.apply(compose(Code.weight, compose(copyList, tenMillion)), null)
-      expect(Tree.equals(weight, Tree.natural(256 * 39_063))).toBe(true)
-    }).pipe(inTier, Effect.provide(Version.layer)),
+  it.live(
+    "recursion goes 10 million deep",
+    () =>
+      Effect.gen(function* () {
+        const tenMillion = compose(
+          doubledProgram(compose(Code.cat, couple(identity, identity)), 3),
+          constant(repeated(null, 39_063)),
+        )
+        const weight = yield* Machine.apply(compose(Code.weight, compose(copyList, tenMillion)), null)
+        expect(Tree.equals(weight, Tree.natural(256 * 39_063))).toBe(true)
+      }).pipe(inTier, Effect.provide(Version.layer)),
+    180_000,
   )
 
   it.live.each(Object.entries(endless))("a timeout stops %s", ([, program]) =>

@@ -84,3 +84,24 @@ it.effect("an inner layer replaces a library of the same name, and keeps the oth
     ])
   }).pipe(provided),
 )
+
+it.effect("a lazy library loads once for an application, and only if it is needed", () =>
+  Effect.gen(function* () {
+    let loads = 0
+    const same = Library.pure(Either.right)
+    const counted = Library.lazy(
+      "counted",
+      Effect.sync(() => (loads++, { a: same, b: same })),
+    )
+    const run = (program: Tree.Tree) => Effect.provide(Machine.apply(program, null), Library.layer(counted))
+    yield* run(Code.library("tools", "wrap"))
+    expect(loads).toBe(0)
+    yield* run(
+      Code.compose(
+        Code.library("counted", "a"),
+        Code.couple(Code.library("counted", "b"), Code.have("*", "*")),
+      ),
+    )
+    expect(loads).toBe(1)
+  }).pipe(provided),
+)

@@ -6,6 +6,7 @@ import * as Text from "../../src/data/Text.js"
 import * as Tree from "../../src/data/Tree.js"
 import * as ByteChannel from "../../src/files/ByteChannel.js"
 import * as Code from "../../src/machine/Code.js"
+import { defaultTuning, Tuning } from "../../src/machine/evaluator/tuning.js"
 import * as Machine from "../../src/machine/Machine.js"
 import { toBytes, toText } from "../../src/services/bytes.js"
 import type { InvalidTextFormat, MemoryOverflow, UncaughtException } from "../../src/services/Errors.js"
@@ -53,6 +54,16 @@ describe("apply", () => {
       level: 2,
     })
     expect(failureOf(null).message).toBe("empty operator")
+  })
+
+  it("stays synchronous for a short program, however slow the clock says that it was", () => {
+    const everySliceEnds = Effect.provideService(Tuning, { ...defaultTuning, sliceMillis: 0 })
+    const copy = Machine.apply(copyList, repeated(null, 300)).pipe(
+      everySliceEnds,
+      withVersion,
+      Effect.runSync,
+    )
+    expect(Tree.length(copy)).toBe(300)
   })
 
   it("keeps an exception that is not text as a tree", () => {

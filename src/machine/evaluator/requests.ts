@@ -4,7 +4,7 @@ import { standardTable } from "../../data/characters.js"
 import { fromIterable, join, type Tree } from "../../data/Tree.js"
 import { type InteractionError, LibraryError, MemoryOverflow } from "../../services/errors/machine.js"
 import { converse } from "../dialogue.js"
-import type { LibraryFunction } from "../Library.js"
+import type { Functions, Library, LibraryFunction } from "../Library.js"
 import { entriesOf } from "../libraryContext.js"
 import { Op } from "../opcodes.js"
 import { linesOfText, listOfText, textOfList } from "./messageText.js"
@@ -64,6 +64,13 @@ const perform = (
 const nameAt = (vm: Vm, address: number): string | undefined =>
   textOfList(vm.treeAt(address) ?? null, standardTable())
 
+const functionsOf = (vm: Vm, library: Library): Effect.Effect<Functions, LibraryError> =>
+  vm.loaded.get(library) ??
+  Effect.flatMap(Effect.either(library.functions), (outcome) => {
+    vm.loaded.set(library, outcome)
+    return outcome
+  })
+
 const find = (
   vm: Vm,
   libraryName: string | undefined,
@@ -71,7 +78,7 @@ const find = (
 ): Effect.Effect<LibraryFunction, LibraryError> => {
   const library = vm.libraries.find((candidate) => candidate.name === libraryName)
   if (library === undefined) return Effect.fail(new LibraryError({ lines: ["unrecognized library"] }))
-  return Effect.flatMap(library.functions, (functions) => {
+  return Effect.flatMap(functionsOf(vm, library), (functions) => {
     const entry = entriesOf(functions).find(([candidate]) => candidate === name)
     return entry === undefined
       ? Effect.fail(new LibraryError({ lines: [`unrecognized ${library.name} function name`] }))
@@ -83,7 +90,9 @@ const have = Effect.fnUntraced(function* (vm: Vm, libraryName: string | undefine
   const found: Array<Tree> = []
   for (const library of vm.libraries) {
     if (libraryName !== "*" && libraryName !== library.name) continue
-    const names = entriesOf(yield* Effect.orElseSucceed(library.functions, () => [])).map(([each]) => each)
+    const names = entriesOf(yield* Effect.orElseSucceed(functionsOf(vm, library), () => [])).map(
+      ([each]) => each,
+    )
     for (const match of name === "*" ? names : new Set(names.filter((each) => each === name))) {
       found.push(join(listOfText(library.name, standardTable()), listOfText(match, standardTable())))
     }

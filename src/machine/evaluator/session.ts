@@ -81,12 +81,19 @@ const proceed = (vm: Vm, program: number, value: number): number => {
   let result = interpret(vm, program, value, vm.tuning.stackBudget)
   while (result === Signal.Suspended) {
     vm.stack.unspill()
-    if (isWaiting(vm) || vm.isOverdue()) break
+    vm.pauses++
+    if (isWaiting(vm) || shouldYield(vm)) break
     result = interpret(vm, NIL, makeRoom(vm, vm.heap.wanted), vm.tuning.stackBudget)
   }
   vm.profiler?.settle(vm)
   return result
 }
+
+/** A new machine's first pauses come within microseconds, as its heap and stack grow. */
+const EARLY_PAUSES = 4
+
+/** A stall of the host must not make a short application asynchronous, or `Effect.runSync` would fail at random. */
+const shouldYield = (vm: Vm): boolean => (vm.pauses > EARLY_PAUSES || vm.loaded.size > 0) && vm.isOverdue()
 
 const isWaiting = ({ stack }: Vm): boolean => stack.words[stack.top - 1] === Frame.Request
 
@@ -102,7 +109,7 @@ export const finish: (vm: Vm, begun: number) => Effect.Effect<number, Failure> =
   function* (vm, begun) {
     let result = begun
     while (result === Signal.Suspended) {
-      if (vm.isOverdue()) {
+      if (shouldYield(vm)) {
         yield* (yield* Observer)({ steps: vm.heap.steps, memory: memoryInUse(vm) })
         yield* yieldToHost
         vm.sliceStart = Date.now()

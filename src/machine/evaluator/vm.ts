@@ -4,7 +4,7 @@ import type { CharacterTable } from "../../data/characters.js"
 import type { Tree } from "../../data/pair.js"
 import type { LibraryError, MemoryOverflow } from "../../services/errors/machine.js"
 import * as Limits from "../../services/Limits.js"
-import type { Library, LibraryFunction } from "../Library.js"
+import type { Functions, Library, LibraryFunction } from "../Library.js"
 import { type Op, opcodeOf } from "../opcodes.js"
 import { copyOut } from "./exchange.js"
 import { Heap, NIL } from "./heap.js"
@@ -52,6 +52,10 @@ export class Vm {
   sweepAt: number
   /** When the present slice of time began. */
   sliceStart: number = Date.now()
+  /** How often the machine has paused. */
+  pauses = 0
+  /** How each library's loading ended. */
+  readonly loaded: Map<Library, Either.Either<Functions, LibraryError>> = new Map()
   /** The library functions found so far, by the address of the combinator. */
   readonly functions: Map<number, LibraryFunction> = new Map()
   /** A library's answer that could not be taken in without a pause. */
@@ -109,7 +113,7 @@ export class Vm {
     return copyOut(this.heap, address, this.limits.memory / Limits.bytesPerPair)
   }
 
-  /** Whether it is time to let other work in. A clock that was set back counts as time passed. */
+  /** Whether the slice is over. A clock that was set back counts as time passed. */
   isOverdue(): boolean {
     return Math.abs(Date.now() - this.sliceStart) >= this.tuning.sliceMillis
   }

@@ -11,6 +11,7 @@ import { Signal } from "../signals.js"
 import { Frame } from "../stack.js"
 import type { Vm } from "../vm.js"
 import { again, type Exit, type Frames, type PendingFrame, under } from "./exits.js"
+import { shouldInline } from "./inlining.js"
 import * as loops from "./loops.js"
 import { assign, isShort, project } from "./pointers.js"
 import { Source } from "./source.js"
@@ -18,8 +19,6 @@ import { constant, type Value, type Variable, variablesOf } from "./values.js"
 
 /** What the generator asks of the code that manages functions. */
 export interface Linker {
-  /** Whether a program runs often enough, and is small enough, to be written out in place. */
-  shouldInline(program: number, budget: number): boolean
   /** A name by which the code can use an object. */
   refer(object: object): string
   /** The name of the function for a program on an argument, and what to pass it. */
@@ -52,7 +51,7 @@ export class Generator {
 
   private apply(program: number, x: Value, frames: Frames): Value | undefined {
     const budget = this.vm.tuning.maxUnitSize - this.source.size
-    return this.linker.shouldInline(program, budget)
+    return shouldInline(this.vm, program, budget)
       ? this.expand(program, x, frames)
       : this.call(program, x, frames)
   }

@@ -2,14 +2,13 @@
  * The second tier: programs that run often become JavaScript functions, one for each shape of argument. A
  * function is generated when it is first called while its program is hot; until then a stand-in interprets it.
  */
-import { Op } from "../../opcodes.js"
 import { applyKernel } from "../doubles.js"
-import { NIL } from "../heap.js"
 import { interpretNested } from "../interpreter.js"
 import { cat, distribute, equal, member, reverse } from "../primitives.js"
 import { Signal } from "../signals.js"
 import type { Vm } from "../vm.js"
 import { Generator, type Linker } from "./generator.js"
+import { sizeOf } from "./inlining.js"
 import { placesTakenApart, split } from "./shapes.js"
 import { constant, Recipe, unbuilt, type Value, variable, variablesOf } from "./values.js"
 
@@ -36,8 +35,6 @@ const MAX_FAMILIES = 20_000
 const MAX_SHAPES = 6
 /** A smaller heap has too little slack for what a nest of generated calls allocates between checks. */
 const MIN_CAPACITY = 1 << 16
-/** Programs of no more combinators than this are cheaper to write out than to call. */
-const TINY = 3
 const STAND_IN_WORDS = 64
 
 const NO_PLACES: ReadonlySet<number> = new Set()
@@ -91,7 +88,7 @@ export class HotCode {
   private admit(program: number): Entry | undefined {
     const { heap, hotAt, tuning } = this.vm
     const mayGenerate = this.isEnabled && !this.isFull && heap.capacity >= MIN_CAPACITY
-    if (!mayGenerate || this.sizeOf(program, tuning.minUnitSize) < tuning.minUnitSize) {
+    if (!mayGenerate || sizeOf(this.vm, program, tuning.minUnitSize) < tuning.minUnitSize) {
       heap.heat[program >> 1] = hotAt >> 1
       return undefined
     }
@@ -102,49 +99,6 @@ export class HotCode {
     }
     heap.heat[program >> 1] = ENTERED + this.entries.push(entry) - 1
     return entry
-  }
-
-  /** How many combinators a program would have in generated code, counting no further than `most`. */
-  private sizeOf(program: number, most: number): number {
-    let size = 0
-    for (const pending = [program]; pending.length > 0 && size <= most; size++) {
-      pending.push(...this.partsOf(pending.pop()!))
-    }
-    return size
-  }
-
-  private partsOf(program: number): Array<number> {
-    const { cells } = this.vm.heap
-    const left = cells[program]!
-    const right = cells[program | 1]!
-    switch (this.vm.opcodeOf(program)) {
-      case Op.Compose:
-      case Op.Couple:
-      case Op.Conditional:
-        return [cells[left]!, cells[left | 1]!, right].filter((part) => part !== NIL)
-      case Op.Map:
-        return [cells[cells[right]! | 1]!]
-      case Op.Reduce:
-        return [cells[cells[right]!]!]
-      case Op.Assign:
-        return [cells[cells[left]! | 1]!]
-      case Op.Fan:
-        return [cells[cells[right]! | 1]!, cells[cells[right]! | 1]!]
-      case Op.Filter:
-      case Op.Iterate:
-        return [cells[cells[right | 1]!]!, cells[cells[right | 1]! | 1]!].filter((part) => part !== NIL)
-      case Op.Note:
-        return [cells[cells[cells[cells[right | 1]! | 1]! | 1]!]!]
-      default:
-        return []
-    }
-  }
-
-  private shouldInline(program: number, budget: number): boolean {
-    if (this.sizeOf(program, TINY) <= TINY) return true
-    const op = this.vm.opcodeOf(program)
-    const isCounted = op === Op.Compose || op === Op.Couple || op === Op.Conditional
-    return budget > 0 && (!isCounted || this.vm.heap.heat[program >> 1]! >= this.vm.hotAt >> 6)
   }
 
   private unitFor(program: number, argument: Value): { unit: Unit; pieces: ReadonlyArray<Value> } {
@@ -184,7 +138,6 @@ export class HotCode {
     const name = `unit${this.generatedCount++}`
     const objects: Array<object> = []
     const linker: Linker = {
-      shouldInline: (part, budget) => this.shouldInline(part, budget),
       refer: (object) => `o${objects.push(object) - 1}`,
       link: (callee, argument) => {
         const { unit: found, pieces } = this.unitFor(callee, argument)
