@@ -1,7 +1,7 @@
 /**
  * Runs virtual code. An application runs in slices of about 10 ms, so it can be interrupted and takes turns
- * with other fibers; one that needs more than a slice is asynchronous. Recursion is bounded by `Limits`, not by
- * the JavaScript stack.
+ * with other fibers; one that needs more than a slice, or loads a library, is asynchronous. Recursion is
+ * bounded by `Limits`, not by the JavaScript stack.
  */
 import * as Effect from "effect/Effect"
 import type { Tree } from "../data/Tree.js"
