@@ -10,7 +10,10 @@ import * as pair from "./pair.js"
 /** Nil, which is `null`, or a pair of trees. */
 export type Tree = Pair | null
 
-/** An immutable pair with a `head` and a `tail`, made by {@link join}. `Equal.equals` compares by structure. */
+/**
+ * An immutable pair with a `head` and a `tail`, made by {@link join}. `Equal.equals` compares by structure.
+ * Logs, `String` and `JSON.stringify` show only its first hundred pairs.
+ */
 export type Pair = pair.Pair
 
 /** Makes a pair, or puts an item in front of a list. */
@@ -31,9 +34,17 @@ export const weight = (tree: Tree): bigint => {
   const estimate = weightOf(packed)
   if (estimate <= Number.MAX_SAFE_INTEGER) return BigInt(estimate)
   const { cells, root } = packed
+  // A weight can have as many bits as the tree has levels, so each is dropped after its last use.
+  const lastUse = new Int32Array(root / 2 + 1)
+  for (let cell = 2; cell <= (root | 1); cell++) lastUse[cells[cell]! >> 1] = cell
   const weights = [0n]
-  for (let at = 2; at <= root; at += 2)
-    weights.push(weights[cells[at]! >> 1]! + weights[cells[at | 1]! >> 1]! + 1n)
+  const take = (cell: number): bigint => {
+    const half = cells[cell]! >> 1
+    const taken = weights[half]!
+    if (lastUse[half] === cell) weights[half] = 0n
+    return taken
+  }
+  for (let at = 2; at <= root; at += 2) weights.push(take(at) + take(at | 1) + 1n)
   return weights[root >> 1]!
 }
 
@@ -56,8 +67,8 @@ export const toArray = (list: Tree): Array<Tree> => {
 }
 
 /**
- * A natural number as the list of its bits, the least significant first. As in JavaScript's own conversions
- * to unsigned integers, a fraction is dropped, and anything below zero or not finite gives zero.
+ * A natural number as the list of its bits, the least significant first. A fraction is dropped, and anything
+ * below zero or not finite gives zero. `Codec.natural` refuses such numbers instead.
  */
 export const natural = (value: number | bigint): Tree => {
   const whole = typeof value === "bigint" ? value : BigInt(Number.isFinite(value) ? Math.trunc(value) : 0)

@@ -11,6 +11,7 @@
  */
 import * as Equal from "effect/Equal"
 import * as Hash from "effect/Hash"
+import { type Inspectable, NodeInspectSymbol } from "effect/Inspectable"
 import { countOf, newCells, type Packed, Packer, tabulate } from "./packed.js"
 import { PairTable } from "./pairTable.js"
 import { SMALL_TREES, smallHeads, smallJoin, smallTails } from "./smallTrees.js"
@@ -18,7 +19,7 @@ import { SMALL_TREES, smallHeads, smallJoin, smallTails } from "./smallTrees.js"
 export type Tree = Pair | null
 
 /** An immutable pair of trees. Effect's `Equal` and `Hash` see it by structure. */
-export class Pair implements Equal.Equal {
+export class Pair implements Equal.Equal, Inspectable {
   declare readonly head: Tree
   declare readonly tail: Tree
   /** The complement of a small tree's number, or a place in the list of some traversal. */
@@ -36,6 +37,23 @@ export class Pair implements Equal.Equal {
 
   [Hash.symbol](): number {
     return hashToDepth(this, 6)
+  }
+
+  /** The manual's notation, such as `(nil,(nil,nil))`, with `...` for each pair after the first hundred. */
+  toString(): string {
+    let pairsLeft = 100
+    const show = (tree: Tree): string =>
+      tree === null ? "nil" : pairsLeft-- > 0 ? `(${show(tree.head)},${show(tree.tail)})` : "..."
+    return show(this)
+  }
+
+  /** For loggers, which would otherwise spell out the whole tree. To store one, use `RawFile`. */
+  toJSON(): unknown {
+    return { _id: "Tree", value: this.toString() }
+  }
+
+  [NodeInspectSymbol](): unknown {
+    return this.toJSON()
   }
 
   /** @internal */

@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs"
+import { inspect } from "node:util"
 import { expect, it } from "@effect/vitest"
 import * as Equal from "effect/Equal"
 import * as fc from "effect/FastCheck"
@@ -58,4 +59,19 @@ it("has the recorded characters", () => {
   )
   expect(standardTable().trees.map(notation)).toEqual(recorded.standard)
   expect(legacyTable().trees.map(notation)).toEqual(recorded["before-0.1.0"])
+})
+
+it("weighs a tree whose subtrees' weights would not all fit in memory", () => {
+  expect(Tree.weight(doubled(100_000)) === 2n ** 100_000n - 1n).toBe(true)
+  expect(Tree.weight(Tree.join(doubled(70), Tree.join(doubled(60), null)))).toBe(2n ** 70n + 2n ** 60n)
+})
+
+it("is shown in the manual's notation, and cut short if it is large", () => {
+  expect(Tree.join(null, Tree.unit).toString()).toBe("(nil,(nil,nil))")
+  for (const tree of [repeated(null, 1e5), doubled(200)]) {
+    for (const shown of [JSON.stringify({ tree }), inspect(tree, { depth: null })]) {
+      expect(shown).toContain("...")
+      expect(shown.length).toBeLessThan(1000)
+    }
+  }
 })
