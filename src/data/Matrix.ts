@@ -157,7 +157,7 @@ export const listOfMatrix = (
 ): Effect.Effect<Tree, BadMatrixSpecification | MemoryOverflow> =>
   Effect.gen(function* () {
     yield* checkMatrix(matrix, rows, cols, itemSize)
-    yield* reservePairs(rows * (cols * (itemSize + 1) + 1))
+    yield* reservePairs(rows * cols * (itemSize + 1) + rows)
     let list: Tree = null
     for (let row = rows - 1; row >= 0; row--)
       list = join(listOfItems(matrix, row * cols, cols, itemSize), list)

@@ -85,15 +85,17 @@ export class Decoder {
   }
 
   private readData(chunk: Uint8Array, from: number): number {
-    if (this.sextetCount + chunk.length - from > this.sextets.length) {
-      const larger = new Uint8Array(Math.max(2 * this.sextetCount, this.sextetCount + chunk.length - from))
-      larger.set(this.sextets.subarray(0, this.sextetCount))
+    // Not by the size of the chunk, which may hold a great many small trees.
+    if (this.sextetCount === this.sextets.length) {
+      const larger = new Uint8Array(2 * this.sextetCount)
+      larger.set(this.sextets)
       this.sextets = larger
     }
     const { sextets } = this
     let { awaited, mostAwaited, sextetCount } = this
+    const end = Math.min(chunk.length, from + sextets.length - sextetCount)
     let at = from
-    for (; at < chunk.length && awaited > 0; at++) {
+    for (; at < end && awaited > 0; at++) {
       const sextet = chunk[at]! - OFFSET
       if (sextet >>> 0 >= 64) break
       sextets[sextetCount++] = sextet

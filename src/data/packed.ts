@@ -74,4 +74,17 @@ export const tabulate = (
 
 /** How many pairs a tree spells: rounded if over 2^53, and perhaps infinite. */
 export const weightOf = (tree: Packed): number =>
-  tabulate(tree, (head, tail) => head + tail + 1)[tree.root >> 1]!
+  // A light part of a large array must not cost the whole array.
+  weightWithin(tree.root >> 5, tree) ?? tabulate(tree, (head, tail) => head + tail + 1)[tree.root >> 1]!
+
+const weightWithin = (budget: number, { cells, root }: Packed): number | undefined => {
+  const pending = [root]
+  let weight = 0
+  while (pending.length > 0) {
+    for (let tree = pending.pop()!; tree !== 0; tree = cells[tree]!) {
+      if (++weight > budget) return undefined
+      pending.push(cells[tree | 1]!)
+    }
+  }
+  return weight
+}

@@ -9,7 +9,7 @@ const MAX_WEIGHT = 7
 export const SMALL_TREES = 626
 
 /** The trees of at most six pairs: only they can be half of a small tree. */
-export const SMALL_HALVES = 197
+const SMALL_HALVES = 197
 
 export const smallHeads: Uint16Array = new Uint16Array(SMALL_TREES)
 export const smallTails: Uint16Array = new Uint16Array(SMALL_TREES)

@@ -2,7 +2,8 @@ import { describe, expect, it } from "@effect/vitest"
 import * as Effect from "effect/Effect"
 import { standardTable } from "../../src/data/characters.js"
 import { linesOfBytes } from "../../src/data/lines.js"
-import { isPacked, pack, Survey } from "../../src/data/pair.js"
+import { weightOf } from "../../src/data/packed.js"
+import { isPacked, locate, pack, Survey } from "../../src/data/pair.js"
 import { unpack } from "../../src/data/unpack.js"
 import * as Tree from "../../src/data/Tree.js"
 import * as Code from "../../src/machine/Code.js"
@@ -35,6 +36,15 @@ describe("a large tree that is still packed", () => {
     expect(Tree.weight(Tree.join(tree, tree))).toBe(2n * Tree.weight(plain) + 1n)
     expect(Tree.equals(packed(), plain)).toBe(true)
     expect(Tree.equals(packed(), Tree.join(plain.head, plain))).toBe(false)
+  })
+
+  it("has a light part weighed without reading the rest", () => {
+    const { cells, root } = locate(packed().head)
+    let reads = 0
+    const watched = new Proxy(cells, { get: (_, key) => (reads++, Reflect.get(cells, key)) })
+    const weight = weightOf({ cells: watched, root })
+    expect(BigInt(weight)).toBe(Tree.weight(plain.head))
+    expect(reads).toBeLessThanOrEqual(2 * weight)
   })
 
   it("is written out whole, in part, or within another tree", () => {
