@@ -27,6 +27,7 @@ import { type PathError, pathName, rootDirectoryPrefix } from "./FileName.js"
 import { nonFatal, type Sent, writeChunks, writeEncoded } from "./sending.js"
 
 export type { EncodingError } from "./encoding.js"
+export type { Sent } from "./sending.js"
 
 /** The options of {@link output}. */
 export interface OutputOptions {

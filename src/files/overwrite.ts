@@ -7,6 +7,7 @@ import * as Scope from "effect/Scope"
 import type { ByteSink } from "../services/channels.js"
 import { type CantClose, CantWrite } from "../services/Errors.js"
 import { closeFile, reasonOf } from "./hostFile.js"
+import { directoryOf, temporaryBeside } from "./temporaryName.js"
 
 type Write<A, E, R> = (sink: ByteSink) => Effect.Effect<A, E, R>
 type Written<A, E, R> = Effect.Effect<A, E | CantWrite | CantClose, R | FileSystem>
@@ -77,8 +78,6 @@ export const overwrite = <A, E, R>(path: string, write: Write<A, E, R>): Written
     return yield* replace(fs, { path, target: target.value, old }, write)
   })
 
-const directoryOf = (path: string): string => path.slice(0, path.lastIndexOf("/") + 1)
-
 const MOST_LINKS = 40
 
 /**
@@ -95,14 +94,6 @@ const replaceableTarget = (fs: FileSystem, path: string): Effect.Effect<Option.O
     }
     return Option.none()
   })
-
-const temporaryBeside = (path: string): string => {
-  const directory = directoryOf(path)
-  // Cut short, because the name may already be as long as the host allows.
-  const name = path.slice(directory.length, directory.length + 64)
-  // Not from Effect's Random: writing a file must not change what a seeded program draws next.
-  return `${directory}.${name}.${Math.random().toString(36).slice(2)}.tmp`
-}
 
 interface Replacement {
   readonly path: string

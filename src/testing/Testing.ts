@@ -8,6 +8,7 @@ import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as Layer from "effect/Layer"
 import * as ByteChannel from "../files/ByteChannel.js"
+import { directoryOf } from "../files/temporaryName.js"
 import * as Libraries from "../libraries/Libraries.js"
 import { toBytes, toText } from "../services/bytes.js"
 import { CantWrite } from "../services/errors/io.js"
@@ -86,7 +87,7 @@ const makeHost = Effect.fnUntraced(function* ({
   const faults = new Faults(disk)
   const fs = makeFileSystem(disk, faults)
   for (const [path, contents] of Object.entries(files)) {
-    yield* fs.makeDirectory(path.slice(0, path.lastIndexOf("/") + 1), { recursive: true })
+    yield* fs.makeDirectory(directoryOf(path), { recursive: true })
     yield* fs.writeFile(path, toBytes(contents))
   }
   for (const failure of failures) faults.add(failure)

@@ -1,5 +1,6 @@
 // The failures that a test has injected.
 import * as Either from "effect/Either"
+import { temporaryPrefix } from "../files/temporaryName.js"
 import { names } from "../services/Stdio.js"
 import type { Disk, Outcome } from "./memoryDisk.js"
 
@@ -49,7 +50,7 @@ export class Faults {
     if (Either.isLeft(place)) return false
     const { name, path: absolute } = place.right
     // A file is replaced by way of a temporary one beside it, which must fail in its stead.
-    const temporary = `${absolute.slice(0, -name.length)}.${name}.`
-    return name === "" || `${target}/`.startsWith(`${absolute}/`) || target.startsWith(temporary)
+    const temporary = target.startsWith(temporaryPrefix(absolute)) && target.endsWith(".tmp")
+    return name === "" || `${target}/`.startsWith(`${absolute}/`) || temporary
   }
 }

@@ -17,7 +17,7 @@ const reasons: Readonly<Record<string, SystemErrorReason>> = {
   ENOTDIR: "BadResource",
 }
 
-export const systemError = (method: string, path: string, code: string): SystemError => {
+const systemError = (method: string, path: string, code: string): SystemError => {
   const description = `${code}: ${strerror(code)}`
   return new SystemError({
     module: "FileSystem",

@@ -59,6 +59,16 @@ describe("an injected failure", () => {
     }).pipe(Effect.provide(Testing.layer({ files }))),
   )
 
+  it.effect("reaches a file with a long name, and not a hidden file with a similar one", () =>
+    Effect.gen(function* () {
+      const long = "n".repeat(100)
+      for (const path of [long, "c"]) yield* Testing.inject({ kind: "NoSpace", path })
+      expect((yield* Effect.flip(save(long))).reason).toBe("ENOSPC")
+      yield* ByteChannel.appendFile(".c.log", (sink) => sink.write(toBytes("new")))
+      expect(yield* Testing.files).toEqual({ ".c.log": "new" })
+    }).pipe(Effect.provide(Testing.layer())),
+  )
+
   it.effect("covers a folder's contents, or every file, until it is healed", () =>
     Effect.gen(function* () {
       const saved = Effect.forEach(["out/a", "out/new", "outer"], (path) => Effect.isSuccess(save(path)))
