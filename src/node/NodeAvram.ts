@@ -52,10 +52,15 @@ export const layer: Layer.Layer<Services, InvalidLimits> = Layer.mergeAll(
   Layer.effect(Limits, hostLimits),
 ).pipe(Layer.provideMerge(Reporter.layer), Layer.provideMerge(Layer.merge(ProgramName.layer, layerStdio)))
 
+/** An `Effect<void>` may hold any value, and the system would take 256 for success. */
+const statusOf = (result: unknown): number =>
+  typeof result !== "number" ? 0 : result === (result & 0xff) ? result : 1
+
 /**
  * Runs a program with {@link layer} as the whole process, and exits once its output has been written.
  *
- * - The exit status is the number that the program gives, or 0.
+ * - The exit status is the number that the program gives, or 0. A number that is not a status, from 0 to
+ *   255, gives 1.
  * - An error is printed by `Reporter.run`, with no stack trace, and decides the status.
  * - SIGINT, SIGTERM and SIGHUP interrupt the program. Its finalizers run, and the status is 130, 143 or
  *   129. A second signal does not wait for them.
@@ -67,7 +72,7 @@ export const runMain = <E extends Reportable>(program: Effect.Effect<number | vo
       // The parts of `layer` one by one: its own errors need the reporter, and merging layers forks fibers,
       // which is a tenth of a short run.
       return program.pipe(
-        Effect.map((status) => void (given = status ?? 0)),
+        Effect.map((status) => void (given = statusOf(status))),
         Effect.provide(Version.layer),
         Effect.provide(NodeFileSystem.layer),
         Effect.provide(Libraries.layer),

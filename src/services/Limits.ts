@@ -21,7 +21,7 @@ export interface Settings {
 
 const GIB = 2 ** 30
 
-/** The limits where nothing sets them. `NodeAvram.layer` replaces `memory` by Node's heap limit. */
+/** The limits where nothing sets them. `NodeAvram.layer` fits `memory` to Node's heap. */
 export const defaults: Settings = {
   memory: 2 * GIB,
   recursionDepth: 100_000_000,
@@ -34,11 +34,24 @@ export class Limits extends Context.Reference<Limits>()("avram-effect/Limits", {
   defaultValue: (): Settings => defaults,
 }) {}
 
-/** Changes some limits, and leaves the rest as they were. */
-export const layer = (changes: Partial<Settings>): Layer.Layer<never> =>
+/**
+ * Changes some limits, and leaves those that are missing or undefined as they were. `Infinity` lifts a limit,
+ * and a negative number or NaN allows nothing, as 0 does.
+ */
+export const layer = (
+  changes: { readonly [Name in keyof Settings]?: number | undefined },
+): Layer.Layer<never> =>
   Layer.effect(
     Limits,
-    Effect.map(Limits, (limits) => ({ ...limits, ...changes })),
+    Effect.map(Limits, (limits) => {
+      const changed = (name: keyof Settings) => Math.max(changes[name] ?? limits[name], 0) || 0
+      return {
+        memory: changed("memory"),
+        recursionDepth: changed("recursionDepth"),
+        inputSize: changed("inputSize"),
+        outputSize: changed("outputSize"),
+      }
+    }),
   )
 
 /** What one pair of a `Tree` counts for against `memory`: the object, and its place in a traversal. */

@@ -6,6 +6,7 @@ import * as Cause from "effect/Cause"
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
+import * as Option from "effect/Option"
 import * as Ref from "effect/Ref"
 import type { Reportable } from "./Errors.js"
 import { FatalError, FatalIoError, InternalError } from "./errors/fatal.js"
@@ -27,17 +28,23 @@ export interface Service {
 /** The service that delivers messages. */
 export class Reporter extends Context.Tag("avram-effect/Reporter")<Reporter, Service>() {}
 
-/** Writes each message to standard error as `program-name: message` and a line break. */
+/**
+ * Writes each message as `program-name: message` and a line break, to the standard error that it was built
+ * with. The name is the one in force where the message is reported, so `ProgramName` can be replaced alone.
+ */
 export const layer: Layer.Layer<Reporter, never, Stdio | ProgramName> = Layer.effect(
   Reporter,
   Effect.gen(function* () {
     const { stderr } = yield* Stdio
-    const programName = yield* ProgramName
+    const original = yield* ProgramName
+    const programName = Effect.flatMap(Effect.serviceOption(ProgramName), (inForce) =>
+      Ref.get(Option.getOrElse(inForce, () => original)),
+    )
     // If standard error fails there is nowhere left to say so.
     const relay = (message: string) => Effect.ignore(stderr.write(toBytes(`${message}\n`)))
     return {
       relay,
-      warn: (message) => Effect.flatMap(Ref.get(programName), (name) => relay(`${name}: ${message}`)),
+      warn: (message) => Effect.flatMap(programName, (name) => relay(`${name}: ${message}`)),
     }
   }),
 )

@@ -179,3 +179,11 @@ describe("runMain", () => {
     expect(await ending).toMatchObject({ signal: "SIGINT" })
   })
 })
+
+it.each([
+  ["statusTooLarge", 1],
+  ["statusFractional", 1],
+  ["statusNotANumber", 0],
+])("ends quietly when a program's result is no exit status: %s", async (name, status) => {
+  expect(await run(name).ending).toMatchObject({ status, stderr: "" })
+})

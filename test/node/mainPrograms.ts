@@ -31,6 +31,10 @@ const define = (name: string, program: Effect.Effect<number | void, Reportable, 
 
 define("copy", copy)
 define("status", Effect.succeed(3))
+define("statusTooLarge", Effect.succeed(256))
+define("statusFractional", Effect.succeed(0.5))
+const typedAsVoid: Effect.Effect<void> = Effect.succeed("a result")
+define("statusNotANumber", typedAsVoid)
 define("fail", Effect.andThen(ProgramName.setProgramName("renamed"), Reporter.error("it went wrong")))
 define("die", Effect.die(new Error("a bug")))
 define("log", Console.log("x".repeat(3_000_000)))

@@ -2,7 +2,7 @@ import { describe, expect, expectTypeOf, it } from "@effect/vitest"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as Errors from "../../src/services/Errors.js"
-import { setProgramName } from "../../src/services/ProgramName.js"
+import { layerNamed, setProgramName } from "../../src/services/ProgramName.js"
 import * as Reporter from "../../src/services/Reporter.js"
 import * as Testing from "../../src/testing/Testing.js"
 import type { ErrorOf } from "../support/trees.js"
@@ -34,6 +34,11 @@ describe("messages after which the program goes on", () => {
   it("begin with the program's name at the time", async () => {
     const program = Effect.all([Reporter.warning("a"), setProgramName("fun"), Reporter.warning("b")])
     expect(await ending(program)).toEqual([0, "avram: a\nfun: b\n"])
+  })
+
+  it("begin with the name of a layer that replaces the host's", async () => {
+    const renamed = Effect.provide(Reporter.warning("a"), layerNamed("fun"))
+    expect(await ending(Effect.zipRight(renamed, Reporter.warning("b")))).toEqual([0, "fun: a\navram: b\n"])
   })
 
   it("are dropped if standard error fails", async () => {
