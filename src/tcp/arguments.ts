@@ -1,8 +1,11 @@
 import * as Effect from "effect/Effect"
 import { InvalidArgument } from "./errors.js"
 
-const show = (value: unknown): string =>
-  typeof value === "number" || typeof value === "bigint" ? String(value) : JSON.stringify(value)
+/** Objects are named by their class, as they may be huge or circular. */
+const show = (value: unknown): string => {
+  if (typeof value === "string") return JSON.stringify(value)
+  return typeof value === "object" && value !== null ? Object.prototype.toString.call(value) : String(value)
+}
 
 /** Fails with a message that says what was wanted and what was given. */
 export const invalid = (

@@ -15,6 +15,8 @@ import type { Address, Client, Pattern, ReceiveLimits, TransferError } from "./s
 
 type Data = string | Uint8Array
 
+const isData = (value: unknown): boolean => typeof value === "string" || value instanceof Uint8Array
+
 const receiveFrom = (receiver: Receiver): Client["receive"] => {
   const plainLine = receiver.line(noBytes)
   function receive(pattern?: "*l" | "*a", prefix?: Data): Effect.Effect<Uint8Array, TransferError | TooLong>
@@ -27,7 +29,9 @@ const receiveFrom = (receiver: Receiver): Client["receive"] => {
     pattern: Pattern = "*l",
     prefix: Data = noBytes,
   ): Effect.Effect<Uint8Array, TransferError | TooLong | InvalidArgument> {
-    if (pattern === "*l") return prefix === noBytes ? plainLine : receiver.line(toBytes(prefix))
+    if (pattern === "*l" && prefix === noBytes) return plainLine
+    if (!isData(prefix)) return invalid("a prefix", "a string or a Uint8Array", prefix)
+    if (pattern === "*l") return receiver.line(toBytes(prefix))
     if (pattern === "*a") return receiver.all(toBytes(prefix))
     if (isInRange(pattern, 0, LARGEST_RECEIVE)) return receiver.count(pattern, toBytes(prefix))
     return invalid("a pattern", `"*l", "*a" or an integer from 0 to ${LARGEST_RECEIVE}`, pattern)
@@ -39,6 +43,7 @@ const sendThrough = (sender: Sender): Client["send"] => {
   function send(data: Data): Effect.Effect<number, TransferError>
   function send(data: Data, i?: number, j?: number): Effect.Effect<number, TransferError | InvalidArgument>
   function send(data: Data, i = 1, j = -1) {
+    if (!isData(data)) return invalid("data", "a string or a Uint8Array", data)
     if (!Number.isInteger(i)) return invalid("i", "an integer", i)
     if (!Number.isInteger(j)) return invalid("j", "an integer", j)
     const bytes = toBytes(data)
@@ -49,6 +54,7 @@ const sendThrough = (sender: Sender): Client["send"] => {
 }
 
 const setLimits = (receiver: Receiver, changes: Partial<ReceiveLimits>) => {
+  if (typeof changes !== "object" || changes === null) return invalid("limits", "{ line, all }", changes)
   const { line = receiver.limits.line, all = receiver.limits.all } = changes
   const bad = [line, all].find((limit) => !isInRange(limit, 0, Infinity) && limit !== Infinity)
   if (bad !== undefined) return invalid("a limit", "a whole number of bytes", bad)
@@ -99,7 +105,7 @@ export const makeClient = (endpoint: Endpoint): Effect.Effect<Client> =>
           if (mode !== "send") receiver.shutdown()
           return mode === "receive" ? Effect.void : sender.shutdown()
         }),
-      getlimits: endpoint.whenOpen(() => Effect.succeed(receiver.limits)),
+      getlimits: endpoint.whenOpen(() => Effect.succeed({ ...receiver.limits })),
       setlimits: (limits) => endpoint.whenOpen(() => setLimits(receiver, limits)),
       name: describe(endpoint.descriptor?.peer),
       read,

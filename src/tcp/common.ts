@@ -23,7 +23,10 @@ const toSeconds = (value: TimeoutInput): number => {
     typeof value === "number"
       ? value
       : Option.match(Duration.decodeUnknown(value), { onNone: () => NaN, onSome: Duration.toSeconds })
-  return seconds < 0 || seconds === Infinity ? -1 : seconds
+  // `Duration` reads a negative time as zero.
+  const isNegative =
+    seconds < 0 || (seconds === 0 && typeof value === "string" && Number.parseFloat(value) < 0)
+  return isNegative || seconds === Infinity ? -1 : seconds
 }
 
 const timeoutOfMode = { b: "block", block: "block", t: "total", total: "total" } as const
@@ -39,17 +42,18 @@ const setTimeoutOf = (endpoint: Endpoint, value: TimeoutInput, mode: keyof typeo
 const isLinger = (value: Options[keyof Options]): boolean =>
   typeof value === "object" &&
   typeof value?.on === "boolean" &&
-  value.timeout >= 0 &&
-  value.timeout < Infinity
+  Number.isFinite(value.timeout) &&
+  value.timeout >= 0
+
+const unknownOption = (name: string) =>
+  invalid("an option", `one of ${Object.keys(defaultOptions).join(", ")}`, name)
 
 const setOption = (
   endpoint: Endpoint,
   name: keyof Options,
   value: Options[keyof Options],
 ): Effect.Effect<void, InvalidArgument | Unsupported> => {
-  if (!Object.hasOwn(defaultOptions, name)) {
-    return invalid("an option", `one of ${Object.keys(defaultOptions).join(", ")}`, name)
-  }
+  if (!Object.hasOwn(defaultOptions, name)) return unknownOption(name)
   if (name === "linger" ? !isLinger(value) : typeof value !== "boolean") {
     return invalid(
       name,
@@ -65,7 +69,10 @@ const setOption = (
       return Effect.fail(new InvalidArgument({ message }))
     }
   }
-  endpoint.options = { ...endpoint.options, [name]: typeof value === "object" ? { ...value } : value }
+  endpoint.options = {
+    ...endpoint.options,
+    [name]: typeof value === "object" ? Object.freeze({ ...value }) : value,
+  }
   endpoint.applyOptions()
   return Effect.void
 }
@@ -105,6 +112,11 @@ export const commonMethods = <Unusable>(
   { guard, admit }: Kind<Unusable>,
 ): Socket<Unusable> => {
   const get = <A>(read: () => A) => guard(() => Effect.succeed(read()))
+  // Only a call that the types forbid can name an unknown option.
+  function getoption<Name extends keyof Options>(name: Name): Effect.Effect<Options[Name], Unusable>
+  function getoption(name: keyof Options): Effect.Effect<unknown, Unusable | InvalidArgument> {
+    return Object.hasOwn(defaultOptions, name) ? get(() => endpoint.options[name]) : unknownOption(name)
+  }
   return {
     close: Effect.ignore(guard(() => endpoint.close)),
     dirty: get(() => false),
@@ -117,7 +129,7 @@ export const commonMethods = <Unusable>(
         checkRange("a descriptor", fd, -1, 2 ** 31 - 1),
         Effect.uninterruptible(guard(() => setDescriptor(endpoint, fd, admit))),
       ),
-    getoption: (name) => get(() => endpoint.options[name]),
+    getoption,
     setoption: (name, value) => guard(() => setOption(endpoint, name, value)),
     getsockname: get(() => endpoint.descriptor?.local ?? { ...wildcard(endpoint.family ?? "inet"), port: 0 }),
     getstats: get(() => ({
@@ -126,7 +138,7 @@ export const commonMethods = <Unusable>(
       age: secondsOn(endpoint.clock) - endpoint.born,
     })),
     setstats: (received, sent, age) => guard(() => setStats(endpoint, received, sent, age)),
-    gettimeout: get(() => endpoint.timeouts),
+    gettimeout: get(() => ({ ...endpoint.timeouts })),
     settimeout: (value, mode = "b") => guard(() => setTimeoutOf(endpoint, value, mode)),
   }
 }

@@ -10,7 +10,7 @@ import { secondsOn } from "./timer.js"
 
 export const defaultOptions: Options = {
   keepalive: false,
-  linger: { on: false, timeout: 0 },
+  linger: Object.freeze({ on: false, timeout: 0 }),
   reuseaddr: true,
   "tcp-nodelay": false,
   "ipv6-v6only": false,

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
-import { checkRange } from "./arguments.js"
+import { checkRange, invalid } from "./arguments.js"
 import { makeClient } from "./client.js"
 import { commonMethods } from "./common.js"
 import { defaultOptions, Endpoint } from "./endpoint.js"
@@ -48,6 +48,7 @@ const masterOf = (endpoint: Endpoint): Master => {
 
   /** The host's addresses that this socket can use. There is at least one. */
   const resolve = Effect.fnUntraced(function* (host: string, port: number) {
+    if (typeof host !== "string") return yield* invalid("a host", "a string", host)
     const v6only = endpoint.options["ipv6-v6only"]
     const suits = ({ address, family }: Host) =>
       family === (endpoint.family ?? family) && !(v6only && address.toLowerCase().startsWith(mappedPrefix))

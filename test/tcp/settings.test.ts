@@ -45,6 +45,59 @@ contract("what cannot be set says so", () =>
   }),
 )
 
+contract("an argument that the types forbid is refused, and spoils nothing", () =>
+  Effect.gen(function* () {
+    const [near, far] = yield* pair
+    const circular: Record<string, unknown> = {}
+    circular.on = circular
+    const calls: ReadonlyArray<Effect.Effect<unknown, Error>> = [
+      // @ts-expect-error: not a view
+      near.send(new ArrayBuffer(4)),
+      // @ts-expect-error: not bytes
+      near.send(new Uint16Array(4)),
+      // @ts-expect-error: no data
+      near.send(undefined),
+      // @ts-expect-error: not a prefix
+      near.receive("*l", null),
+      // @ts-expect-error: not an option
+      near.getoption("nodelay"),
+      // @ts-expect-error: not a linger
+      near.setoption("linger", circular),
+      // @ts-expect-error: not a number
+      near.setoption("linger", { on: true, timeout: "0" }),
+      // @ts-expect-error: which limit?
+      near.setlimits(80),
+      // @ts-expect-error: not a host
+      (yield* Tcp.tcp).connect([LOOPBACK], 1),
+    ]
+    for (const call of calls) expect(yield* failure(call)).toMatchObject({ _tag: "InvalidArgument" })
+    yield* far.send("all")
+    yield* far.close
+    expect(yield* text(near.receive("*a"))).toBe("all")
+  }),
+)
+
+contract("a setting cannot be changed through what reports it", () =>
+  Effect.gen(function* () {
+    const [near, far] = yield* pair
+    Reflect.set(yield* near.getoption("linger"), "on", true)
+    Reflect.set(yield* near.gettimeout, "block", 1)
+    Reflect.set(yield* near.getlimits, "line", 1)
+    expect((yield* far.getoption("linger")).on).toBe(false)
+    expect((yield* near.gettimeout).block).toBe(-1)
+    expect((yield* near.getlimits).line).toBe(2 ** 30)
+  }),
+)
+
+contract("a negative timeout is none, even as text", () =>
+  Effect.gen(function* () {
+    const master = yield* Tcp.tcp
+    yield* master.settimeout("-5 seconds")
+    yield* master.settimeout("0 seconds", "t")
+    expect(yield* master.gettimeout).toEqual({ block: -1, total: 0 })
+  }),
+)
+
 contract("a master passes on everything; a server passes on options but not timeouts", () =>
   Effect.gen(function* () {
     const master = yield* Tcp.tcp
