@@ -11,6 +11,7 @@ import { Stdio } from "../services/Stdio.js"
 import { showingExceptions } from "./exceptions.js"
 import { filterMode } from "./filterMode.js"
 import type { Environment } from "./invocation.js"
+import { stoppableMpfr } from "./longCalls.js"
 import type { Run } from "./options.js"
 import { parameterMode } from "./parameterMode.js"
 import { baseName, loadCode } from "./search.js"
@@ -55,6 +56,6 @@ export const runProgram = (run: Run, environment: Environment): Command =>
     const mode = run.mode === "filter" ? filterMode(program, run) : parameterMode(program, run, environment)
     return yield* showingExceptions(
       program,
-      withProfile(withProgress(withInteraction(mode, run), environment)),
+      withProfile(withProgress(withInteraction(Effect.provide(mode, stoppableMpfr), run), environment)),
     )
   })

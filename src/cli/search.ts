@@ -47,13 +47,14 @@ const readFirst = (name: string, paths: ReadonlyArray<string>): Search<Found> =>
     const fs = yield* FileSystem
     let reason = "ENOENT"
     for (const path of name === "" ? [] : paths) {
-      const read = (yield* Effect.orElseSucceed(fs.exists(path), () => true))
-        ? yield* Effect.either(ByteChannel.readFile(path))
-        : undefined
-      if (read === undefined) reason = isAbsence(reason) ? "ENOENT" : reason
-      else if (Either.isRight(read)) return { path, bytes: read.right }
-      else if (read.left._tag === "MemoryOverflow") return yield* read.left
-      else if (isAbsence(reason)) reason = read.left.reason
+      if (!(yield* Effect.orElseSucceed(fs.exists(path), () => true))) {
+        if (isAbsence(reason)) reason = "ENOENT"
+        continue
+      }
+      const read = yield* Effect.either(ByteChannel.readFile(path))
+      if (Either.isRight(read)) return { path, bytes: read.right }
+      if (read.left._tag === "MemoryOverflow") return yield* read.left
+      if (isAbsence(reason)) reason = read.left.reason
     }
     return yield* new CantRead({ filename: name, reason })
   })

@@ -1,9 +1,10 @@
 // The command as a process, started by a shell that finds `avram` on its PATH.
 import { once } from "node:events"
-import { readdirSync, readFileSync, statSync, watch, writeFileSync } from "node:fs"
+import { readdirSync, readFileSync, statSync, symlinkSync, watch, writeFileSync } from "node:fs"
 import { dirname, join as joinPath } from "node:path"
+import { fileURLToPath } from "node:url"
 import { describe, expect, it, onTestFinished } from "vitest"
-import { fromIterable, join, type Tree, unit } from "../../src/data/Tree.js"
+import { fromIterable, join, natural, type Tree, unit } from "../../src/data/Tree.js"
 import * as Code from "../../src/machine/Code.js"
 import { bundled, start, testFolder } from "../node/childProgram.js"
 import { raw, string, strings } from "../support/trees.js"
@@ -14,6 +15,8 @@ const bin = dirname(bundle)
 writeFileSync(joinPath(bin, "avram"), `#!/bin/sh\nexec '${process.execPath}' '${bundle}' "$@"\n`, {
   mode: 0o755,
 })
+// The optional packages are not in the bundle.
+symlinkSync(fileURLToPath(new URL("../../node_modules", import.meta.url)), joinPath(bin, "node_modules"))
 
 /** Starts a script in a new folder with these files, whose characters are bytes. */
 const shell = (script: string, files: Record<string, string>) => {
@@ -112,6 +115,24 @@ describe.each([
     child.kill(signal)
     expect(await ending).toEqual({ status, signal: null, stdout: "\n", stderr: "" })
   })
+
+  it.runIf(process.platform === "linux")("ends a call of mpfr that would take minutes", async () => {
+    const pi = Code.compose(Code.library("mpfr", "pi"), Code.constant(natural(60_000)))
+    const { ending } = run(
+      `exec timeout --foreground --preserve-status -s ${signal} -k 10 1.5 avram -j -r p < /dev/null`,
+      Code.compose(Code.library("mpfr", "gamma"), pi),
+    )
+    expect(await ending).toMatchObject({ status, stdout: "", stderr: "" })
+  })
+})
+
+it("keeps its signal handlers, and gives the result, after a long call of mpfr", async () => {
+  const pi = Code.compose(Code.library("mpfr", "pi"), Code.constant(natural(4000)))
+  const { child, ending } = run("exec avram -j -l p", Code.compose(Code.library("mpfr", "mp2str"), pi))
+  child.stdin?.write("\n")
+  await once(child.stdout!, "data")
+  child.kill("SIGTERM")
+  expect(await ending).toMatchObject({ status: 143, stdout: expect.stringMatching(/^3\.14159\d{1000}/) })
 })
 
 describe("standard output", () => {
