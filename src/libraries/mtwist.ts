@@ -68,7 +68,8 @@ const runningTotals = (weights: ReadonlyArray<Tree>): Outcome<Float64Array> => {
     const weight = doubleOf(list)
     if (weight === undefined) return badValue(list)
     if (!isNormal(weight) || weight < 0) return badSpecification()
-    totals[index] = total += weight
+    // Scaled down, so that the total cannot overflow.
+    totals[index] = total += weight / (2 * weights.length)
   }
   return Either.right(totals)
 }

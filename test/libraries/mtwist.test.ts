@@ -99,6 +99,10 @@ describe("distributions", () => {
     expectDistribution(draws("w_enum", fromIterable(pairs)).map(number), weights.toReversed())
   })
 
+  it("w_disc follows weights whose sum is too great for a double", () => {
+    expectDistribution(draws("w_disc", doubles(1e308, 1e308, 1e308)).map(number), evenly(3))
+  })
+
   it.each([
     [5, 5],
     [0, 8],

@@ -105,14 +105,18 @@ const alignedMantissa = (bytes: Uint8Array, precision: number): Uint8Array => {
   return mantissa
 }
 
+/** `natural` for a number below 2^31, without the cost of a bigint. */
+const shortNatural = (value: number): Tree =>
+  value === 0 ? null : join(value & 1 ? unit : null, shortNatural(value >> 1))
+
 export const treeOf = ({ precision, negative, kind, exponent, mantissa }: Float): Pair => {
   const sign = negative && kind !== "nan" ? unit : null
   const signAndExponent =
     kind === "regular"
-      ? join(exponent < 0 ? unit : null, natural(Math.abs(exponent)))
+      ? join(exponent < 0 ? unit : null, shortNatural(Math.abs(exponent)))
       : join(unit, natural(markers[kind]))
   return join(
-    join(natural(precision), join(sign, natural(KINDS.indexOf(kind)))),
+    join(shortNatural(precision), join(sign, shortNatural(KINDS.indexOf(kind)))),
     join(signAndExponent, listOfBytes(mantissa, standardTable())),
   )
 }
