@@ -2,7 +2,7 @@ import * as Context from "effect/Context"
 
 /** What decides when the machine changes tier or pauses. No setting changes a result; tests force them low. */
 export interface Settings {
-  /** How often a node is interpreted before it becomes generated code. */
+  /** How often a node is interpreted before it is generated. New code is slow until V8 has optimised it. */
   readonly hotAt: number
   /** The fewest combinators worth a function of their own. */
   readonly minUnitSize: number
@@ -21,7 +21,7 @@ export interface Settings {
 }
 
 export const defaultTuning: Settings = {
-  hotAt: 6000,
+  hotAt: 16_000,
   minUnitSize: 4,
   maxUnitSize: 160,
   stackBudget: 24_000,
