@@ -4,6 +4,7 @@ import * as ExecutionStrategy from "effect/ExecutionStrategy"
 import * as Exit from "effect/Exit"
 import * as Option from "effect/Option"
 import * as Scope from "effect/Scope"
+import { LINE_FEED, RETURN } from "../data/ascii.js"
 import { bytesOfList, standardTable } from "../data/characters.js"
 import { type Pair, type Tree, toArray } from "../data/Tree.js"
 import type { InteractionError, MemoryOverflow } from "../services/errors/machine.js"
@@ -43,8 +44,7 @@ interface Running {
 /** The C avram passes on C's EOF as if it were a byte, so programs see this character when a child ends. */
 const END_OF_OUTPUT = 255
 
-const LINE_FEED = [10]
-const TERMINAL_LINE_BREAK = [13, 10]
+const TERMINAL_LINE_BREAK = [RETURN, LINE_FEED]
 
 const joinLines = (lines: ReadonlyArray<Uint8Array>, separator: ReadonlyArray<number>): Uint8Array => {
   const joined = new Uint8Array(lines.reduce((sum, line) => sum + line.length + separator.length, 0))
@@ -104,7 +104,7 @@ export const begin = (spawn: Service["spawn"], observe: Observer, parent: Scope.
     for (; rest !== null && running === undefined; rest = rest.tail) yield* start(rest.head)
     if (rest === null || running === undefined) return
     const lines = yield* bytesOfLines(toArray(rest), "misformatted interaction")
-    yield* running.child.write(joinLines(lines, LINE_FEED))
+    yield* running.child.write(joinLines(lines, [LINE_FEED]))
     yield* observe({ _tag: "Sent", lines })
   })
 

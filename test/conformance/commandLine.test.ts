@@ -1,18 +1,13 @@
-import { readFileSync, writeFileSync } from "node:fs"
+import { writeFileSync } from "node:fs"
 import { afterEach, describe, expect, it, onTestFinished, vi } from "vitest"
 import { avram, type CommandLine, type Observed } from "../cli/inMemory.js"
 import { testFolder } from "../node/childProgram.js"
+import { casesIn } from "./recorded.js"
 
 interface Case extends CommandLine {
   readonly name: string
   readonly expect: Partial<Observed> & { readonly stdoutMatches?: string; readonly stderrMatches?: string }
 }
-
-const casesIn = (file: string): ReadonlyArray<Case> =>
-  readFileSync(new URL(`cases/${file}.jsonl`, import.meta.url), "utf8")
-    .trim()
-    .split("\n")
-    .map((line): Case => JSON.parse(line))
 
 const check = async (testCase: Case) => {
   vi.stubEnv("TZ", testCase.env?.TZ ?? "UTC")
@@ -26,11 +21,11 @@ const check = async (testCase: Case) => {
 afterEach(() => void vi.unstubAllEnvs())
 
 describe.each(["command-line", "differences"])("%s", (file) => {
-  it.each(casesIn(file))("$name", check)
+  it.each(casesIn<Case>(file))("$name", check)
 })
 
 describe("interaction", () => {
-  it.each(casesIn("interaction"))("$name", async (testCase) => {
+  it.each(casesIn<Case>("interaction"))("$name", async (testCase) => {
     // The programs that it starts see the real working folder.
     const previous = process.cwd()
     process.chdir(testFolder())

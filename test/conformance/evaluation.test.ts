@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs"
 import { describe, expect, it } from "@effect/vitest"
 import * as Effect from "effect/Effect"
 import * as Text from "../../src/data/Text.js"
@@ -7,6 +6,7 @@ import * as Libraries from "../../src/libraries/Libraries.js"
 import { defaultTuning, Tuning } from "../../src/machine/evaluator/tuning.js"
 import * as Machine from "../../src/machine/Machine.js"
 import * as Version from "../../src/services/Version.js"
+import { casesIn } from "./recorded.js"
 
 interface Case {
   readonly name: string
@@ -16,12 +16,6 @@ interface Case {
   readonly error?: string
   readonly tolerance?: number
 }
-
-const casesIn = (file: string): ReadonlyArray<Case> =>
-  readFileSync(new URL(`cases/${file}.jsonl`, import.meta.url), "utf8")
-    .trim()
-    .split("\n")
-    .map((line): Case => JSON.parse(line))
 
 const doubles = (tree: Tree.Tree) =>
   Effect.map(Text.standardUnstrungBytes(tree), (bytes) => [...new Float64Array(bytes.slice().buffer)])
@@ -40,7 +34,7 @@ const passes = Effect.fnUntraced(function* ({ program, argument, result, error, 
 })
 
 const failuresIn = (file: string) =>
-  Effect.filter(casesIn(file), (each) => Effect.orElseSucceed(passes(each), () => false), {
+  Effect.filter(casesIn<Case>(file), (each) => Effect.orElseSucceed(passes(each), () => false), {
     negate: true,
   }).pipe(
     Effect.map((cases) => cases.map(({ name }) => name)),

@@ -18,7 +18,7 @@ export const NIL = 0
 export const UNIT = 2
 export const POISON: number = SMALL_END
 /** The first address that the collector may free. */
-export const FIRST_OLD: number = POISON + 2
+const FIRST_OLD = POISON + 2
 
 export class Heap {
   cells: Int32Array

@@ -66,7 +66,7 @@ export const member = (heap: Heap, item: number, list: number): number => {
   return list === NIL ? NIL : UNIT
 }
 
-export const lengthOf = (heap: Heap, list: number): number => {
+const lengthOf = (heap: Heap, list: number): number => {
   const { cells } = heap
   let count = 0
   for (; list !== NIL; list = cells[list | 1]!) count++
