@@ -1,6 +1,6 @@
 /** How a failed evaluation is shown. */
 import * as Effect from "effect/Effect"
-import type { Tree } from "../data/Tree.js"
+import type { Tree } from "../tree/Tree.js"
 import * as FormattedOutput from "../files/FormattedOutput.js"
 import { MemoryOverflow, type Reportable, UncaughtException } from "../services/Errors.js"
 import * as Reporter from "../services/Reporter.js"

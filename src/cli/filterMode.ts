@@ -1,6 +1,6 @@
 /** Filter mode: from standard input to standard output. */
 import * as Effect from "effect/Effect"
-import { type Tree, unit } from "../data/Tree.js"
+import { type Tree, unit } from "../tree/Tree.js"
 import * as ByteChannel from "../files/ByteChannel.js"
 import * as FormattedInput from "../files/FormattedInput.js"
 import * as FormattedOutput from "../files/FormattedOutput.js"

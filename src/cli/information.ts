@@ -1,6 +1,6 @@
 /** What the command can print instead of running a program. */
 import * as Effect from "effect/Effect"
-import * as Code from "../machine/Code.js"
+import * as Code from "../code/Code.js"
 import * as Library from "../machine/Library.js"
 import * as Version from "../services/Version.js"
 import { type LoadingCode, loadCode } from "./search.js"

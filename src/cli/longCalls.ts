@@ -7,7 +7,7 @@
  */
 import * as Effect from "effect/Effect"
 import type * as Layer from "effect/Layer"
-import { length, type Tree } from "../data/Tree.js"
+import { length, type Tree } from "../tree/Tree.js"
 import * as Libraries from "../libraries/Libraries.js"
 import * as Library from "../machine/Library.js"
 

@@ -1,8 +1,8 @@
 /** Parameter mode: from files, options and the environment to files, or to a dialogue with other programs. */
 import * as Effect from "effect/Effect"
-import type { Tree } from "../data/Tree.js"
+import type { Tree } from "../tree/Tree.js"
 import * as FormattedOutput from "../files/FormattedOutput.js"
-import * as Interaction from "../machine/Interaction.js"
+import * as Interaction from "../interaction/Interaction.js"
 import * as Machine from "../machine/Machine.js"
 import { evaluating } from "./exceptions.js"
 import type { Environment } from "./invocation.js"

@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as ByteChannel from "../files/ByteChannel.js"
-import * as Interaction from "../machine/Interaction.js"
+import * as Interaction from "../interaction/Interaction.js"
 import * as Profile from "../machine/Profile.js"
 import * as NodeInteraction from "../node/NodeInteraction.js"
 import * as ProgramName from "../services/ProgramName.js"

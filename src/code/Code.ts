@@ -5,7 +5,7 @@
  * spell a different combinator, so what they build is always the combinator that they name.
  */
 import { listOfBytes, standardTable } from "../data/characters.js"
-import { join, type Pair, type Tree, unit } from "../data/Tree.js"
+import { join, type Pair, type Tree, unit } from "../tree/Tree.js"
 import { toBytes } from "../services/bytes.js"
 import * as disassembly from "./disassembly.js"
 import { layOut } from "./layout.js"

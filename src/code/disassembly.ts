@@ -1,8 +1,8 @@
 /** A program as terms to print. Each function stops spelling a word once it is longer than `limit`. */
 import { standardTable } from "../data/characters.js"
-import { type Pair, type Tree, unit } from "../data/Tree.js"
+import { type Pair, type Tree, unit } from "../tree/Tree.js"
 import type { Term } from "./layout.js"
-import { Op, opcodeOf } from "./opcodes.js"
+import { Op, opcodeOf } from "./forms.js"
 
 type Reader = (tree: Tree, limit: number) => Term
 

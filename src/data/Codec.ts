@@ -14,7 +14,7 @@ import * as ParseResult from "effect/ParseResult"
 import * as Schema from "effect/Schema"
 import { toBytes } from "../services/bytes.js"
 import { bytesOfList, listOfBytes, standardTable } from "./characters.js"
-import * as Tree from "./Tree.js"
+import * as Tree from "../tree/Tree.js"
 
 /** A schema whose encoded side is a tree. */
 export type Codec<A, R = never> = Schema.Schema<A, Tree.Tree, R>

@@ -10,7 +10,7 @@ import { MemoryOverflow } from "../services/errors/machine.js"
 import { BadMatrixSpecification, BadVectorSpecification } from "../services/errors/matrix.js"
 import { reservePairs } from "../services/Limits.js"
 import { allocate, dimensionFault, elementSize, isCount, listOfItems, sizeFault, storeItem } from "./items.js"
-import { join, length, type Tree, unit } from "./Tree.js"
+import { join, length, type Tree, unit } from "../tree/Tree.js"
 import { itemsOf, reflect, transpose } from "./transposition.js"
 
 /** The constructor of a typed array, such as `Float64Array`. */

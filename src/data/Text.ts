@@ -19,9 +19,9 @@ import type { Version } from "../services/Version.js"
 import { type CharacterTable, standardTable } from "./characters.js"
 import { currentTable } from "./characterTable.js"
 import { measureLines, type Position } from "./lines.js"
-import { locate } from "./pair.js"
+import { locate } from "../tree/pair.js"
 import { decodeString, encodeString } from "./strings.js"
-import { fromIterable, length, type Pair, type Tree } from "./Tree.js"
+import { fromIterable, length, type Pair, type Tree } from "../tree/Tree.js"
 import { TreeReader } from "./treeReader.js"
 
 /** The tree for a character code, which is masked into the range 0 to 255. It is shared, not built. */

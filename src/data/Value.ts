@@ -6,7 +6,7 @@ import * as Effect from "effect/Effect"
 import { InvalidSize, InvalidValue, type MemoryOverflow, MissingValue } from "../services/Errors.js"
 import { standardTable } from "./characters.js"
 import { decodeString, encodeString } from "./strings.js"
-import type { Tree } from "./Tree.js"
+import type { Tree } from "../tree/Tree.js"
 
 /**
  * The bytes of a value. They are the caller's own, and fill their buffer, so any typed array can view them.

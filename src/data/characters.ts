@@ -1,6 +1,6 @@
 /** The trees that stand for the 256 characters, and strings as lists of them. */
-import { join, type Pair, smallId, smallTrees, type Tree } from "./pair.js"
-import { SMALL_TREES, smallJoin } from "./smallTrees.js"
+import { join, type Pair, smallId, smallTrees, type Tree } from "../tree/pair.js"
+import { SMALL_TREES, smallJoin } from "../tree/smallTrees.js"
 
 // Four hexadecimal digits a character: its nodes in preorder from the highest set bit, 1 for a pair.
 const STANDARD =

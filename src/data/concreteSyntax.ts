@@ -3,9 +3,9 @@
  * character, offset by 60. The two halves of the k-th pair are the nodes 2k + 1 and 2k + 2.
  */
 import { BACKSLASH, HASH, isBlank, LINE_FEED, RETURN } from "./ascii.js"
-import { newCells, Packer, SMALL_END } from "./packed.js"
-import type { Tree } from "./pair.js"
-import { unpack } from "./unpack.js"
+import { newCells, Packer, SMALL_END } from "../tree/packed.js"
+import type { Tree } from "../tree/pair.js"
+import { unpack } from "../tree/unpack.js"
 
 export const OFFSET = 60
 /** Addresses are 32-bit integers. */

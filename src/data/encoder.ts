@@ -1,7 +1,7 @@
 /** Writing the concrete syntax, which `concreteSyntax.ts` describes. */
 import { LINE_FEED } from "./ascii.js"
 import { OFFSET } from "./concreteSyntax.js"
-import { type Packed, weightOf } from "./packed.js"
+import { type Packed, weightOf } from "../tree/packed.js"
 
 const LINE_WIDTH = 79
 

@@ -4,7 +4,7 @@ import { InvalidValue } from "../services/errors/data.js"
 import { MemoryOverflow } from "../services/errors/machine.js"
 import { reserveBytes } from "../services/Limits.js"
 import { standardTable } from "./characters.js"
-import { join, length, type Tree } from "./Tree.js"
+import { join, length, type Tree } from "../tree/Tree.js"
 
 export const isCount = (value: number): boolean => Number.isInteger(value) && value >= 0
 

@@ -1,9 +1,9 @@
 /** Text as a list of strings, to and from bytes, in packed form. */
 import { LINE_FEED } from "./ascii.js"
 import type { CharacterTable } from "./characters.js"
-import { newCells, type Packed, Packer, SMALL_END, tabulate } from "./packed.js"
-import type { Tree } from "./pair.js"
-import { unpack } from "./unpack.js"
+import { newCells, type Packed, Packer, SMALL_END, tabulate } from "../tree/packed.js"
+import type { Tree } from "../tree/pair.js"
+import { unpack } from "../tree/unpack.js"
 
 const CHUNK = 1 << 16
 

@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import type { MemoryOverflow } from "../services/Errors.js"
 import { reserveBytes, reservePairs } from "../services/Limits.js"
 import { bytesOfList, type CharacterTable, listOfBytes } from "./characters.js"
-import type { Tree } from "./Tree.js"
+import type { Tree } from "../tree/Tree.js"
 
 export const encodeString = (bytes: Uint8Array, table: CharacterTable): Effect.Effect<Tree, MemoryOverflow> =>
   Effect.map(reservePairs(bytes.length), () => listOfBytes(bytes, table))

@@ -4,7 +4,7 @@ import { MemoryOverflow } from "../services/Errors.js"
 import { bytesPerPair, Limits } from "../services/Limits.js"
 import { HASH } from "./ascii.js"
 import { Decoder, isData } from "./concreteSyntax.js"
-import type { Tree } from "./Tree.js"
+import type { Tree } from "../tree/Tree.js"
 
 export const BYTE_ORDER_MARK: ReadonlyArray<number> = [0xef, 0xbb, 0xbf]
 

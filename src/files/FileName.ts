@@ -10,7 +10,7 @@ import { BACKSLASH, SLASH } from "../data/ascii.js"
 import { bytesOfList, type CharacterTable, listOfBytes } from "../data/characters.js"
 import { currentTable } from "../data/characterTable.js"
 import { strung } from "../data/Text.js"
-import { join, type Pair, type Tree } from "../data/Tree.js"
+import { join, type Pair, type Tree } from "../tree/Tree.js"
 import { toBytes, toText } from "../services/bytes.js"
 import {
   BadCharacterInFileName,

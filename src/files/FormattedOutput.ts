@@ -8,7 +8,7 @@ import * as Either from "effect/Either"
 import * as Option from "effect/Option"
 import { bytesOfList } from "../data/characters.js"
 import { currentTable } from "../data/characterTable.js"
-import { type Pair, toArray, type Tree } from "../data/Tree.js"
+import { type Pair, toArray, type Tree } from "../tree/Tree.js"
 import {
   type CantClose,
   type CantWrite,

@@ -2,7 +2,7 @@
  * Trees in the raw format, to and from a file, pipe or socket that stays open.
  */
 import * as Effect from "effect/Effect"
-import type { Tree } from "../data/Tree.js"
+import type { Tree } from "../tree/Tree.js"
 import type { CantWrite, InvalidRawFileFormat, MemoryOverflow } from "../services/Errors.js"
 import type { Reporter } from "../services/Reporter.js"
 import type { ByteSink, ByteSource } from "./ByteChannel.js"

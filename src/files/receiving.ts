@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import type { Tree } from "../data/Tree.js"
+import type { Tree } from "../tree/Tree.js"
 import { TreeReader } from "../data/treeReader.js"
 import type { ByteSource } from "../services/channels.js"
 import { InvalidRawFileFormat, MemoryOverflow } from "../services/Errors.js"

@@ -7,7 +7,7 @@
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Option from "effect/Option"
-import { join, type Tree } from "../data/Tree.js"
+import { join, type Tree } from "../tree/Tree.js"
 import type { CantRead } from "../services/errors/io.js"
 import { InteractionError, type MemoryOverflow, type UncaughtException } from "../services/errors/machine.js"
 import { Stdio } from "../services/Stdio.js"
@@ -16,11 +16,11 @@ import type { Version } from "../services/Version.js"
 import { begin } from "./conversation.js"
 import { echoTo, stepText, traceText } from "./conversationEcho.js"
 import { Tracer, unobserved } from "./dialogue.js"
-import { cannotStart, failure, Interaction, jail, type Service, spawner } from "./interactionService.js"
-import { apply } from "./Machine.js"
+import { cannotStart, failure, Interaction, jail, type Service, spawner } from "./service.js"
+import { apply } from "../machine/Machine.js"
 import { type Script, scriptedChild } from "./scriptedChild.js"
 
-export { type Child, Interaction, type Service } from "./interactionService.js"
+export { type Child, Interaction, type Service } from "./service.js"
 export type { Script } from "./scriptedChild.js"
 
 /** Lets virtual code start commands through a function of your own, for instance only those on a list. */

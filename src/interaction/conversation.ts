@@ -6,10 +6,10 @@ import * as Option from "effect/Option"
 import * as Scope from "effect/Scope"
 import { LINE_FEED, RETURN } from "../data/ascii.js"
 import { bytesOfList, standardTable } from "../data/characters.js"
-import { type Pair, type Tree, toArray } from "../data/Tree.js"
+import { type Pair, type Tree, toArray } from "../tree/Tree.js"
 import type { InteractionError, MemoryOverflow } from "../services/errors/machine.js"
 import { reservePairs } from "../services/Limits.js"
-import { type Child, failure, type Service } from "./interactionService.js"
+import { type Child, failure, type Service } from "./service.js"
 import { PromptReader } from "./promptReader.js"
 
 /** What happens in a conversation, for `--trace` and `--step` to show. */

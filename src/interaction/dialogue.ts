@@ -1,10 +1,10 @@
 /** The `interact` combinator. */
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
-import { fromIterable, join, type Tree } from "../data/Tree.js"
+import { fromIterable, join, type Tree } from "../tree/Tree.js"
 import type { InteractionError } from "../services/errors/machine.js"
 import { begin, type Observer } from "./conversation.js"
-import { failure, spawner } from "./interactionService.js"
+import { failure, spawner } from "./service.js"
 
 export const unobserved: Observer = () => Effect.void
 

@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as Random from "effect/Random"
-import { join, natural, type Pair, type Tree, toArray, unit } from "../data/Tree.js"
+import { join, natural, type Pair, type Tree, toArray, unit } from "../tree/Tree.js"
 import { effectful, type Functions } from "../machine/Library.js"
 import { LibraryError } from "../services/errors/machine.js"
 import { reservePairs } from "../services/Limits.js"

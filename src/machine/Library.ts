@@ -6,10 +6,10 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as Either from "effect/Either"
 import * as Layer from "effect/Layer"
-import type { Tree } from "../data/Tree.js"
+import type { Tree } from "../tree/Tree.js"
 import type { LibraryError } from "../services/errors/machine.js"
-import type { Kernel } from "./evaluator/doubles.js"
-import { entriesOf, libraryTag, providedLibraries } from "./libraryContext.js"
+import type { Kernel } from "./heap/doubles.js"
+import { entriesOf, libraryTag, providedLibraries } from "./host/libraryContext.js"
 
 /** A function that virtual code can call. Make one with {@link pure} or {@link effectful}. */
 export type LibraryFunction =

@@ -4,17 +4,17 @@
  * bounded by `Limits`, not by the JavaScript stack.
  */
 import * as Effect from "effect/Effect"
-import type { Tree } from "../data/Tree.js"
+import type { Tree } from "../tree/Tree.js"
 import type { ByteSink, ByteSource } from "../files/ByteChannel.js"
 import type { InvalidTextFormat } from "../services/errors/data.js"
 import type { MemoryOverflow, UncaughtException } from "../services/errors/machine.js"
 import type { Version } from "../services/Version.js"
-import { takeLines } from "./evaluator/arguments.js"
-import * as filters from "./evaluator/filters.js"
-import { applyTo, begin, finish, Observer, open, type Progress, reset } from "./evaluator/session.js"
-import { bytesOfLines } from "./evaluator/textOutput.js"
+import { takeLines } from "./host/arguments.js"
+import * as filters from "./host/filters.js"
+import { applyTo, begin, finish, Observer, open, type Progress, reset } from "./host/session.js"
+import { bytesOfLines } from "./host/textOutput.js"
 
-export type { Progress } from "./evaluator/session.js"
+export type { Progress } from "./host/session.js"
 
 /**
  * Applies a program to an argument.

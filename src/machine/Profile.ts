@@ -4,8 +4,8 @@ import type * as Exit from "effect/Exit"
 import * as Option from "effect/Option"
 import { currentTable } from "../data/characterTable.js"
 import type { Version } from "../services/Version.js"
-import { textOfList } from "./evaluator/messageText.js"
-import { type Row, Rows } from "./evaluator/profiler.js"
+import { textOfList } from "./host/messageText.js"
+import { type Row, Rows } from "./interpreter/profiler.js"
 
 /** What was counted under one name. */
 export interface Entry {

@@ -12,11 +12,11 @@ import * as ProgramName from "../services/ProgramName.js"
 import * as Reporter from "../services/Reporter.js"
 import * as Stdio from "../services/Stdio.js"
 import * as Version from "../services/Version.js"
-import { kindOf } from "./descriptors.js"
-import { hostLimits } from "./hostLimits.js"
-import { runToExit } from "./mainProgram.js"
-import { makeStdin } from "./standardInput.js"
-import { makeOutput } from "./standardOutput.js"
+import { kindOf } from "./stdio/descriptors.js"
+import { hostLimits } from "./process/hostLimits.js"
+import { runToExit } from "./process/mainProgram.js"
+import { makeStdin } from "./stdio/standardInput.js"
+import { makeOutput } from "./stdio/standardOutput.js"
 
 /** The services that {@link layer} provides. */
 export type Services =

@@ -3,7 +3,7 @@
  */
 import * as Effect from "effect/Effect"
 import type * as Layer from "effect/Layer"
-import * as Interaction from "../machine/Interaction.js"
+import * as Interaction from "../interaction/Interaction.js"
 
 /**
  * Lets virtual code run **any shell command as the current user**. Provide it only for code that you trust.
@@ -12,7 +12,7 @@ import * as Interaction from "../machine/Interaction.js"
  */
 export const layer: Layer.Layer<never> = Interaction.layer((command) =>
   Effect.flatMap(
-    Effect.promise(() => import("./shellCommand.js")),
+    Effect.promise(() => import("./interaction/shellCommand.js")),
     ({ start }) => start(command),
   ),
 )

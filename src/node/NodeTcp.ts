@@ -2,7 +2,7 @@
 import * as Layer from "effect/Layer"
 import { makeMaster } from "../tcp/master.js"
 import { Tcp } from "../tcp/Tcp.js"
-import { nodeNetwork } from "./tcpNetwork.js"
+import { nodeNetwork } from "./tcp/network.js"
 
 /** The operating system's sockets and resolver. It needs POSIX descriptors, which Windows lacks. */
 export const layer: Layer.Layer<Tcp> = Layer.succeed(Tcp, {

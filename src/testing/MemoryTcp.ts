@@ -5,7 +5,7 @@
 import * as Layer from "effect/Layer"
 import { makeMaster } from "../tcp/master.js"
 import { Tcp } from "../tcp/Tcp.js"
-import { makeMemoryNetwork } from "./memoryNetwork.js"
+import { makeMemoryNetwork } from "./tcp/memoryNetwork.js"
 
 /** How the network is laid out. */
 export interface Options {

@@ -16,11 +16,11 @@ import * as ProgramName from "../services/ProgramName.js"
 import * as Reporter from "../services/Reporter.js"
 import * as Stdio from "../services/Stdio.js"
 import * as Version from "../services/Version.js"
-import { type Failure, Faults } from "./faults.js"
-import { contentsOf, Disk, descendants } from "./memoryDisk.js"
-import { makeFileSystem } from "./memoryFileSystem.js"
+import { type Failure, Faults } from "./files/faults.js"
+import { contentsOf, Disk, descendants } from "./files/memoryDisk.js"
+import { makeFileSystem } from "./files/memoryFileSystem.js"
 
-export type { Failure } from "./faults.js"
+export type { Failure } from "./files/faults.js"
 
 /** How the host starts. Strings are taken as UTF-8. */
 export interface Options {

@@ -1,6 +1,6 @@
 import * as fc from "effect/FastCheck"
 import { expect, it } from "vitest"
-import * as Code from "../../src/machine/Code.js"
+import * as Code from "../../src/code/Code.js"
 import { avram } from "./inMemory.js"
 import { raw } from "../support/trees.js"
 import { printing } from "./programs.js"

@@ -1,6 +1,6 @@
 // Virtual code for the command's tests.
-import { fromIterable, join, type Tree, unit } from "../../src/data/Tree.js"
-import * as Code from "../../src/machine/Code.js"
+import { fromIterable, join, type Tree, unit } from "../../src/tree/Tree.js"
+import * as Code from "../../src/code/Code.js"
 import { strings } from "../support/trees.js"
 
 /** The item that overwrites a text file in the working folder. */

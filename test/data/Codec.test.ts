@@ -4,7 +4,7 @@ import * as fc from "effect/FastCheck"
 import * as Schema from "effect/Schema"
 import * as Codec from "../../src/data/Codec.js"
 import { listOfBytes, standardTable } from "../../src/data/characters.js"
-import * as Tree from "../../src/data/Tree.js"
+import * as Tree from "../../src/tree/Tree.js"
 
 const characters = (...codes: Array<number>) => listOfBytes(Uint8Array.from(codes), standardTable())
 

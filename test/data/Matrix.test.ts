@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import * as fc from "effect/FastCheck"
 import { listOfBytes, standardTable } from "../../src/data/characters.js"
 import * as Matrix from "../../src/data/Matrix.js"
-import * as Tree from "../../src/data/Tree.js"
+import * as Tree from "../../src/tree/Tree.js"
 import type {
   BadMatrixSpecification,
   BadVectorSpecification,

@@ -1,7 +1,7 @@
 import { describe, expect, expectTypeOf, it } from "@effect/vitest"
 import * as Effect from "effect/Effect"
 import * as fc from "effect/FastCheck"
-import * as Tree from "../../src/data/Tree.js"
+import * as Tree from "../../src/tree/Tree.js"
 import { listOfValue, valueOfList } from "../../src/data/Value.js"
 import type * as Errors from "../../src/services/Errors.js"
 import * as Limits from "../../src/services/Limits.js"

@@ -1,9 +1,9 @@
 /** State machines for the tests of interaction, and transcripts in a form that is easy to compare. */
 import * as Effect from "effect/Effect"
 import { bytesOfList, listOfBytes, standardTable } from "../../src/data/characters.js"
-import * as Tree from "../../src/data/Tree.js"
-import * as Code from "../../src/machine/Code.js"
-import { converse } from "../../src/machine/dialogue.js"
+import * as Tree from "../../src/tree/Tree.js"
+import * as Code from "../../src/code/Code.js"
+import { converse } from "../../src/interaction/dialogue.js"
 
 /** The lines to send, and the prompts to wait for. No prompts means one character. One character is one byte. */
 export type Turn = readonly [lines: ReadonlyArray<string>, prompts: ReadonlyArray<string>]

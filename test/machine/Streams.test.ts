@@ -1,8 +1,8 @@
 import { expect, it } from "@effect/vitest"
 import * as Effect from "effect/Effect"
 import * as Stream from "effect/Stream"
-import * as Tree from "../../src/data/Tree.js"
-import * as Code from "../../src/machine/Code.js"
+import * as Tree from "../../src/tree/Tree.js"
+import * as Code from "../../src/code/Code.js"
 import * as Streams from "../../src/machine/Streams.js"
 import * as Version from "../../src/services/Version.js"
 

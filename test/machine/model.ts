@@ -1,6 +1,6 @@
 /** The combinators as plainly as they can be written, to hold both tiers to. It gives up on long runs. */
-import * as Tree from "../../src/data/Tree.js"
-import { Op, opcodeOf } from "../../src/machine/opcodes.js"
+import * as Tree from "../../src/tree/Tree.js"
+import { Op, opcodeOf } from "../../src/code/forms.js"
 import { strings } from "../support/trees.js"
 
 type T = Tree.Tree

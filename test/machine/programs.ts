@@ -1,6 +1,6 @@
 /** Programs that several tests run. */
-import { join, type Pair, unit } from "../../src/data/Tree.js"
-import * as Code from "../../src/machine/Code.js"
+import { join, type Pair, unit } from "../../src/tree/Tree.js"
+import * as Code from "../../src/code/Code.js"
 import { doubled } from "../support/trees.js"
 
 const { compose, conditional, constant, couple, field, identity, pointer, recur, refer, right } = Code

@@ -1,6 +1,6 @@
 /** Random programs that tend to run for a while and succeed, which random trees do not. */
-import { fromIterable, join, type Pair, type Tree, unit } from "../../src/data/Tree.js"
-import * as Code from "../../src/machine/Code.js"
+import { fromIterable, join, type Pair, type Tree, unit } from "../../src/tree/Tree.js"
+import * as Code from "../../src/code/Code.js"
 
 const { compose, conditional, constant, couple, field, identity, left, pointer, right } = Code
 

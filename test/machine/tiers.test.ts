@@ -1,14 +1,14 @@
 import { afterEach, describe, expect, it, vi } from "@effect/vitest"
 import * as Effect from "effect/Effect"
-import * as Tree from "../../../src/data/Tree.js"
-import * as Code from "../../../src/machine/Code.js"
-import { defaultTuning, type Settings, Tuning } from "../../../src/machine/evaluator/tuning.js"
-import * as Machine from "../../../src/machine/Machine.js"
-import * as Limits from "../../../src/services/Limits.js"
-import * as Version from "../../../src/services/Version.js"
-import { repeated, string } from "../../support/trees.js"
-import { model, type Outcome } from "../model.js"
-import { generator } from "../randomPrograms.js"
+import * as Tree from "../../src/tree/Tree.js"
+import * as Code from "../../src/code/Code.js"
+import { defaultTuning, type Settings, Tuning } from "../../src/machine/interpreter/tuning.js"
+import * as Machine from "../../src/machine/Machine.js"
+import * as Limits from "../../src/services/Limits.js"
+import * as Version from "../../src/services/Version.js"
+import { repeated, string } from "../support/trees.js"
+import { model, type Outcome } from "./model.js"
+import { generator } from "./randomPrograms.js"
 
 const hot = { hotAt: 1, minUnitSize: 0, firstCapacity: 1 << 16 }
 

@@ -4,12 +4,12 @@ import { afterAll, describe, expect, it, vi } from "@effect/vitest"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
-import type * as Tree from "../../src/data/Tree.js"
-import { converse } from "../../src/machine/dialogue.js"
-import * as Interaction from "../../src/machine/Interaction.js"
+import type * as Tree from "../../src/tree/Tree.js"
+import { converse } from "../../src/interaction/dialogue.js"
+import * as Interaction from "../../src/interaction/Interaction.js"
 import * as NodeInteraction from "../../src/node/NodeInteraction.js"
 import * as Limits from "../../src/services/Limits.js"
-import { EOF, readable, replies, type Turn, taking } from "../machine/interactors.js"
+import { EOF, readable, replies, type Turn, taking } from "../interaction/interactors.js"
 
 const run = <A, E>(effect: Effect.Effect<A, E>) =>
   Effect.runPromise(Effect.provide(effect, NodeInteraction.layer))

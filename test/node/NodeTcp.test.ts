@@ -8,7 +8,7 @@ import { promisify } from "node:util"
 import { expect, it } from "@effect/vitest"
 import { Effect, Option, type Scope } from "effect"
 import * as NodeTcp from "../../src/node/NodeTcp.js"
-import { handleOf } from "../../src/node/tcpHandles.js"
+import { handleOf } from "../../src/node/tcp/handles.js"
 import * as Tcp from "../../src/tcp/Tcp.js"
 import { failure, LOOPBACK, listening, pair, settle, text } from "../tcp/harness.js"
 

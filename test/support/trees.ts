@@ -3,8 +3,8 @@ import type * as Effect from "effect/Effect"
 import * as fc from "effect/FastCheck"
 import { listOfBytes, standardTable } from "../../src/data/characters.js"
 import { encode } from "../../src/data/encoder.js"
-import { pack } from "../../src/data/pair.js"
-import * as Tree from "../../src/data/Tree.js"
+import { pack } from "../../src/tree/pair.js"
+import * as Tree from "../../src/tree/Tree.js"
 import { concat, toBytes, toText } from "../../src/services/bytes.js"
 
 /** The options that make a property repeatable. */

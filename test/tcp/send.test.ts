@@ -1,6 +1,6 @@
 import { expect } from "@effect/vitest"
 import { Chunk, Effect, Fiber, Stream } from "effect"
-import * as Tree from "../../src/data/Tree.js"
+import * as Tree from "../../src/tree/Tree.js"
 import * as RawFile from "../../src/files/RawFile.js"
 import { Reporter } from "../../src/services/Reporter.js"
 import {

@@ -1,6 +1,6 @@
 import { expect } from "@effect/vitest"
 import { Deferred, Effect, Fiber, Layer, Logger, LogLevel } from "effect"
-import { nodeNetwork } from "../../src/node/tcpNetwork.js"
+import { nodeNetwork } from "../../src/node/tcp/network.js"
 import { makeMaster } from "../../src/tcp/master.js"
 import * as Tcp from "../../src/tcp/Tcp.js"
 import * as MemoryTcp from "../../src/testing/MemoryTcp.js"

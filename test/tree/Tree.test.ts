@@ -6,7 +6,7 @@ import * as fc from "effect/FastCheck"
 import * as HashSet from "effect/HashSet"
 import * as Option from "effect/Option"
 import { legacyTable, standardTable } from "../../src/data/characters.js"
-import * as Tree from "../../src/data/Tree.js"
+import * as Tree from "../../src/tree/Tree.js"
 import { anyTree, doubled, notation, repeated, seeded } from "../support/trees.js"
 
 const copy = (tree: Tree.Tree): Tree.Tree => tree && Tree.join(copy(tree.head), copy(tree.tail))

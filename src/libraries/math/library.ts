@@ -1,7 +1,7 @@
 /** The `math` library: C's operations on doubles. */
 import * as Either from "effect/Either"
-import type { Tree } from "../../data/Tree.js"
-import type { Kernel } from "../../machine/evaluator/doubles.js"
+import type { Tree } from "../../tree/Tree.js"
+import type { Kernel } from "../../machine/heap/doubles.js"
 import { type Functions, type LibraryFunction, pure } from "../../machine/Library.js"
 import {
   badValue,

@@ -1,7 +1,7 @@
 /** The shapes of argument and result that the functions of the `mpfr` library have. */
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
-import { join, length, type Tree, toArray } from "../../data/Tree.js"
+import { join, length, type Tree, toArray } from "../../tree/Tree.js"
 import { effectful, type LibraryFunction, pure } from "../../machine/Library.js"
 import { randomBits } from "../random.js"
 import {

@@ -4,7 +4,7 @@
  */
 import * as Either from "effect/Either"
 import { bytesOfList, listOfBytes, standardTable } from "../../data/characters.js"
-import { join, natural, type Pair, type Tree, unit } from "../../data/Tree.js"
+import { join, natural, type Pair, type Tree, unit } from "../../tree/Tree.js"
 import { badValue, type Outcome, raise, sizeOf } from "../values.js"
 
 /** MPFR's kinds of number, in the order of their stored codes. */

@@ -3,9 +3,9 @@
  * For a pause it saves the interpreter frames for what it still had to do, which were noted when it was
  * generated, and the interpreter finishes the job.
  */
-import { Signal } from "../signals.js"
-import { Frame } from "../stack.js"
-import type { Vm } from "../vm.js"
+import { Signal } from "../heap/signals.js"
+import { Frame } from "../heap/stack.js"
+import type { Vm } from "../interpreter/vm.js"
 import { constant, Recipe, type Value, type Variable } from "./values.js"
 
 export interface PendingFrame {

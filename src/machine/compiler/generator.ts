@@ -4,12 +4,12 @@
  *
  * A method that gives a value may give none if no frames wait for it: it has then written the `return` itself.
  */
-import { Op } from "../../opcodes.js"
-import { type Kernel, UNUSUAL } from "../doubles.js"
-import { NIL, UNIT } from "../heap.js"
-import { Signal } from "../signals.js"
-import { Frame } from "../stack.js"
-import type { Vm } from "../vm.js"
+import { Op } from "../../code/forms.js"
+import { type Kernel, UNUSUAL } from "../heap/doubles.js"
+import { NIL, UNIT } from "../heap/heap.js"
+import { Signal } from "../heap/signals.js"
+import { Frame } from "../heap/stack.js"
+import type { Vm } from "../interpreter/vm.js"
 import { again, type Exit, type Frames, type PendingFrame, under } from "./exits.js"
 import { shouldInline } from "./inlining.js"
 import * as loops from "./loops.js"

@@ -2,11 +2,11 @@
  * The second tier: programs that run often become JavaScript functions, one for each shape of argument. A
  * function is generated when it is first called while its program is hot; until then a stand-in interprets it.
  */
-import { applyKernel } from "../doubles.js"
-import { interpretNested } from "../interpreter.js"
-import { cat, distribute, equal, member, reverse } from "../primitives.js"
-import { Signal } from "../signals.js"
-import type { Vm } from "../vm.js"
+import { applyKernel } from "../heap/doubles.js"
+import { interpretNested } from "../interpreter/interpreter.js"
+import { cat, distribute, equal, member, reverse } from "../heap/primitives.js"
+import { Signal } from "../heap/signals.js"
+import type { Vm } from "../interpreter/vm.js"
 import { Generator, type Linker } from "./generator.js"
 import { sizeOf } from "./inlining.js"
 import { placesTakenApart, split } from "./shapes.js"

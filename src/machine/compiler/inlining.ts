@@ -1,7 +1,7 @@
 /** Which parts of a program are written out in its function, and which are called. */
-import { Op } from "../../opcodes.js"
-import { NIL } from "../heap.js"
-import type { Vm } from "../vm.js"
+import { Op } from "../../code/forms.js"
+import { NIL } from "../heap/heap.js"
+import type { Vm } from "../interpreter/vm.js"
 
 /** Programs of no more combinators than this are cheaper to write out than to call. */
 const TINY = 3

@@ -1,7 +1,7 @@
 /** The combinators that become loops in generated code. Each is given a way to write its body. */
-import { NIL } from "../heap.js"
-import { Signal } from "../signals.js"
-import { Frame } from "../stack.js"
+import { NIL } from "../heap/heap.js"
+import { Signal } from "../heap/signals.js"
+import { Frame } from "../heap/stack.js"
 import { type Frames, under } from "./exits.js"
 import type { Source } from "./source.js"
 import { constant, type Value } from "./values.js"

@@ -1,6 +1,6 @@
 /** Reading and writing through a pointer, in generated code. */
-import { NIL, UNIT } from "../heap.js"
-import { Signal } from "../signals.js"
+import { NIL, UNIT } from "../heap/heap.js"
+import { Signal } from "../heap/signals.js"
 import type { Source } from "./source.js"
 import { constant, type Value } from "./values.js"
 

@@ -2,9 +2,9 @@
  * A generated function takes its argument in pieces. Its shape is a value whose variables are the parameters,
  * so a pair that the caller would build and the callee take apart is never built.
  */
-import { Op } from "../../opcodes.js"
-import { NIL } from "../heap.js"
-import type { Vm } from "../vm.js"
+import { Op } from "../../code/forms.js"
+import { NIL } from "../heap/heap.js"
+import type { Vm } from "../interpreter/vm.js"
 import { unbuilt, type Value, variable } from "./values.js"
 
 /** A place in an argument: 1 is the whole, and 2n and 2n + 1 are the halves of n. */

@@ -1,5 +1,5 @@
 /** What the generator knows of a tree while it writes code. */
-import type { Heap } from "../heap.js"
+import type { Heap } from "../heap/heap.js"
 
 export type Value = Constant | Variable | Unbuilt
 

@@ -1,7 +1,7 @@
 /** Moves trees between JavaScript objects and the heap. */
-import { newCells, type Packed, Packer, SMALL_END } from "../../data/packed.js"
-import { isPacked, join, smallId, smallTrees, type Tree } from "../../data/pair.js"
-import { unpack } from "../../data/unpack.js"
+import { newCells, type Packed, Packer, SMALL_END } from "../../tree/packed.js"
+import { isPacked, join, smallId, smallTrees, type Tree } from "../../tree/pair.js"
+import { unpack } from "../../tree/unpack.js"
 import { enlarged, type Heap, POISON } from "./heap.js"
 
 /** Trees of up to this many pairs, such as numbers, are quicker to copy than to search for sharing. */

@@ -11,8 +11,8 @@
  * two old trees are equal only if they are the same address, and code that a program builds again and again
  * is one node that gets hot. Old cells never move, so generated code can name them by number.
  */
-import { newCells, type Packed, SMALL_END } from "../../data/packed.js"
-import { SMALL_TREES, smallJoin } from "../../data/smallTrees.js"
+import { newCells, type Packed, SMALL_END } from "../../tree/packed.js"
+import { SMALL_TREES, smallJoin } from "../../tree/smallTrees.js"
 
 export const NIL = 0
 export const UNIT = 2

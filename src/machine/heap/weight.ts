@@ -1,4 +1,4 @@
-import { smallWeights } from "../../data/smallTrees.js"
+import { smallWeights } from "../../tree/smallTrees.js"
 import { type Heap, NIL, POISON, UNIT } from "./heap.js"
 import { Signal } from "./signals.js"
 

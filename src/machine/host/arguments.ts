@@ -3,12 +3,12 @@
  * collect, so every tree in use must be on the stack.
  */
 import { packLines, packString } from "../../data/lines.js"
-import { countOf, Packer } from "../../data/packed.js"
-import { pack, Survey, type Tree } from "../../data/pair.js"
+import { countOf, Packer } from "../../tree/packed.js"
+import { pack, Survey, type Tree } from "../../tree/pair.js"
 import { makeRoom, openWindow } from "./collector.js"
-import { copyIn } from "./exchange.js"
-import { Signal } from "./signals.js"
-import type { Vm } from "./vm.js"
+import { copyIn } from "../heap/exchange.js"
+import { Signal } from "../heap/signals.js"
+import type { Vm } from "../interpreter/vm.js"
 
 /** Arguments of more pairs than this do not count toward the next collection, which may never be needed. */
 const LARGE = 1024

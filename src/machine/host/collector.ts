@@ -1,8 +1,8 @@
 /** What happens at a pause: collecting, growing, and holding the machine to its limits. */
 import type { MemoryOverflow } from "../../services/errors/machine.js"
-import { NIL } from "./heap.js"
-import { MAX_FRAME_WORDS } from "./stack.js"
-import type { Vm } from "./vm.js"
+import { NIL } from "../heap/heap.js"
+import { MAX_FRAME_WORDS } from "../heap/stack.js"
+import type { Vm } from "../interpreter/vm.js"
 
 /** What a cell counts for against the memory limit: itself, its young twin, and its place in each table. */
 const BYTES_PER_CELL = 32

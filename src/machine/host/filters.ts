@@ -7,10 +7,10 @@ import type { ByteSink, ByteSource } from "../../services/channels.js"
 import { InvalidTextFormat } from "../../services/errors/data.js"
 import { MemoryOverflow } from "../../services/errors/machine.js"
 import { takeString } from "./arguments.js"
-import { NIL } from "./heap.js"
+import { NIL } from "../heap/heap.js"
 import { begin, type Failure, finish } from "./session.js"
 import { Output } from "./textOutput.js"
-import type { Vm } from "./vm.js"
+import type { Vm } from "../interpreter/vm.js"
 
 /** Output is written once there is this much, and whenever the next result may take a while. */
 const FLUSH_SIZE = 1 << 16

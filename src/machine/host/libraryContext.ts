@@ -1,6 +1,6 @@
 /** Each library has a key of its own in the context. Under one key, merged layers would replace each other. */
 import * as Context from "effect/Context"
-import type { Functions, Library, LibraryFunction } from "./Library.js"
+import type { Functions, Library, LibraryFunction } from "../Library.js"
 
 const PREFIX = "avram-effect/Library/"
 

@@ -1,8 +1,8 @@
 /** Exceptions' messages, which are lists of strings, to and from JavaScript's strings. */
 import { bytesOfList, type CharacterTable, listOfBytes } from "../../data/characters.js"
 import { measureLines } from "../../data/lines.js"
-import { locate } from "../../data/pair.js"
-import { fromIterable, type Tree, toArray } from "../../data/Tree.js"
+import { locate } from "../../tree/pair.js"
+import { fromIterable, type Tree, toArray } from "../../tree/Tree.js"
 import { toBytes, toText } from "../../services/bytes.js"
 
 /** A message can spell more than a JavaScript string holds. A longer one is left as a tree. */

@@ -1,15 +1,15 @@
 /** The combinators that reach outside the machine: `library`, `have` and `interact`. */
 import * as Effect from "effect/Effect"
 import { standardTable } from "../../data/characters.js"
-import { fromIterable, join, type Tree } from "../../data/Tree.js"
+import { fromIterable, join, type Tree } from "../../tree/Tree.js"
 import { type InteractionError, LibraryError, MemoryOverflow } from "../../services/errors/machine.js"
-import { converse } from "../dialogue.js"
+import { converse } from "../../interaction/dialogue.js"
 import type { Functions, Library, LibraryFunction } from "../Library.js"
-import { entriesOf } from "../libraryContext.js"
-import { Op } from "../opcodes.js"
+import { entriesOf } from "./libraryContext.js"
+import { Op } from "../../code/forms.js"
 import { linesOfText, listOfText, textOfList } from "./messageText.js"
 import type { Failure } from "./session.js"
-import type { Vm } from "./vm.js"
+import type { Vm } from "../interpreter/vm.js"
 
 export type Answer =
   | { readonly _tag: "Value" | "Exception"; readonly tree: Tree }

@@ -2,8 +2,8 @@
 import { LINE_FEED } from "../../data/ascii.js"
 import { InvalidTextFormat } from "../../services/errors/data.js"
 import { MemoryOverflow } from "../../services/errors/machine.js"
-import { NIL, POISON } from "./heap.js"
-import type { Vm } from "./vm.js"
+import { NIL, POISON } from "../heap/heap.js"
+import type { Vm } from "../interpreter/vm.js"
 
 /** Bytes on their way out. */
 export class Output {

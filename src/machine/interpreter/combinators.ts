@@ -2,15 +2,15 @@
  * The combinators and frames that the interpreter's own loop leaves out. Each function here gives a value, a
  * `Signal`, or, through `vm.apply`, a program and the argument to apply it to.
  */
-import { Op } from "../opcodes.js"
+import { Op } from "../../code/forms.js"
 import { callLibrary } from "./libraryCall.js"
-import { NIL, UNIT } from "./heap.js"
+import { NIL, UNIT } from "../heap/heap.js"
 import * as lists from "./lists.js"
-import { cat, distribute, equal, member, reverse, singletons, transpose } from "./primitives.js"
-import { Signal } from "./signals.js"
-import { Frame, wordsUnder } from "./stack.js"
+import { cat, distribute, equal, member, reverse, singletons, transpose } from "../heap/primitives.js"
+import { Signal } from "../heap/signals.js"
+import { Frame, wordsUnder } from "../heap/stack.js"
 import type { Vm } from "./vm.js"
-import { weight } from "./weight.js"
+import { weight } from "../heap/weight.js"
 
 /** Takes the first step of applying a program. */
 export const start = (vm: Vm, program: number, x: number): number => {

@@ -2,8 +2,8 @@
  * Code runs at a level, 0 at first, and its failure is an exception one level up. A guard's handler sees only
  * those, and runs at their level. So its result is still an exception, and its own failure passes every guard.
  */
-import { messages, Signal } from "./signals.js"
-import { Frame, wordsUnder } from "./stack.js"
+import { messages, Signal } from "../heap/signals.js"
+import { Frame, wordsUnder } from "../heap/stack.js"
 import type { Vm } from "./vm.js"
 
 /** Drops frames up to a handler, which it applies, or up to a `Return`, where it gives `Signal.Raised`. */

@@ -7,10 +7,10 @@
  */
 import { resume, start } from "./combinators.js"
 import { unwind } from "./exceptions.js"
-import { NIL, POISON } from "./heap.js"
-import { BRANCHES_IN_A_STEP, project } from "./primitives.js"
-import { Signal } from "./signals.js"
-import { Frame } from "./stack.js"
+import { NIL, POISON } from "../heap/heap.js"
+import { BRANCHES_IN_A_STEP, project } from "../heap/primitives.js"
+import { Signal } from "../heap/signals.js"
+import { Frame } from "../heap/stack.js"
 import type { Vm } from "./vm.js"
 
 /** The native stack that one call of `interpret` is taken to need, in words. */

@@ -1,7 +1,7 @@
 import * as Either from "effect/Either"
-import { applyKernel, UNUSUAL } from "./doubles.js"
-import { copyIn } from "./exchange.js"
-import { Signal } from "./signals.js"
+import { applyKernel, UNUSUAL } from "../heap/doubles.js"
+import { copyIn } from "../heap/exchange.js"
+import { Signal } from "../heap/signals.js"
 import type { Vm } from "./vm.js"
 
 /** Calls a pure function that the host has found before. Anything else is a request to the host. */

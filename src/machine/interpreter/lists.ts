@@ -1,7 +1,7 @@
 /** The steps of the combinators that apply a program along a list. Results wait in `Join` frames. */
-import { NIL } from "./heap.js"
-import { Signal } from "./signals.js"
-import { Frame } from "./stack.js"
+import { NIL } from "../heap/heap.js"
+import { Signal } from "../heap/signals.js"
+import { Frame } from "../heap/stack.js"
 import type { Vm } from "./vm.js"
 
 export const map = (vm: Vm, f: number, list: number): number => {

@@ -1,6 +1,6 @@
 import * as Context from "effect/Context"
-import { equals, type Tree } from "../../data/Tree.js"
-import { Frame } from "./stack.js"
+import { equals, type Tree } from "../../tree/Tree.js"
+import { Frame } from "../heap/stack.js"
 import type { Vm } from "./vm.js"
 
 export interface Row {

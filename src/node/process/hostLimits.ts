@@ -2,9 +2,9 @@
 import { getHeapStatistics } from "node:v8"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
-import { InvalidLimits } from "../services/errors/limits.js"
-import * as Limits from "../services/Limits.js"
-import * as Reporter from "../services/Reporter.js"
+import { InvalidLimits } from "../../services/errors/limits.js"
+import * as Limits from "../../services/Limits.js"
+import * as Reporter from "../../services/Reporter.js"
 
 const MIB = 2 ** 20
 const multiples = ["", "K", "M", "G", "T"]

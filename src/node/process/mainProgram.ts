@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import * as FiberId from "effect/FiberId"
-import { drain } from "./standardOutput.js"
+import { drain } from "../stdio/standardOutput.js"
 
 /** As a shell shows them: 128 and the signal's number. */
 const statusFor = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 } as const

@@ -2,9 +2,9 @@
 import * as NodeFs from "node:fs"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import * as ByteChannel from "../files/ByteChannel.js"
-import { CantRead } from "../services/errors/io.js"
-import { names } from "../services/Stdio.js"
+import * as ByteChannel from "../../files/ByteChannel.js"
+import { CantRead } from "../../services/errors/io.js"
+import { names } from "../../services/Stdio.js"
 import { kindOf, nextTurn, reasonOf } from "./descriptors.js"
 
 type Next = Effect.Effect<Option.Option<Uint8Array>, CantRead>

@@ -1,9 +1,9 @@
 // Standard output and error as byte sinks. A write ends when the system has every byte of it.
 import * as NodeFs from "node:fs"
 import * as Effect from "effect/Effect"
-import * as ByteChannel from "../files/ByteChannel.js"
-import { CantWrite } from "../services/errors/io.js"
-import { names } from "../services/Stdio.js"
+import * as ByteChannel from "../../files/ByteChannel.js"
+import { CantWrite } from "../../services/errors/io.js"
+import { names } from "../../services/Stdio.js"
 import { kindOf, nextTurn, reasonOf } from "./descriptors.js"
 
 type Write = (bytes: Uint8Array) => Effect.Effect<void, CantWrite>

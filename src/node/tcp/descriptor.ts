@@ -3,9 +3,9 @@
 import { readSync, writeSync } from "node:fs"
 import type * as net from "node:net"
 import * as Effect from "effect/Effect"
-import type { Code, Descriptor } from "../tcp/network.js"
-import { Signal } from "../tcp/signal.js"
-import type { Address } from "../tcp/sockets.js"
+import type { Code, Descriptor } from "../../tcp/network.js"
+import { Signal } from "../../tcp/signal.js"
+import type { Address } from "../../tcp/sockets.js"
 import {
   addressOf,
   asCode,
@@ -14,8 +14,8 @@ import {
   handleOf,
   onReadable,
   socketAround,
-} from "./tcpHandles.js"
-import { allocateForReading } from "./tcpMemory.js"
+} from "./handles.js"
+import { allocateForReading } from "./memory.js"
 
 /** Node empties the kernel's queue eagerly, so that one only has to absorb bursts. Ours is the bound. */
 const KERNEL_BACKLOG = 4096

@@ -1,9 +1,9 @@
-// Every undocumented part of `node:net` that NodeTcp relies on. test/node/tcpHandles.test.ts holds each
+// Every undocumented part of `node:net` that NodeTcp relies on. test/node/tcp/handles.test.ts holds each
 // to its behaviour, so a Node release that changes one fails there.
 import * as net from "node:net"
 import { getSystemErrorName } from "node:util"
-import type { Code } from "../tcp/network.js"
-import type { Address } from "../tcp/sockets.js"
+import type { Code } from "../../tcp/network.js"
+import type { Address } from "../../tcp/sockets.js"
 
 /** libuv's TCP handle as Node wraps it. A numeric result is 0 or a negated errno. */
 export interface Handle {

@@ -2,10 +2,10 @@ import { lookup } from "node:dns"
 import { fstatSync } from "node:fs"
 import { isIP } from "node:net"
 import * as Effect from "effect/Effect"
-import { HostNotFound } from "../tcp/errors.js"
-import type { Code, Descriptor, Host, Network } from "../tcp/network.js"
-import { findDescriptor, NodeDescriptor } from "./tcpDescriptor.js"
-import { bindHandle, type Handle, openHandle } from "./tcpHandles.js"
+import { HostNotFound } from "../../tcp/errors.js"
+import type { Code, Descriptor, Host, Network } from "../../tcp/network.js"
+import { findDescriptor, NodeDescriptor } from "./descriptor.js"
+import { bindHandle, type Handle, openHandle } from "./handles.js"
 
 const hostOf = (address: string): Host => ({ address, family: isIP(address) === 6 ? "inet6" : "inet" })
 

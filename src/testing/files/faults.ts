@@ -1,7 +1,7 @@
 // The failures that a test has injected.
 import * as Either from "effect/Either"
-import { temporaryPrefix } from "../files/temporaryName.js"
-import { names } from "../services/Stdio.js"
+import { temporaryPrefix } from "../../files/temporaryName.js"
+import { names } from "../../services/Stdio.js"
 import type { Disk, Outcome } from "./memoryDisk.js"
 
 /** A way for the host to fail. */

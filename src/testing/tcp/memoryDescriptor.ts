@@ -1,8 +1,8 @@
 // An in-memory socket that behaves as Linux's do on loopback.
 import * as Effect from "effect/Effect"
-import type { Code, Descriptor } from "../tcp/network.js"
-import { Signal } from "../tcp/signal.js"
-import type { Address } from "../tcp/sockets.js"
+import type { Code, Descriptor } from "../../tcp/network.js"
+import { Signal } from "../../tcp/signal.js"
+import type { Address } from "../../tcp/sockets.js"
 import { Pipe } from "./memoryPipe.js"
 
 /** What a socket asks of the network that it is on. */

@@ -1,8 +1,8 @@
 // Names, addresses and ports in memory. Every address is local, so a test may bind whichever it likes.
 import * as Effect from "effect/Effect"
-import { HostNotFound } from "../tcp/errors.js"
-import { type Code, type Host, mappedPrefix, type Network } from "../tcp/network.js"
-import type { Address, Family } from "../tcp/sockets.js"
+import { HostNotFound } from "../../tcp/errors.js"
+import { type Code, type Host, mappedPrefix, type Network } from "../../tcp/network.js"
+import type { Address, Family } from "../../tcp/sockets.js"
 import { MemoryDescriptor, type Switchboard } from "./memoryDescriptor.js"
 
 export interface Settings {

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "@effect/vitest"
 import * as FastCheck from "effect/FastCheck"
-import { join } from "../../../src/data/Tree.js"
+import { join } from "../../../src/tree/Tree.js"
 import { functions } from "../../../src/libraries/complex/library.js"
 import { listOfDouble, listOfText } from "../../../src/libraries/values.js"
 import { between, caller, doublesOf, seeded } from "../calling.js"

@@ -1,7 +1,7 @@
 import { describe, expect, it } from "@effect/vitest"
 import * as Effect from "effect/Effect"
 import * as FastCheck from "effect/FastCheck"
-import { join, type Tree } from "../../../src/data/Tree.js"
+import { join, type Tree } from "../../../src/tree/Tree.js"
 import { bitsOf } from "../../../src/libraries/math/ieee.js"
 import { functions } from "../../../src/libraries/math/library.js"
 import { load } from "../../../src/libraries/mpfr/library.js"

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "@effect/vitest"
 import * as FastCheck from "effect/FastCheck"
-import { fromIterable, join, unit } from "../../../src/data/Tree.js"
+import { fromIterable, join, unit } from "../../../src/tree/Tree.js"
 import { fromBits } from "../../../src/libraries/math/ieee.js"
 import { functions } from "../../../src/libraries/math/library.js"
 import { listOfDouble, listOfText } from "../../../src/libraries/values.js"

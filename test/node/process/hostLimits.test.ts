@@ -1,10 +1,10 @@
 import { getHeapStatistics } from "node:v8"
 import { afterEach, describe, expect, it, vi } from "@effect/vitest"
 import { Effect, Either } from "effect"
-import { hostLimits, parseLimits } from "../../src/node/hostLimits.js"
-import * as NodeAvram from "../../src/node/NodeAvram.js"
-import * as Limits from "../../src/services/Limits.js"
-import * as Testing from "../../src/testing/Testing.js"
+import { hostLimits, parseLimits } from "../../../src/node/process/hostLimits.js"
+import * as NodeAvram from "../../../src/node/NodeAvram.js"
+import * as Limits from "../../../src/services/Limits.js"
+import * as Testing from "../../../src/testing/Testing.js"
 
 const heapLimit = getHeapStatistics().heap_size_limit
 

@@ -11,7 +11,7 @@ import {
   onReadable,
   openHandle,
   socketAround,
-} from "../../src/node/tcpHandles.js"
+} from "../../../src/node/tcp/handles.js"
 
 const bound = (): { handle: Handle; port: number } => {
   const handle = bindHandle({ address: "127.0.0.1", port: 0, family: "inet" }, false)

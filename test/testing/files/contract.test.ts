@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs"
 import { Effect } from "effect"
 import { describe, expect, it } from "vitest"
-import * as Reporter from "../../src/services/Reporter.js"
-import * as Testing from "../../src/testing/Testing.js"
-import { bundled, start } from "../node/childProgram.js"
+import * as Reporter from "../../../src/services/Reporter.js"
+import * as Testing from "../../../src/testing/Testing.js"
+import { bundled, start } from "../../node/childProgram.js"
 import { type Case, contract, fullDevice } from "./contract.js"
 
 const onNode = await bundled(new URL("contractOnNode.ts", import.meta.url))

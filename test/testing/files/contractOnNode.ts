@@ -1,8 +1,8 @@
 // Runs one case of the contract as a real process, in its working folder.
 import { chmodSync } from "node:fs"
 import * as Effect from "effect/Effect"
-import * as NodeAvram from "../../src/node/NodeAvram.js"
-import * as Reporter from "../../src/services/Reporter.js"
+import * as NodeAvram from "../../../src/node/NodeAvram.js"
+import * as Reporter from "../../../src/services/Reporter.js"
 import { contract } from "./contract.js"
 
 const NOBODY = 65534

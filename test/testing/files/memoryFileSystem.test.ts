@@ -3,10 +3,10 @@ import type { PlatformError } from "@effect/platform/Error"
 import { FileSystem, type OpenFlag } from "@effect/platform/FileSystem"
 import { Effect, FastCheck as fc, Option } from "effect"
 import { expect, it } from "vitest"
-import { reasonOf } from "../../src/files/hostFile.js"
-import * as NodeAvram from "../../src/node/NodeAvram.js"
-import { toBytes, toText } from "../../src/services/bytes.js"
-import * as Testing from "../../src/testing/Testing.js"
+import { reasonOf } from "../../../src/files/hostFile.js"
+import * as NodeAvram from "../../../src/node/NodeAvram.js"
+import { toBytes, toText } from "../../../src/services/bytes.js"
+import * as Testing from "../../../src/testing/Testing.js"
 
 interface Arguments {
   readonly fs: FileSystem
