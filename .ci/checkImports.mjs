@@ -6,11 +6,15 @@ const src = join(dirname(import.meta.dirname), "src")
 
 /** A folder imports from itself and from earlier rows. */
 const rows = [
+  ["tree"],
   ["services"],
   ["data"],
+  ["code"],
   ["files"],
   ["machine"],
+  ["interaction"],
   ["libraries"],
+  ["parallel"],
   ["tcp"],
   ["node", "testing"],
   ["cli"],

@@ -6,33 +6,15 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import type * as Either from "effect/Either"
 import * as Layer from "effect/Layer"
+import { LibraryError, type MemoryOverflow, type UncaughtException } from "../services/errors/machine.js"
 import type { Tree } from "../tree/Tree.js"
-import type { LibraryError } from "../services/errors/machine.js"
-import type { Kernel } from "./heap/doubles.js"
-import { entriesOf, libraryTag, providedLibraries } from "./host/libraryContext.js"
+import { Caller, PassedOn } from "./library/callBack.js"
+import { entriesOf, type Functions, type Library, type LibraryFunction } from "./library/definition.js"
+import { libraryTag, onlyTag, provide, providedLibraries } from "./library/provided.js"
 
-/** A function that virtual code can call. Make one with {@link pure} or {@link effectful}. */
-export type LibraryFunction =
-  | {
-      readonly _tag: "Pure"
-      readonly call: (argument: Tree) => Either.Either<Tree, LibraryError>
-      /** @internal */
-      readonly kernel?: Kernel
-    }
-  | { readonly _tag: "Effectful"; readonly call: (argument: Tree) => Effect.Effect<Tree, LibraryError> }
+export type { Functions, Library, LibraryFunction } from "./library/definition.js"
 
-/** A library's functions by name, as a record or as entries, in the order in which `have` lists them. */
-export type Functions =
-  Readonly<Record<string, LibraryFunction>> | ReadonlyArray<readonly [name: string, call: LibraryFunction]>
-
-/** A named set of functions. Each library is a service of its own, identified by its name. */
-export interface Library {
-  readonly name: string
-  /** Runs when an evaluation first needs the library. */
-  readonly functions: Effect.Effect<Functions, LibraryError>
-}
-
-/** A function without effects. The machine calls it in its inner loop. */
+/** A function without effects. The machine calls it in its inner loop, each time that the program does. */
 export const pure = (call: (argument: Tree) => Either.Either<Tree, LibraryError>): LibraryFunction => ({
   _tag: "Pure",
   call,
@@ -44,10 +26,41 @@ export const effectful = (call: (argument: Tree) => Effect.Effect<Tree, LibraryE
   call,
 })
 
+/**
+ * What a library function fails with in order to raise a failure of the machine's as it is: an exception keeps
+ * its tree, and an overflow stays a `MemoryOverflow`. The failure is its `cause`.
+ */
+export const passOn = (failure: UncaughtException | MemoryOverflow): LibraryError => new PassedOn(failure)
+
+/**
+ * Within an {@link effectful} function, prepares virtual code to be applied by the machine that called it. Such
+ * applications count against the caller's limits, can be interrupted, and can nest. They fail by {@link passOn}.
+ *
+ * @example
+ * // (f, x) gives f(f(x))
+ * const twice = Library.effectful((pair) =>
+ *   Effect.flatMap(Library.callBack(pair?.head ?? null), (f) => Effect.flatMap(f(pair?.tail ?? null), f)),
+ * )
+ */
+export const callBack = (
+  program: Tree,
+): Effect.Effect<(argument: Tree) => Effect.Effect<Tree, LibraryError>, LibraryError> =>
+  Effect.flatMap(Caller, (prepare) =>
+    prepare === undefined
+      ? Effect.fail(new LibraryError({ lines: ["no virtual code is calling this library function"] }))
+      : Effect.mapBoth(prepare(program), {
+          onFailure: passOn,
+          onSuccess: (apply) => (argument: Tree) => Effect.mapError(apply(argument), passOn),
+        }),
+  )
+
 /** A library of these functions. */
 export const make = (name: string, functions: Functions): Library => lazy(name, Effect.succeed(functions))
 
-/** A library that loads on first use. If loading fails, `have` omits it and a call raises the failure. */
+/**
+ * A library that loads on first use, once for each layer that provides it. If loading fails, `have` omits it
+ * and a call raises the failure, and a later application tries again.
+ */
 export const lazy = (name: string, load: Effect.Effect<Functions, LibraryError>): Library => ({
   name,
   functions: load,
@@ -58,11 +71,20 @@ export const lazy = (name: string, load: Effect.Effect<Functions, LibraryError>)
  * another replaces it.
  */
 export const layer = (...libraries: ReadonlyArray<Library>): Layer.Layer<never> =>
-  Layer.succeedContext(
+  Layer.syncContext(() =>
     libraries.reduce<Context.Context<never>>(
-      (context, library) => Context.add(context, libraryTag(library.name), library),
+      (context, library) => Context.add(context, libraryTag(library.name), provide(library)),
       Context.empty(),
     ),
+  )
+
+/**
+ * Gives programs these libraries and no others, whatever {@link layer} provides inside it, outside it or beside
+ * it. Of two such layers, the inner one counts.
+ */
+export const layerOnly = (...libraries: ReadonlyArray<Library>): Layer.Layer<never> =>
+  Layer.sync(onlyTag, () =>
+    Array.from(new Map(libraries.map((library) => [library.name, library])).values(), provide),
   )
 
 /** Every function that a call would find, as `have` lists them. This loads every library. */

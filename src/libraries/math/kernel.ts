@@ -1,16 +1,10 @@
 /** Library functions on doubles, called on the heap's own cells, with no `Tree` made for either side. */
 import { standardTable } from "../../data/characters.js"
-import { type Heap, NIL, POISON, UNIT } from "./heap.js"
+import { type Heap, NIL, POISON, UNIT } from "../../machine/heap/heap.js"
+import { type Kernel, UNUSUAL } from "../../machine/library/builtIn.js"
 
-/** The ordinary case of a function of one double or a pair of them. */
-export interface Kernel {
-  readonly arity: 1 | 2
-  /** It gives NaN where the function itself must decide. */
-  readonly compute: (x: number, y: number) => number | boolean
-}
-
-/** What `applyKernel` gives if the function itself must be called. */
-export const UNUSUAL = -1
+/** The ordinary case of a function of one double or a pair of them. It gives NaN where the function must decide. */
+export type Compute = (x: number, y: number) => number | boolean
 
 const SIZE = 8
 const { codes, ids } = standardTable()
@@ -27,13 +21,17 @@ const doubleAt = (cells: Int32Array, list: number): number => {
   return list === NIL ? view.getFloat64(0, true) : Number.NaN
 }
 
-/** `first` and `second` are the argument's halves, or, for a function of one double, both the argument. */
-export const applyKernel = (heap: Heap, kernel: Kernel, first: number, second: number): number => {
+export const onDoubles = (arity: Kernel["arity"], compute: Compute): Kernel => ({
+  arity,
+  apply: ({ heap }, first, second) => applyToDoubles(heap, compute, first, second),
+})
+
+const applyToDoubles = (heap: Heap, compute: Compute, first: number, second: number): number => {
   const { cells, top } = heap
   const x = doubleAt(cells, first)
   const y = second === first ? x : doubleAt(cells, second)
   if (Number.isNaN(x) || Number.isNaN(y) || top > heap.end) return UNUSUAL
-  const result = kernel.compute(x, y)
+  const result = compute(x, y)
   if (typeof result === "boolean") return result ? UNIT : NIL
   if (Number.isNaN(result)) return UNUSUAL
   view.setFloat64(0, result, true)

@@ -1,7 +1,7 @@
 /** The `math` library: C's operations on doubles. */
 import * as Either from "effect/Either"
 import type { Tree } from "../../tree/Tree.js"
-import type { Kernel } from "../../machine/heap/doubles.js"
+import { builtIn, type Kernel } from "../../machine/library/builtIn.js"
 import { type Functions, type LibraryFunction, pure } from "../../machine/Library.js"
 import {
   badValue,
@@ -21,6 +21,7 @@ import { asprintf } from "./asprintf.js"
 import { exp, log, pow } from "./exponential.js"
 import { acosh, asinh, atanh, cosh, sinh, tanh } from "./hyperbolic.js"
 import { isInfinite, isNormal, nextafter, remainder, round, SMALLEST_NORMAL } from "./ieee.js"
+import { type Compute, onDoubles } from "./kernel.js"
 import { cbrt, hypot } from "./roots.js"
 import { strtod } from "./strtod.js"
 import { acos, asin, atan, atan2, cos, sin, tan } from "./trigonometric.js"
@@ -30,13 +31,9 @@ const double = (x: number): Outcome => Either.right(listOfDouble(x))
 /** A function with a kernel, by which the machine does the ordinary cases without making trees. */
 const withKernel = (
   arity: Kernel["arity"],
-  compute: Kernel["compute"],
+  compute: Compute,
   call: (argument: Tree) => Outcome,
-): LibraryFunction => ({
-  _tag: "Pure",
-  call,
-  kernel: { arity, compute },
-})
+): LibraryFunction => builtIn(pure(call), { isRepeatable: true, kernel: onDoubles(arity, compute) })
 
 /** A NaN operand is the result. Otherwise, an operand outside the domain gives `outsideDomain`. */
 const unary = (f: (x: number) => number, outsideDomain: Outcome = negativeNaN): LibraryFunction =>

@@ -5,7 +5,7 @@
  * A method that gives a value may give none if no frames wait for it: it has then written the `return` itself.
  */
 import { Op } from "../../code/forms.js"
-import { type Kernel, UNUSUAL } from "../heap/doubles.js"
+import { type Kernel, traitsOf, UNUSUAL } from "../library/builtIn.js"
 import { NIL, UNIT } from "../heap/heap.js"
 import { Signal } from "../heap/signals.js"
 import { Frame } from "../heap/stack.js"
@@ -170,8 +170,9 @@ export class Generator {
       }
       case Op.Library: {
         const found = this.vm.functions.get(program)
-        if (found?._tag !== "Pure" || found.kernel === undefined) break
-        return this.onDoubles(program, found.kernel, x, frames)
+        const kernel = found && traitsOf(found)?.kernel
+        if (kernel === undefined) break
+        return this.onDoubles(program, kernel, x, frames)
       }
       case Op.Note:
         return this.apply(head(tail(tail(tail(right)))), x, frames)
@@ -222,7 +223,7 @@ export class Generator {
         : x.kind === "unbuilt"
           ? [source.address(x.head), source.address(x.tail)]
           : [`H[${source.address(x)}]`, `H[${source.address(x)}|1]`]
-    const result = source.define(`applyKernel(h,${this.linker.refer(kernel)},${operands.join()})`)
+    const result = source.define(`${this.linker.refer(kernel)}.apply(vm,${operands.join()})`)
     source.block(`if(${result.name}===${UNUSUAL})`, () => {
       const answer = this.interpreted(constant(program), x, frames)
       if (answer !== undefined) source.emit(`${result.name}=${source.address(answer)};`)

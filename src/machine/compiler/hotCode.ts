@@ -2,7 +2,6 @@
  * The second tier: programs that run often become JavaScript functions, one for each shape of argument. A
  * function is generated when it is first called while its program is hot; until then a stand-in interprets it.
  */
-import { applyKernel } from "../heap/doubles.js"
 import { interpretNested } from "../interpreter/interpreter.js"
 import { cat, distribute, equal, member, reverse } from "../heap/primitives.js"
 import { Signal } from "../heap/signals.js"
@@ -39,7 +38,7 @@ const STAND_IN_WORDS = 64
 
 const NO_PLACES: ReadonlySet<number> = new Set()
 const ANY = variable("argument")
-const runtime = { interpret: interpretNested, applyKernel, equal, member, cat, reverse, distribute }
+const runtime = { interpret: interpretNested, equal, member, cat, reverse, distribute }
 
 export class HotCode {
   private families = new Map<number, Family>()

@@ -51,6 +51,7 @@ const collectYoung = (vm: Vm): void => {
 const sweep = (vm: Vm): void => {
   const { heap, stack } = vm
   vm.functions.clear()
+  vm.tables.clear()
   vm.profiler?.forgetAddresses()
   heap.sweep([stack.words.subarray(0, stack.top), [vm.program], vm.hot.roots])
   vm.sweepAt = Math.max(2 * heap.oldCount + stack.top, vm.tuning.minSweep)

@@ -4,8 +4,8 @@ import { standardTable } from "../../data/characters.js"
 import { fromIterable, join, type Tree } from "../../tree/Tree.js"
 import { type InteractionError, LibraryError, MemoryOverflow } from "../../services/errors/machine.js"
 import { converse } from "../../interaction/dialogue.js"
-import type { Functions, Library, LibraryFunction } from "../Library.js"
-import { entriesOf } from "./libraryContext.js"
+import { PassedOn } from "../library/callBack.js"
+import { entriesOf, type Functions, type Library, type LibraryFunction } from "../library/definition.js"
 import { Op } from "../../code/forms.js"
 import { linesOfText, listOfText, textOfList } from "./messageText.js"
 import type { Failure } from "./session.js"
@@ -19,16 +19,19 @@ type ApplyNested = (program: number, argument: Tree) => Effect.Effect<Tree, Fail
 
 /** Works out the request in the top frame, which it leaves there. */
 export const answerRequest = (vm: Vm, applyNested: ApplyNested): Effect.Effect<Answer> =>
-  Effect.match(perform(vm, applyNested), {
-    onSuccess: (tree): Answer => ({ _tag: "Value", tree }),
-    onFailure: (error): Answer =>
-      error._tag === "MemoryOverflow"
-        ? { _tag: "Overflow", limit: error.limit }
-        : {
-            _tag: "Exception",
-            tree: error._tag === "UncaughtException" ? error.exception : linesOfText(error.lines, vm.table),
-          },
-  })
+  Effect.match(
+    Effect.mapError(perform(vm, applyNested), (error) => (error instanceof PassedOn ? error.cause : error)),
+    {
+      onSuccess: (tree): Answer => ({ _tag: "Value", tree }),
+      onFailure: (error): Answer =>
+        error._tag === "MemoryOverflow"
+          ? { _tag: "Overflow", limit: error.limit }
+          : {
+              _tag: "Exception",
+              tree: error._tag === "UncaughtException" ? error.exception : linesOfText(error.lines, vm.table),
+            },
+    },
+  )
 
 const perform = (
   vm: Vm,

@@ -7,7 +7,8 @@ import type { Tree } from "../../tree/pair.js"
 import { MemoryOverflow, UncaughtException } from "../../services/errors/machine.js"
 import { Limits } from "../../services/Limits.js"
 import { type Version, version } from "../../services/Version.js"
-import { providedLibraries } from "./libraryContext.js"
+import { providedLibraries } from "../library/provided.js"
+import { Caller } from "../library/callBack.js"
 import { takeProgram, takeTree } from "./arguments.js"
 import { makeRoom, memoryInUse } from "./collector.js"
 import { NIL } from "../heap/heap.js"
@@ -51,6 +52,7 @@ export const open: (program: Tree) => Effect.Effect<Vm, Failure, Version> = Effe
       profiler: rows === undefined ? undefined : new Profiler(rows),
     }
     const vm = new Vm(environment, (self) => new HotCode(self))
+    vm.random = yield* Effect.random
     vm.program = takeProgram(vm, program)
     return vm.program < 0 ? yield* overflowOf(vm) : vm
   },
@@ -123,7 +125,17 @@ export const finish: (vm: Vm, begun: number) => Effect.Effect<number, Failure> =
 /** Answers the request on top of the stack, and gives the value or signal to go on with. */
 const serve = Effect.fnUntraced(function* (vm: Vm) {
   const applyNested = (program: number, argument: Tree) => applyTo(vm, program, argument)
-  const answer = yield* answerRequest(vm, applyNested)
+  const answer = yield* Effect.provideService(
+    Effect.suspend(() => answerRequest(vm, applyNested)),
+    Caller,
+    (program) =>
+      Effect.sync(() => {
+        const nested = new Vm(vm, (self) => new HotCode(self))
+        nested.random = vm.random
+        nested.program = takeProgram(nested, program)
+        return (argument: Tree) => applyTo(nested, nested.program, argument)
+      }),
+  )
   vm.stack.top -= 3
   vm.stack.settled = Math.min(vm.stack.settled, vm.stack.top)
   if (answer._tag === "Overflow") return vm.overflow(answer.limit)

@@ -1,5 +1,5 @@
 import * as Either from "effect/Either"
-import { applyKernel, UNUSUAL } from "../heap/doubles.js"
+import { traitsOf, UNUSUAL } from "../library/builtIn.js"
 import { copyIn } from "../heap/exchange.js"
 import { Signal } from "../heap/signals.js"
 import type { Vm } from "./vm.js"
@@ -8,15 +8,13 @@ import type { Vm } from "./vm.js"
 export const callLibrary = (vm: Vm, program: number, x: number): number => {
   const { heap } = vm
   const found = vm.functions.get(heap.intern(program))
-  if (found?._tag !== "Pure") return vm.request(program, x)
-  if (found.kernel !== undefined) {
+  const kernel = found && traitsOf(found)?.kernel
+  if (kernel !== undefined) {
     const { cells } = heap
-    const result =
-      found.kernel.arity === 1
-        ? applyKernel(heap, found.kernel, x, x)
-        : applyKernel(heap, found.kernel, cells[x]!, cells[x | 1]!)
+    const result = kernel.arity === 1 ? kernel.apply(vm, x, x) : kernel.apply(vm, cells[x]!, cells[x | 1]!)
     if (result !== UNUSUAL) return result
   }
+  if (found?._tag !== "Pure") return vm.request(program, x)
   const argument = vm.treeAt(x)
   if (argument === undefined) return vm.overflow("memory")
   const answer = found.call(argument)

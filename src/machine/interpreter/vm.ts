@@ -1,10 +1,11 @@
 /** The state of one machine, which belongs to one program and runs one application at a time. */
+import type * as Random from "effect/Random"
 import type * as Either from "effect/Either"
 import type { CharacterTable } from "../../data/characters.js"
 import type { Tree } from "../../tree/pair.js"
 import type { LibraryError, MemoryOverflow } from "../../services/errors/machine.js"
 import * as Limits from "../../services/Limits.js"
-import type { Functions, Library, LibraryFunction } from "../Library.js"
+import type { Functions, Library, LibraryFunction } from "../library/definition.js"
 import { type Op, opcodeOf } from "../../code/forms.js"
 import { copyOut } from "../heap/exchange.js"
 import { Heap, NIL } from "../heap/heap.js"
@@ -34,6 +35,8 @@ export class Vm {
   readonly tuning: Tuning.Settings
   readonly profiler: Profiler | undefined
   readonly hotAt: number
+  random!: Random.Random
+  readonly tables: Map<object, unknown> = new Map()
 
   /** The program, which is old and is never collected. */
   program: number = NIL

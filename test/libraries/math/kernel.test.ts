@@ -7,7 +7,8 @@ import { functions } from "../../../src/libraries/math/library.js"
 import { listOfDouble } from "../../../src/libraries/values.js"
 import * as Code from "../../../src/code/Code.js"
 import { defaultTuning, Tuning } from "../../../src/machine/interpreter/tuning.js"
-import { entriesOf } from "../../../src/machine/host/libraryContext.js"
+import { entriesOf } from "../../../src/machine/library/definition.js"
+import { traitsOf } from "../../../src/machine/library/builtIn.js"
 import * as Machine from "../../../src/machine/Machine.js"
 import * as Version from "../../../src/services/Version.js"
 import { string } from "../../support/trees.js"
@@ -19,7 +20,7 @@ const inputs = [...operands, ...operands.flatMap((x) => operands.map((y) => Tree
 it.live.each([0x7000, 3])("a kernel gives what its function gives, with code hot at %d", (hotAt) =>
   Effect.gen(function* () {
     const withKernels = entriesOf(functions).flatMap(([name, f]) =>
-      f._tag === "Pure" && f.kernel ? [{ name, ...f }] : [],
+      f._tag === "Pure" && traitsOf(f)?.kernel ? [{ name, ...f, ...traitsOf(f) }] : [],
     )
     expect(withKernels.map(({ name }) => name)).toEqual(expect.arrayContaining(["add", "sin", "islessequal"]))
     for (const { name, call, kernel } of withKernels) {

@@ -1,0 +1,23 @@
+/** How a library function applies virtual code, and hands on what that raises. */
+import * as Context from "effect/Context"
+import type * as Effect from "effect/Effect"
+import { LibraryError, type MemoryOverflow, type UncaughtException } from "../../services/errors/machine.js"
+import type { Tree } from "../../tree/Tree.js"
+
+export type Failure = UncaughtException | MemoryOverflow
+
+export type Applier = (argument: Tree) => Effect.Effect<Tree, Failure>
+
+/** Prepares a program, on behalf of the application that is waiting for a library function. */
+export type Prepare = (program: Tree) => Effect.Effect<Applier, Failure>
+
+export class Caller extends Context.Reference<Caller>()("avram-effect/Machine/Caller", {
+  defaultValue: (): Prepare | undefined => undefined,
+}) {}
+
+/** A failure of the machine's own, in the only type that a library function may fail with. */
+export class PassedOn extends LibraryError {
+  constructor(override readonly cause: Failure) {
+    super({ lines: cause._tag === "UncaughtException" ? cause.lines : [cause.message] })
+  }
+}
