@@ -12,6 +12,16 @@ const onFirstUse = (
     Effect.map(Effect.promise(load), ({ functions }) => functions),
   )
 
+/** For a library that has work to do before it knows its functions. */
+const loadedOnFirstUse = (
+  name: string,
+  load: () => Promise<{ readonly load: Library.Library["functions"] }>,
+): Library.Library =>
+  Library.lazy(
+    name,
+    Effect.flatMap(Effect.promise(load), (module) => module.load),
+  )
+
 /** Doubles: arithmetic, C's elementary functions, `strtod` and `asprintf`. */
 export const math: Library.Library = onFirstUse("math", () => import("./math/library.js"))
 
@@ -22,13 +32,64 @@ export const complex: Library.Library = onFirstUse("complex", () => import("./co
 export const mtwist: Library.Library = onFirstUse("mtwist", () => import("./mtwist.js"))
 
 /** Floating point of any precision. It needs the optional package gmp-wasm, and has no functions without it. */
-export const mpfr: Library.Library = Library.lazy(
-  "mpfr",
-  Effect.flatMap(
-    Effect.promise(() => import("./mpfr/library.js")),
-    ({ load }) => load,
-  ),
-)
+export const mpfr: Library.Library = loadedOnFirstUse("mpfr", () => import("./mpfr/library.js"))
+
+/** Dense linear algebra, real and complex. */
+export const lapack: Library.Library = loadedOnFirstUse("lapack", () => import("./lapack/library.js"))
+
+/** Fourier and Hartley transforms. */
+export const fftw: Library.Library = loadedOnFirstUse("fftw", () => import("./fftw/library.js"))
+
+/** Linear programs. */
+export const glpk: Library.Library = loadedOnFirstUse("glpk", () => import("./glpk/library.js"))
+
+/** Linear programs, with integer and binary variables too. */
+export const lpsolve: Library.Library = loadedOnFirstUse("lpsolve", () => import("./lpsolve/library.js"))
+
+/** Sparse linear systems. */
+export const umf: Library.Library = loadedOnFirstUse("umf", () => import("./umf/library.js"))
+
+/** Probability distributions and special functions. */
+export const rmath: Library.Library = loadedOnFirstUse("rmath", () => import("./rmath/library.js"))
+
+/** Bessel functions and their zeros. */
+export const bes: Library.Library = loadedOnFirstUse("bes", () => import("./bes/library.js"))
+
+/** Integrals of a function in virtual code. */
+export const gslint: Library.Library = loadedOnFirstUse("gslint", () => import("./gslint/library.js"))
+
+/** Derivatives of a function in virtual code. */
+export const gsldif: Library.Library = loadedOnFirstUse("gsldif", () => import("./gsldif/library.js"))
+
+/** Limits of series. */
+export const gslevu: Library.Library = loadedOnFirstUse("gslevu", () => import("./gslevu/library.js"))
+
+/** Roots and least squares of a system in virtual code. */
+export const minpack: Library.Library = loadedOnFirstUse("minpack", () => import("./minpack/library.js"))
+
+/** Roots of a system in virtual code, with constraints. */
+export const kinsol: Library.Library = loadedOnFirstUse("kinsol", () => import("./kinsol/library.js"))
+
+/** The decaying sinusoids that make up a signal. */
+export const harminv: Library.Library = loadedOnFirstUse("harminv", () => import("./harminv/library.js"))
 
 /** Provides all the standard libraries. For only some, pass them to `Library.layer`. */
-export const layer: Layer.Layer<never> = Library.layer(math, complex, mtwist, mpfr)
+export const layer: Layer.Layer<never> = Library.layer(
+  math,
+  complex,
+  mtwist,
+  mpfr,
+  lapack,
+  fftw,
+  glpk,
+  lpsolve,
+  umf,
+  rmath,
+  bes,
+  gslint,
+  gsldif,
+  gslevu,
+  minpack,
+  kinsol,
+  harminv,
+)
