@@ -4,14 +4,14 @@
  * much more it spells by sharing.
  */
 import * as Option from "effect/Option"
-import { weightOf } from "./packed.js"
+import { exactWeightOf, weightOf } from "./packed.js"
 import * as pair from "./pair.js"
 
 /** Nil, which is `null`, or a pair of trees. */
 export type Tree = Pair | null
 
 /**
- * An immutable pair with a `head` and a `tail`, made by {@link join}. `Equal.equals` compares by structure.
+ * An immutable pair with a `head` and a `tail`, made by {@link join}. `Equal` and `Hash` see its whole structure.
  * Logs, `String` and `JSON.stringify` show only its first hundred pairs.
  */
 export type Pair = pair.Pair
@@ -32,20 +32,7 @@ export const equals: (left: Tree, right: Tree) => boolean = pair.equals
 export const weight = (tree: Tree): bigint => {
   const packed = pair.pack(tree)
   const estimate = weightOf(packed)
-  if (estimate <= Number.MAX_SAFE_INTEGER) return BigInt(estimate)
-  const { cells, root } = packed
-  // A weight can have as many bits as the tree has levels, so each is dropped after its last use.
-  const lastUse = new Int32Array(root / 2 + 1)
-  for (let cell = 2; cell <= (root | 1); cell++) lastUse[cells[cell]! >> 1] = cell
-  const weights = [0n]
-  const take = (cell: number): bigint => {
-    const half = cells[cell]! >> 1
-    const taken = weights[half]!
-    if (lastUse[half] === cell) weights[half] = 0n
-    return taken
-  }
-  for (let at = 2; at <= root; at += 2) weights.push(take(at) + take(at | 1) + 1n)
-  return weights[root >> 1]!
+  return estimate <= Number.MAX_SAFE_INTEGER ? BigInt(estimate) : exactWeightOf(packed)
 }
 
 /** How many items a list has. */

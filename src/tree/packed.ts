@@ -6,6 +6,7 @@
  * first, by number, and occur nowhere else. Every other pair comes after its halves.
  */
 import { SMALL_TREES, smallHeads, smallJoin, smallTails } from "./smallTrees.js"
+import { inStrides, STRIDE, type Work } from "./work.js"
 
 export interface Packed {
   readonly cells: Int32Array
@@ -48,14 +49,18 @@ export class Packer {
     return address
   }
 
-  /** Adds a packed tree that is not small, and gives its new address. */
-  copy({ cells: from, root }: Packed): number {
+  /** Adds a packed tree, and gives its new address. */
+  *copy({ cells: source, root }: Packed): Work<number> {
+    if (root < SMALL_END) return root
     const { cells } = this
     const shift = this.top - SMALL_END
-    for (let at = SMALL_END; at < root + 2; at++) {
-      const half = from[at]!
-      cells[at + shift] = half < SMALL_END ? half : half + shift
+    const copyRange = (from: number, to: number): void => {
+      for (let at = from; at < to; at++) {
+        const half = source[at]!
+        cells[at + shift] = half < SMALL_END ? half : half + shift
+      }
     }
+    yield* inStrides(SMALL_END, root + 2, copyRange, 4 * STRIDE)
     this.top = root + 2 + shift
     return root + shift
   }
@@ -87,4 +92,24 @@ const weightWithin = (budget: number, { cells, root }: Packed): number | undefin
     }
   }
   return weight
+}
+
+/** How many pairs a tree spells, exactly. */
+export const exactWeightOf = ({ cells, root }: Packed): bigint => {
+  // A weight can have as many bits as the tree has levels, so each gives up its place after its last use.
+  const lastUse = new Int32Array(root / 2 + 1)
+  for (let cell = 2; cell <= (root | 1); cell++) lastUse[cells[cell]! >> 1] = cell
+  const places = new Int32Array(root / 2 + 1)
+  const weights = [0n]
+  const vacant: Array<number> = []
+  const take = (cell: number): bigint => {
+    const half = cells[cell]! >> 1
+    if (half > 0 && lastUse[half] === cell) vacant.push(places[half]!)
+    return weights[places[half]!]!
+  }
+  for (let at = 2; at <= root; at += 2) {
+    const weight = take(at) + take(at | 1) + 1n
+    weights[(places[at >> 1] = vacant.pop() ?? weights.length)] = weight
+  }
+  return weights[places[root >> 1]!]!
 }

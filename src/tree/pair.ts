@@ -1,20 +1,18 @@
 /**
  * How a tree is held: nil is `null`, and a pair is an object with a head and a tail.
  *
- * Trees share subtrees exponentially, so a traversal must recognise a pair that it has met. A `Map` costs
- * ten times the traversal itself and holds at most 2^24 entries, so each pair has a private slot instead,
- * where a `Survey` notes its place in a list of visited pairs. A stale slot is harmless: it is believed only if
- * the list agrees.
- *
  * Every character has at most seven pairs. Those small trees exist once each, and their slots hold their
  * numbers for good, which makes recognising a character one array lookup.
  */
 import * as Equal from "effect/Equal"
 import * as Hash from "effect/Hash"
 import { type Inspectable, NodeInspectSymbol } from "effect/Inspectable"
-import { countOf, newCells, type Packed, Packer, tabulate } from "./packed.js"
+import { hashOfPair, smallHashes } from "./hashes.js"
+import { countOf, type Packed, tabulate } from "./packed.js"
+import { Packing, PART_OF_ARRAY, WHOLE_ARRAY } from "./packing.js"
 import { PairTable } from "./pairTable.js"
 import { SMALL_TREES, smallHeads, smallJoin, smallTails } from "./smallTrees.js"
+import type { Work } from "./work.js"
 
 export type Tree = Pair | null
 
@@ -22,7 +20,7 @@ export type Tree = Pair | null
 export class Pair implements Equal.Equal, Inspectable {
   declare readonly head: Tree
   declare readonly tail: Tree
-  /** The complement of a small tree's number, or a place in the list of some traversal. */
+  /** The complement of a small tree's number, or what `packing.ts` keeps here. */
   #slot: number
 
   private constructor(head: Tree, tail: Tree, slot: number) {
@@ -36,7 +34,7 @@ export class Pair implements Equal.Equal, Inspectable {
   }
 
   [Hash.symbol](): number {
-    return hashToDepth(this, 6)
+    return hashOf(this)
   }
 
   /** The manual's notation, such as `(nil,(nil,nil))`, with `...` for each pair after the first hundred. */
@@ -89,71 +87,27 @@ export const join = (head: Tree, tail: Tree): Pair => {
   return id === 0 ? Pair.make(head, tail, 0) : smallTrees[id]!
 }
 
-/** The slot of a pair that stands for the whole of a packed array. */
-export const WHOLE_ARRAY: number = 2 ** 30 - 1
-
 /** Where the pairs that `unpack` has left packed lie. */
 export const packedForms: WeakMap<Pair, Packed> = new WeakMap()
 
-/** Whether a pair stands for a packed array, which is quicker to copy than to walk. */
-export const isPacked = (pair: Pair): boolean => Pair.slotOf(pair) === WHOLE_ARRAY
+/** Whether a pair lies in a packed array, which is quicker to copy from than to walk. */
+export const isPacked = (pair: Pair): boolean => Pair.slotOf(pair) >= PART_OF_ARRAY
 
-/** The distinct pairs of a tree, found without recursion. It is good until the next survey of any of them. */
-export class Survey {
-  /** How many pairs the tree occupies, apart from the small ones. */
-  readonly count: number
-  /** Each after its halves. */
-  private readonly pairs: Array<Pair> = []
-  /** The packed arrays in the tree, and the address at which each was last put. */
-  private readonly arrays = new Map<Pair, number>()
+const packing = new Packing<Pair>({
+  slotOf: (pair) => Pair.slotOf(pair),
+  setSlot: (pair, slot) => Pair.setSlot(pair, slot),
+  formOf: (pair) => packedForms.get(pair)!,
+})
 
-  constructor(private readonly tree: Tree) {
-    const { pairs } = this
-    const pending: Array<Pair> = []
-    for (let pair = this.isNew(tree) ? tree! : undefined; pair !== undefined; ) {
-      const next: Tree = this.isNew(pair.head) ? pair.head : this.isNew(pair.tail) ? pair.tail : null
-      if (next !== null) pending.push(pair)
-      else Pair.setSlot(pair, pairs.push(pair) - 1)
-      pair = next ?? pending.pop()
-    }
-    this.count = [...this.arrays.keys()].reduce(
-      (sum, array) => sum + countOf(packedForms.get(array)!),
-      pairs.length,
-    )
-  }
-
-  /** Adds the tree to a packer that has room for `count` pairs, and gives its address. */
-  packInto(packer: Packer): number {
-    const { pairs, arrays } = this
-    for (const array of arrays.keys()) arrays.set(array, packer.copy(packedForms.get(array)!))
-    // None of these pairs is small, so each takes the next cell.
-    const first = packer.top
-    for (let at = 0; at < pairs.length; at++) {
-      packer.pair(this.addressOf(pairs[at]!.head, first), this.addressOf(pairs[at]!.tail, first))
-    }
-    return this.addressOf(this.tree, first)
-  }
-
-  private isNew(tree: Tree): boolean {
-    if (tree === null) return false
-    const slot = Pair.slotOf(tree)
-    if (slot === WHOLE_ARRAY) this.arrays.set(tree, 0)
-    return slot >= 0 && slot !== WHOLE_ARRAY && (slot >= this.pairs.length || this.pairs[slot] !== tree)
-  }
-
-  private addressOf(tree: Tree, first: number): number {
-    if (tree === null) return 0
-    const slot = Pair.slotOf(tree)
-    return slot < 0 ? 2 * ~slot : slot === WHOLE_ARRAY ? this.arrays.get(tree)! : first + 2 * slot
-  }
-}
+const asWholeArray = (tree: Tree): Packed | undefined =>
+  tree !== null && Pair.slotOf(tree) === WHOLE_ARRAY ? packedForms.get(tree) : undefined
 
 /** A tree in packed form, with no other pairs. */
-export const pack = (tree: Tree): Packed => {
-  if (tree !== null && isPacked(tree)) return packedForms.get(tree)!
-  const survey = new Survey(tree)
-  const packer = new Packer(newCells(survey.count))
-  return { cells: packer.cells, root: survey.packInto(packer) }
+export const pack = (tree: Tree): Packed => asWholeArray(tree) ?? packing.atOnce(tree)
+
+/** Like `pack`. Work that is left unfinished must be closed with `return`. */
+export function* packInSlices(tree: Tree): Work<Packed> {
+  return asWholeArray(tree) ?? (yield* packing.inSlices(tree))
 }
 
 /** Like `pack`, but it leaves a part of a packed array where it lies. */
@@ -162,7 +116,7 @@ export const locate = (tree: Tree): Packed => (tree && packedForms.get(tree)) ??
 export const equals = (left: Tree, right: Tree): boolean =>
   // Walking side by side is quickest. If it takes more steps than there are pairs, they are shared.
   equalsWithin(1 << 16, left, right) ??
-  equalsWithin(new Survey(join(left, right)).count, left, right) ??
+  equalsWithin(countOf(pack(join(left, right))), left, right) ??
   equalsByNumbering(left, right)
 
 const equalsWithin = (budget: number, left: Tree, right: Tree): boolean | undefined => {
@@ -185,7 +139,25 @@ const equalsByNumbering = (left: Tree, right: Tree): boolean => {
   return numbers[both.cells[both.root]! >> 1] === numbers[both.cells[both.root | 1]! >> 1]
 }
 
-const hashToDepth = (tree: Tree, depth: number): number =>
-  tree === null || depth === 0 || smallId(tree) >= 0
-    ? Math.max(smallId(tree), 0)
-    : (Math.imul(hashToDepth(tree.head, depth - 1), 0x01000193) + hashToDepth(tree.tail, depth - 1) + 1) | 0
+/** Trees that spell up to this many pairs are quicker to hash by recursion than to pack. */
+const LIGHT = 512
+let pairsToHash = 0
+const heavyHashes = new WeakMap<Pair, number>()
+
+const hashOf = (pair: Pair): number => {
+  pairsToHash = LIGHT
+  let hash = hashIfLight(pair)
+  if (pairsToHash >= 0) return hash
+  if (heavyHashes.has(pair)) return heavyHashes.get(pair)!
+  const packed = pack(pair)
+  hash = tabulate(packed, hashOfPair)[packed.root >> 1]!
+  heavyHashes.set(pair, hash)
+  return hash
+}
+
+/** Its result means nothing if it leaves `pairsToHash` below zero. */
+const hashIfLight = (tree: Tree): number => {
+  if (smallId(tree) >= 0) return smallHashes[smallId(tree)]!
+  pairsToHash = isPacked(tree!) ? -1 : pairsToHash - 1
+  return pairsToHash < 0 ? 0 : hashOfPair(hashIfLight(tree!.head), hashIfLight(tree!.tail))
+}

@@ -3,7 +3,8 @@
  * a file or the machine then needs no objects. A caller who goes far into it has it unpacked, once.
  */
 import { countOf, type Packed, SMALL_END } from "./packed.js"
-import { Pair, packedForms, smallTrees, type Tree, WHOLE_ARRAY } from "./pair.js"
+import { PART_OF_ARRAY, WHOLE_ARRAY } from "./packing.js"
+import { Pair, packedForms, smallTrees, type Tree } from "./pair.js"
 
 /** Smaller trees are unpacked at once. */
 const MIN_PACKED = 1 << 10
@@ -24,7 +25,7 @@ export const unpack = (whole: Packed): Tree => {
   const treeAt = (address: number): Tree => {
     if (address < SMALL_END) return smallTrees[address >> 1]!
     if (--gettersLeft < 0) return (unpacked ??= unpackAll(whole))[address >> 1]!
-    const pair = Pair.make(null, null, address === root ? WHOLE_ARRAY : 0)
+    const pair = Pair.make(null, null, address === root ? WHOLE_ARRAY : PART_OF_ARRAY)
     packedForms.set(pair, { cells, root: address })
     return Object.defineProperties(pair, { head: half(cells[address]!), tail: half(cells[address | 1]!) })
   }

@@ -2,8 +2,8 @@ import { describe, expect, it } from "@effect/vitest"
 import * as Effect from "effect/Effect"
 import { standardTable } from "../../src/data/characters.js"
 import { linesOfBytes } from "../../src/data/lines.js"
-import { weightOf } from "../../src/tree/packed.js"
-import { isPacked, locate, pack, Survey } from "../../src/tree/pair.js"
+import { countOf, weightOf } from "../../src/tree/packed.js"
+import { isPacked, locate, pack } from "../../src/tree/pair.js"
 import { unpack } from "../../src/tree/unpack.js"
 import * as Tree from "../../src/tree/Tree.js"
 import * as Code from "../../src/code/Code.js"
@@ -20,7 +20,7 @@ it.prop(
 )
 
 it("packing keeps sharing", () => {
-  expect(new Survey(unpack(pack(doubled(500)))).count).toBe(497)
+  expect(countOf(pack(unpack(pack(doubled(500)))))).toBe(497)
 })
 
 describe("a large tree that is still packed", () => {

@@ -4,7 +4,8 @@
  */
 import { packLines, packString } from "../../data/lines.js"
 import { countOf, Packer } from "../../tree/packed.js"
-import { pack, Survey, type Tree } from "../../tree/pair.js"
+import { pack, type Tree } from "../../tree/pair.js"
+import { complete } from "../../tree/work.js"
 import { makeRoom, openWindow } from "./collector.js"
 import { copyIn } from "../heap/exchange.js"
 import { Signal } from "../heap/signals.js"
@@ -26,8 +27,8 @@ const packYoung = (vm: Vm, count: number, write: (packer: Packer) => number): nu
 export const takeTree = (vm: Vm, tree: Tree): number => {
   const copy = copyIn(vm.heap, tree)
   if (copy >= 0) return copy
-  const survey = new Survey(tree)
-  return packYoung(vm, survey.count, (packer) => survey.packInto(packer))
+  const packed = pack(tree)
+  return packYoung(vm, countOf(packed), (packer) => complete(packer.copy(packed)))
 }
 
 export const takeString = (vm: Vm, bytes: Uint8Array, from: number, to: number): number =>

@@ -1,0 +1,66 @@
+import { type Packer, SMALL_END } from "./packed.js"
+import { enlarged, STRIDE, type Work } from "./work.js"
+
+/** Cells laid out as a packed tree's are, but in any order, and perhaps with a stretch that is not in use. */
+export interface Region {
+  readonly cells: Int32Array
+  /** The addresses in use are below `end`, and outside `gapStart` up to `gapEnd`. */
+  readonly end: number
+  readonly gapStart: number
+  readonly gapEnd: number
+}
+
+/** Copies trees out of a region, each cell once however often it is reached. */
+export class Extraction {
+  /** By cell, with the gap closed: the address of its copy, or 0. Pages that are never touched cost nothing. */
+  private readonly copies: Int32Array
+  private pending = new Int32Array(16)
+  private depth = 0
+
+  constructor(
+    private readonly region: Region,
+    private readonly packer: Packer,
+  ) {
+    this.copies = new Int32Array((region.end - (region.gapEnd - region.gapStart)) / 2)
+  }
+
+  /** Copies a tree, unless the packer fills up first. Says whether it did. */
+  *copy(root: number): Work<boolean> {
+    if (root < SMALL_END || this.addressOf(root) !== 0) return true
+    for (let address = this.advance(root); address > 0; address = this.advance(address)) yield
+    return this.addressOf(root) !== 0
+  }
+
+  /** Where a tree was copied to. */
+  addressOf(tree: number): number {
+    const { gapStart, gapEnd } = this.region
+    return tree < SMALL_END ? tree : this.copies[(tree < gapEnd ? tree : tree - gapEnd + gapStart) >> 1]!
+  }
+
+  /** Gives the address to go on from, or 0. */
+  private advance(address: number): number {
+    const { packer, copies } = this
+    const { cells, gapStart, gapEnd } = this.region
+    const gap = gapEnd - gapStart
+    let { pending, depth } = this
+    for (let left = STRIDE; left > 0; left--) {
+      const head = cells[address]!
+      const tail = cells[address | 1]!
+      const headCopy = head < SMALL_END ? head : copies[(head < gapEnd ? head : head - gap) >> 1]!
+      const tailCopy = tail < SMALL_END ? tail : copies[(tail < gapEnd ? tail : tail - gap) >> 1]!
+      const missing = headCopy === 0 && head !== 0 ? head : tailCopy === 0 ? tail : 0
+      if (missing !== 0) {
+        if (depth === pending.length) this.pending = pending = enlarged(pending, 16 * depth, depth)
+        pending[depth++] = address
+        address = missing
+        continue
+      }
+      const isFull = packer.top >= packer.cells.length
+      if (!isFull) copies[(address < gapEnd ? address : address - gap) >> 1] = packer.pair(headCopy, tailCopy)
+      if (isFull || depth === 0) return (this.depth = 0)
+      address = pending[--depth]!
+    }
+    this.depth = depth
+    return address
+  }
+}
