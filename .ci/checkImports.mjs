@@ -1,4 +1,4 @@
-// Checks that the imports of src/ run one way, and that only node/ and cli/ depend on Node.
+// Checks that the imports of src/ run one way and in no circle, and that only node/ and cli/ depend on Node.
 import { readdirSync, readFileSync } from "node:fs"
 import { basename, dirname, join, relative } from "node:path"
 
@@ -22,7 +22,7 @@ const rows = [
 const rowOf = (folder) => rows.findIndex((row) => row.includes(folder))
 const folderOf = (file) => file.split("/")[0]
 
-const objection = (file, { specifier, typesOnly }) => {
+const objection = (file, specifier) => {
   const from = folderOf(file)
   if (!specifier.startsWith(".")) {
     if (/^(effect|@effect\/[^/]+)$/.test(specifier)) return "import by subpath: a barrel is slow to load"
@@ -33,7 +33,6 @@ const objection = (file, { specifier, typesOnly }) => {
   }
   const to = folderOf(relative(src, join(src, dirname(file), specifier)))
   if (to === from) return undefined
-  if (typesOnly && basename(specifier) === "Tree.js") return undefined // errors carry trees
   if (rowOf(to) === -1 || rowOf(to) >= rowOf(from)) return `${from}/ may not import from ${to}`
   if (from === "cli" && !/^[A-Z]/.test(basename(specifier))) return "cli/ uses public modules only"
   return undefined
@@ -41,19 +40,39 @@ const objection = (file, { specifier, typesOnly }) => {
 
 const importsIn = (text) =>
   Array.from(
-    text.matchAll(/^(?:import|export) (type )?(?:[\w\s{},*$]+ from )?"([^"]+)"|\bimport\("([^"]+)"/gm),
-    ([, type, fixed, dynamic]) => ({ specifier: fixed ?? dynamic, typesOnly: type !== undefined }),
+    text.matchAll(/^(?:import|export) (?:type )?(?:[\w\s{},*$]+ from )?"([^"]+)"|\bimport\("([^"]+)"/gm),
+    ([, fixed, dynamic]) => fixed ?? dynamic,
   )
 
 const files = readdirSync(src, { recursive: true, encoding: "utf8" }).filter((file) => /\/.*\.ts$/.test(file))
-const problems = files.flatMap((file) =>
+const imports = new Map(files.map((file) => [file, importsIn(readFileSync(join(src, file), "utf8"))]))
+
+/** Imports of types count too. Each circle is named once, by the import that closes it. */
+const visited = new Set()
+const circlesFrom = (file, path) => {
+  if (path.includes(file)) return [`a circle: ${[...path.slice(path.indexOf(file)), file].join(" -> ")}`]
+  if (visited.has(file)) return []
+  visited.add(file)
+  return (imports.get(file) ?? [])
+    .filter((specifier) => specifier.startsWith("."))
+    .flatMap((specifier) =>
+      circlesFrom(join(dirname(file), specifier).replace(/\.js$/, ".ts"), [...path, file]),
+    )
+}
+
+const misplaced = files.flatMap((file) =>
   rowOf(folderOf(file)) === -1
     ? [`src/${file}: its folder has no place in the order of imports`]
-    : importsIn(readFileSync(join(src, file), "utf8")).flatMap((found) => {
-        const reason = objection(file, found)
-        return reason === undefined ? [] : [`src/${file} imports "${found.specifier}": ${reason}`]
+    : imports.get(file).flatMap((specifier) => {
+        const reason = objection(file, specifier)
+        return reason === undefined ? [] : [`src/${file} imports "${specifier}": ${reason}`]
       }),
 )
+const problems = [...misplaced, ...files.flatMap((file) => circlesFrom(file, []))]
 
-console.log(problems.length > 0 ? problems.join("\n") : `The imports of ${files.length} files run one way.`)
+console.log(
+  problems.length > 0
+    ? problems.join("\n")
+    : `The imports of ${files.length} files run one way, in no circle.`,
+)
 process.exitCode = problems.length > 0 ? 1 : 0

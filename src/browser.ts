@@ -27,6 +27,7 @@ export * as Interaction from "./interaction/Interaction.js"
 export * as Library from "./machine/Library.js"
 export * as Machine from "./machine/Machine.js"
 export * as Profile from "./machine/Profile.js"
+export * as Routines from "./machine/Routines.js"
 export * as Streams from "./machine/Streams.js"
 export * as Typed from "./machine/Typed.js"
 

@@ -2,7 +2,7 @@
 import { standardTable } from "../data/characters.js"
 import { type Pair, type Tree, unit } from "../tree/Tree.js"
 import type { Term } from "./layout.js"
-import { Op, opcodeOf } from "./forms.js"
+import { forms, Op, opcodeOf } from "./forms.js"
 
 type Reader = (tree: Tree, limit: number) => Term
 
@@ -79,51 +79,13 @@ export const code: Reader = (tree, limit) => {
     const path = pointer(tree.tail, "head.".length)
     if (typeof path === "string" && Object.hasOwn(FIELDS, path)) return FIELDS[path]!
   }
-  const [name, ...operands] = FORMS[op]
+  const { name, operands } = forms[op]!
   if (operands.length === 0) return name
-  return group(`${name}(`, ")", () => operands.map(([read, path]) => read(follow(tree, path), limit)))
+  const readers = { code, pointer, data }
+  return group(`${name}(`, ")", () =>
+    operands.map(({ kind, path }) => readers[kind](follow(tree, path), limit)),
+  )
 }
 
-const follow = (tree: Tree, path: string): Tree =>
-  Array.from(path).reduce((pair, step) => (step === "h" ? pair!.head : pair!.tail), tree)
-
-/** A combinator's name, and for each operand how to read it and the steps to it: `h` head, `t` tail. */
-type Form = readonly [name: string, ...operands: ReadonlyArray<readonly [read: Reader, path: string]>]
-
-const FORMS: Readonly<Record<Op, Form>> = {
-  [Op.Field]: ["field", [pointer, "t"]],
-  [Op.Constant]: ["constant", [data, "ht"]],
-  [Op.Compose]: ["compose", [code, "hh"], [code, "ht"]],
-  [Op.Couple]: ["couple", [code, "hh"], [code, "t"]],
-  [Op.Conditional]: ["conditional", [code, "hh"], [code, "ht"], [code, "t"]],
-  [Op.Refer]: ["refer", [code, "hhh"]],
-  [Op.Recur]: ["recur", [pointer, "hht"]],
-  [Op.Compare]: ["compare"],
-  [Op.Guard]: ["guard", [code, "ht"], [code, "t"]],
-  [Op.Assign]: ["assign", [pointer, "hhh"], [code, "hht"]],
-  [Op.Distribute]: ["distribute"],
-  [Op.Cat]: ["cat"],
-  [Op.Reverse]: ["reverse"],
-  [Op.Iterate]: ["iterate", [code, "tth"], [code, "ttt"]],
-  [Op.Filter]: ["filter", [code, "tth"]],
-  [Op.Transfer]: ["transfer", [code, "ttt"]],
-  [Op.Member]: ["member"],
-  [Op.Map]: ["map", [code, "tht"]],
-  [Op.Reduce]: ["reduce", [code, "thh"], [data, "tht"]],
-  [Op.Sort]: ["sort", [code, "thh"]],
-  [Op.Fan]: ["fan", [code, "tht"]],
-  [Op.Library]: ["library", [data, "thh"], [data, "tht"]],
-  [Op.Have]: ["have", [data, "tht"], [data, "ttt"]],
-  [Op.Interact]: ["interact", [code, "ttht"]],
-  [Op.Transpose]: ["transpose"],
-  [Op.Mapcur]: ["mapcur", [pointer, "tth"]],
-  [Op.Weight]: ["weight"],
-  [Op.Profile]: ["profile", [code, "ttthh"], [data, "tttht"]],
-  [Op.Version]: ["version"],
-  [Op.Note]: ["note", [code, "tttth"], [data, "ttttt"]],
-  [Op.Hook]: ["unsupported", [data, ""]],
-  [Op.Unrecognized0]: ["unrecognized", [data, ""]],
-  [Op.Unrecognized1]: ["unrecognized", [data, ""]],
-  [Op.Unrecognized2]: ["unrecognized", [data, ""]],
-  [Op.Irreducible]: ["unrecognized", [data, ""]],
-}
+const follow = (tree: Tree, path: number): Tree =>
+  path === 1 ? tree : follow(path & 1 ? tree!.tail : tree!.head, path >> 1)

@@ -1,64 +1,64 @@
-/** Every combinator, with the form that spells it. In the forms, `N` is `(nil,nil)` and no letter is nil. */
+/** Every combinator, and what it gives. The letters are its operands, which `FORMS` places. */
 export const enum Op {
-  /** `(nil,w)`: the parts of the argument that the pointer w picks. */
+  /** The parts of the argument that the pointer w picks. */
   Field,
-  /** `((nil,k),nil)`: k, which may be nil. */
+  /** The tree k. */
   Constant,
-  /** `((f,g),nil)`: f of g of the argument. */
+  /** f of g of the argument. */
   Compose,
-  /** `((f,nil),g)`: the pair of f and g of the argument. */
+  /** The pair of f and g of the argument. */
   Couple,
-  /** `((p,f),g)`: f if p of the argument is not nil, or else g. */
+  /** f if p of the argument is not nil, or else g. */
   Conditional,
-  /** `(((f,nil),nil),nil)`: f of the pair of f and the argument. */
+  /** f of the pair of f and the argument. */
   Refer,
-  /** `(((nil,w),nil),nil)`: picks (f,x) with w, and applies f to it. */
+  /** Picks (f,x) with w, and applies f to it. */
   Recur,
-  /** `N`: whether the argument's halves are equal. */
+  /** Whether the argument's halves are equal. */
   Compare,
-  /** `((nil,f),g)`: f, with g to rewrite its exception. */
+  /** f, with g to rewrite its exception. */
   Guard,
-  /** `(((w,f),nil),nil)`: the argument, with f of it put where w points. */
+  /** The argument, with f of it put where w points. */
   Assign,
-  /** `((N,nil),nil)`: the argument's head paired with each item of its tail. */
+  /** The argument's head paired with each item of its tail. */
   Distribute,
-  /** `(N,N)`: two lists end to end. */
+  /** Two lists end to end. */
   Cat,
-  /** `(N,(nil,N))`: a list backwards. */
+  /** A list backwards. */
   Reverse,
-  /** `(N,(nil,(p,f)))`: f again and again while p holds. */
+  /** f again and again while p holds. */
   Iterate,
-  /** `(N,(nil,(p,nil)))`: the items for which p holds. */
+  /** The items for which p holds. */
   Filter,
-  /** `(N,(nil,(nil,f)))`: the output of the state machine f on a list. */
+  /** The output of the state machine f on a list. */
   Transfer,
-  /** `(N,(N,nil))`: whether the argument's head is an item of its tail. */
+  /** Whether the argument's head is an item of its tail. */
   Member,
-  /** `(N,((nil,f),nil))`: f of each item. */
+  /** f of each item. */
   Map,
-  /** `(N,((f,k),nil))`: the items combined by f two by two, or k, which may be nil, if there are none. */
+  /** The items combined by f two by two, or k if there are none. */
   Reduce,
-  /** `(N,((p,nil),N))`: a list in the order p. */
+  /** A list in the order p. */
   Sort,
-  /** `(N,((nil,f),N))`: f of each half. */
+  /** f of each half. */
   Fan,
-  /** `(N,((library,name),N))`: a library's function. */
+  /** The function k of the library l. */
   Library,
-  /** `(N,((nil,library),(nil,name)))`: the library functions that match. */
+  /** The library functions that match l and k. */
   Have,
-  /** `(N,((N,nil),((nil,f),nil)))`: the transcript of f's dialogue with other programs. */
+  /** The transcript of f's dialogue with other programs. */
   Interact,
-  /** `(N,(N,N))`: rows as columns. */
+  /** Rows as columns. */
   Transpose,
-  /** `(N,(N,(w,nil)))`: picks (f,list) with w, and recurs on f with each item. */
+  /** Picks (f,list) with w, and recurs on f with each item. */
   Mapcur,
-  /** `(N,(N,(nil,N)))`: how many pairs the argument has. */
+  /** How many pairs the argument has. */
   Weight,
-  /** `(N,(N,(nil,((f,name),nil))))`: f, counted under a name. */
+  /** f, counted under the name k. */
   Profile,
-  /** `(N,(N,(nil,(N,nil))))`: the machine's version. */
+  /** The machine's version. */
   Version,
-  /** `(N,(N,(nil,(nil,(f,note)))))`: f. */
+  /** f, with the annotation k. */
   Note,
   /** The forms kept for future use. */
   Hook,
@@ -70,7 +70,84 @@ export const enum Op {
   Irreducible,
 }
 
-/** Classifies a program that is not nil, however trees are held. */
+/**
+ * Each combinator's name and the tree that spells it, where `N` is `(nil,nil)`. The operands `f`, `g` and `p` are
+ * programs and `w` is a pointer, none of them nil. `k` and `l` are data.
+ */
+const FORMS: Readonly<Record<Op, readonly [name: string, form: string]>> = {
+  [Op.Field]: ["field", "(nil,w)"],
+  [Op.Constant]: ["constant", "((nil,k),nil)"],
+  [Op.Compose]: ["compose", "((f,g),nil)"],
+  [Op.Couple]: ["couple", "((f,nil),g)"],
+  [Op.Conditional]: ["conditional", "((p,f),g)"],
+  [Op.Refer]: ["refer", "(((f,nil),nil),nil)"],
+  [Op.Recur]: ["recur", "(((nil,w),nil),nil)"],
+  [Op.Compare]: ["compare", "N"],
+  [Op.Guard]: ["guard", "((nil,f),g)"],
+  [Op.Assign]: ["assign", "(((w,f),nil),nil)"],
+  [Op.Distribute]: ["distribute", "((N,nil),nil)"],
+  [Op.Cat]: ["cat", "(N,N)"],
+  [Op.Reverse]: ["reverse", "(N,(nil,N))"],
+  [Op.Iterate]: ["iterate", "(N,(nil,(p,f)))"],
+  [Op.Filter]: ["filter", "(N,(nil,(p,nil)))"],
+  [Op.Transfer]: ["transfer", "(N,(nil,(nil,f)))"],
+  [Op.Member]: ["member", "(N,(N,nil))"],
+  [Op.Map]: ["map", "(N,((nil,f),nil))"],
+  [Op.Reduce]: ["reduce", "(N,((f,k),nil))"],
+  [Op.Sort]: ["sort", "(N,((p,nil),N))"],
+  [Op.Fan]: ["fan", "(N,((nil,f),N))"],
+  [Op.Library]: ["library", "(N,((l,k),N))"],
+  [Op.Have]: ["have", "(N,((nil,l),(nil,k)))"],
+  [Op.Interact]: ["interact", "(N,((N,nil),((nil,f),nil)))"],
+  [Op.Transpose]: ["transpose", "(N,(N,N))"],
+  [Op.Mapcur]: ["mapcur", "(N,(N,(w,nil)))"],
+  [Op.Weight]: ["weight", "(N,(N,(nil,N)))"],
+  [Op.Profile]: ["profile", "(N,(N,(nil,((f,k),nil))))"],
+  [Op.Version]: ["version", "(N,(N,(nil,(N,nil))))"],
+  [Op.Note]: ["note", "(N,(N,(nil,(nil,(f,k)))))"],
+  [Op.Hook]: ["unsupported", "k"],
+  [Op.Unrecognized0]: ["unrecognized", "k"],
+  [Op.Unrecognized1]: ["unrecognized", "k"],
+  [Op.Unrecognized2]: ["unrecognized", "k"],
+  [Op.Irreducible]: ["unrecognized", "k"],
+}
+
+export interface Operand {
+  readonly kind: "code" | "pointer" | "data"
+  /** The steps to it, from the lowest bit up: 0 to the head and 1 to the tail. A last 1 ends them. */
+  readonly path: number
+}
+
+export interface Form {
+  readonly name: string
+  /** From left to right. */
+  readonly operands: ReadonlyArray<Operand>
+  /** Builds the combinator from its operands, however trees are held. */
+  readonly spell: <T>(operands: ReadonlyArray<T>, nil: T, join: (head: T, tail: T) => T) => T
+}
+
+const formOf = ([name, notation]: readonly [string, string]): Form => {
+  const symbols = notation.replaceAll("N", "(nil,nil)").replaceAll("nil", "0").replace(/[,)]/g, "")
+  const operands: Array<Operand> = []
+  let at = 0
+  const read = (steps: number, end: number): Form["spell"] => {
+    const symbol = symbols[at++]!
+    if (symbol === "0") return (_, nil) => nil
+    if (symbol === "(") {
+      const [head, tail] = [read(steps, 2 * end), read(steps + end, 2 * end)]
+      return (given, nil, join) => join(head(given, nil, join), tail(given, nil, join))
+    }
+    const kind = symbol === "w" ? "pointer" : "fgp".includes(symbol) ? "code" : "data"
+    const index = operands.push({ kind, path: steps + end }) - 1
+    return (given) => given[index]!
+  }
+  return { name, operands, spell: read(0, 1) }
+}
+
+/** By `Op`. */
+export const forms: ReadonlyArray<Form> = Object.values(FORMS).map(formOf)
+
+/** Classifies a program that is not nil, however trees are held. A test holds it to `FORMS`. */
 export const opcodeOf = <T>(program: T, nil: T, head: (pair: T) => T, tail: (pair: T) => T): Op => {
   const left = head(program)
   const right = tail(program)

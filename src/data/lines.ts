@@ -4,20 +4,22 @@ import type { CharacterTable } from "./characters.js"
 import { newCells, type Packed, Packer, SMALL_END, tabulate } from "../tree/packed.js"
 import type { Tree } from "../tree/pair.js"
 import { unpack } from "../tree/unpack.js"
+import { complete, STRIDE, type Work } from "../tree/work.js"
 
 const CHUNK = 1 << 16
 
-/** Adds the string of some bytes, which takes a pair for each, and gives its address. */
+/** Adds the string of some bytes in front of `tail`, which takes a pair for each, and gives its address. */
 export const packString = (
   packer: Packer,
   bytes: Uint8Array,
   from: number,
   to: number,
   { ids }: CharacterTable,
+  tail: number = 0,
 ): number => {
-  if (from === to) return 0
+  if (from === to) return tail
   // Only a string's last pair can be small, so the others need no check.
-  let string = packer.pair(2 * ids[bytes[to - 1]!]!, 0)
+  let string = packer.pair(2 * ids[bytes[to - 1]!]!, tail)
   const { cells } = packer
   let { top } = packer
   for (let at = to - 2; at >= from; at--, top += 2) {
@@ -29,23 +31,42 @@ export const packString = (
   return string
 }
 
+/** {@link packString} of all the bytes, however many. */
+export function* packLongString(packer: Packer, bytes: Uint8Array, table: CharacterTable): Work<number> {
+  let string = 0
+  for (let to = bytes.length; to > 0; to -= 4 * STRIDE, yield)
+    string = packString(packer, bytes, Math.max(to - 4 * STRIDE, 0), to, table, string)
+  return string
+}
+
 /**
  * Adds the lines of some bytes, which take a pair for each and one more. They are split at each 10, so a last
  * line break gives a last, empty line. No bytes give no lines.
  */
-export const packLines = (packer: Packer, bytes: Uint8Array, table: CharacterTable): number => {
+export function* packLines(packer: Packer, bytes: Uint8Array, table: CharacterTable): Work<number> {
+  if (bytes.length === 0) return 0
   let lines = 0
-  for (let to = bytes.length || -1; to >= 0; ) {
-    const from = to === 0 ? 0 : bytes.lastIndexOf(LINE_FEED, to - 1) + 1
-    lines = packer.pair(packString(packer, bytes, from, to, table), lines)
-    to = from - 1
+  let string = 0
+  const prepend = (chunk: Uint8Array): void => {
+    for (let to = chunk.length; ; ) {
+      const from = to === 0 ? 0 : chunk.lastIndexOf(LINE_FEED, to - 1) + 1
+      string = packString(packer, chunk, from, to, table, string)
+      if (from === 0) return
+      lines = packer.pair(string, lines)
+      string = 0
+      to = from - 1
+    }
   }
-  return lines
+  for (let to = bytes.length; to > 0; to -= 4 * STRIDE) {
+    if (to < bytes.length) yield
+    prepend(bytes.subarray(Math.max(to - 4 * STRIDE, 0), to))
+  }
+  return packer.pair(string, lines)
 }
 
 export const linesOfBytes = (bytes: Uint8Array, table: CharacterTable): Tree => {
   const packer = new Packer(newCells(bytes.length + 1))
-  return unpack({ cells: packer.cells, root: packLines(packer, bytes, table) })
+  return unpack({ cells: packer.cells, root: complete(packLines(packer, bytes, table)) })
 }
 
 /** Where a list of strings has an item that is no character. */

@@ -15,12 +15,13 @@ import { toText } from "../services/bytes.js"
 import type { Version } from "../services/Version.js"
 import { begin } from "./conversation.js"
 import { echoTo, stepText, traceText } from "./conversationEcho.js"
-import { Tracer, unobserved } from "./dialogue.js"
-import { cannotStart, failure, Interaction, jail, type Service, spawner } from "./service.js"
+import { Interaction, spawner, Tracer, unobserved } from "./dialogue.js"
+import { cannotStart, failure, jail, type Service } from "./service.js"
 import { apply } from "../machine/Machine.js"
 import { type Script, scriptedChild } from "./scriptedChild.js"
 
-export { type Child, Interaction, type Service } from "./service.js"
+export { Interaction } from "./dialogue.js"
+export type { Child, Service } from "./service.js"
 export type { Script } from "./scriptedChild.js"
 
 /** Lets virtual code start commands through a function of your own, for instance only those on a list. */

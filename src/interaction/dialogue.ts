@@ -3,8 +3,21 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import { fromIterable, join, type Tree } from "../tree/Tree.js"
 import type { InteractionError } from "../services/errors/machine.js"
+import { offerDialogues } from "../machine/host/dialogues.js"
 import { begin, type Observer } from "./conversation.js"
-import { failure, spawner } from "./service.js"
+import { disabled, failure, jail, type Service } from "./service.js"
+
+/** The service behind the `interact` combinator and `Interaction.run`. Unless one is provided, it is jailed. */
+export class Interaction extends Context.Reference<Interaction>()("avram-effect/Interaction", {
+  defaultValue: (): Service => jail,
+}) {}
+
+/** The service's way to start a command, unless it is jailed. */
+export const spawner: Effect.Effect<Service["spawn"], InteractionError> = Effect.flatMap(
+  Interaction,
+  (service) =>
+    service.jailed ? disabled() : Effect.succeed((command: Uint8Array) => service.spawn(command)),
+)
 
 export const unobserved: Observer = () => Effect.void
 
@@ -37,3 +50,5 @@ export const converse = <E, R>(
       return fromIterable(transcript)
     }),
   )
+
+offerDialogues(converse)

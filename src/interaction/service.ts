@@ -1,5 +1,4 @@
-// The public face is Interaction.ts. That imports the evaluator, which needs what is here.
-import * as Context from "effect/Context"
+/** What an interaction needs of the host. The public face is `Interaction.ts`. */
 import * as Effect from "effect/Effect"
 import type * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
@@ -28,18 +27,6 @@ export const failure = (...lines: ReadonlyArray<string>): Effect.Effect<never, I
 export const cannotStart = (cause: string): Effect.Effect<never, InteractionError> =>
   failure("failed interaction (code 1)", cause)
 
-const disabled = () => failure("interaction disabled")
+export const disabled = (): Effect.Effect<never, InteractionError> => failure("interaction disabled")
 
 export const jail: Service = { jailed: true, spawn: disabled }
-
-/** The service behind the `interact` combinator and `Interaction.run`. Unless one is provided, it is jailed. */
-export class Interaction extends Context.Reference<Interaction>()("avram-effect/Interaction", {
-  defaultValue: (): Service => jail,
-}) {}
-
-/** The service's way to start a command, unless it is jailed. */
-export const spawner: Effect.Effect<Service["spawn"], InteractionError> = Effect.flatMap(
-  Interaction,
-  (service) =>
-    service.jailed ? disabled() : Effect.succeed((command: Uint8Array) => service.spawn(command)),
-)

@@ -45,10 +45,10 @@ export const passOn = (failure: UncaughtException | MemoryOverflow): LibraryErro
 export const callBack = (
   program: Tree,
 ): Effect.Effect<(argument: Tree) => Effect.Effect<Tree, LibraryError>, LibraryError> =>
-  Effect.flatMap(Caller, (prepare) =>
-    prepare === undefined
+  Effect.flatMap(Caller, (caller) =>
+    caller === undefined
       ? Effect.fail(new LibraryError({ lines: ["no virtual code is calling this library function"] }))
-      : Effect.mapBoth(prepare(program), {
+      : Effect.mapBoth(caller.prepare(program), {
           onFailure: passOn,
           onSuccess: (apply) => (argument: Tree) => Effect.mapError(apply(argument), passOn),
         }),

@@ -1,7 +1,6 @@
 /**
- * Runs virtual code. An application runs in slices of about 10 ms, so it can be interrupted and takes turns
- * with other fibers; one that needs more than a slice, or loads a library, is asynchronous. Recursion is
- * bounded by `Limits`, not by the JavaScript stack.
+ * Runs virtual code. Applications run in slices and share a few milliseconds of each turn of the event loop, so
+ * each can be interrupted and none holds up other work. Recursion is bounded by `Limits`, not by the JavaScript stack.
  */
 import * as Effect from "effect/Effect"
 import type { Tree } from "../tree/Tree.js"
@@ -9,12 +8,30 @@ import type { ByteSink, ByteSource } from "../files/ByteChannel.js"
 import type { InvalidTextFormat } from "../services/errors/data.js"
 import type { MemoryOverflow, UncaughtException } from "../services/errors/machine.js"
 import type { Version } from "../services/Version.js"
+import { failWith, waitFor } from "../services/tasks.js"
+import {
+  applyEntered,
+  type Body,
+  enter,
+  finish,
+  Observer,
+  type Progress,
+  resume,
+} from "./host/application.js"
 import { takeLines } from "./host/arguments.js"
+import { asChore } from "./host/custody.js"
 import * as filters from "./host/filters.js"
-import { applyTo, begin, finish, Observer, open, type Progress, reset } from "./host/session.js"
+import { onMachine, onNewMachine } from "./host/session.js"
 import { bytesOfLines } from "./host/textOutput.js"
 
-export type { Progress } from "./host/session.js"
+export type { Progress } from "./host/application.js"
+
+const applyingTo =
+  (argument: Tree): Body<Tree, UncaughtException | MemoryOverflow> =>
+  (vm, call) => {
+    enter(vm, call)
+    return applyEntered(vm, call, argument)
+  }
 
 /**
  * Applies a program to an argument.
@@ -26,11 +43,12 @@ export const apply = (
   program: Tree,
   argument: Tree,
 ): Effect.Effect<Tree, UncaughtException | MemoryOverflow, Version> =>
-  Effect.flatMap(open(program), (vm) => applyTo(vm, vm.program, argument))
+  onNewMachine("Machine.apply", program, applyingTo(argument))
 
 /**
  * Prepares a program to be applied many times, which saves taking it in and warming it up for each. It keeps
- * the version, limits and libraries that are in force now. Calls of one loaded program wait for each other.
+ * the version, limits and libraries that are in force now. Its calls run concurrently, each under limits of its
+ * own, and a library function may call it again.
  */
 export const load = (
   program: Tree,
@@ -39,16 +57,9 @@ export const load = (
   UncaughtException | MemoryOverflow,
   Version
 > =>
-  Effect.zipWith(
-    open(program),
-    Effect.makeSemaphore(1),
-    (vm, turn) => (argument: Tree) =>
-      turn.withPermits(1)(
-        Effect.suspend(() => {
-          reset(vm)
-          return applyTo(vm, vm.program, argument)
-        }),
-      ),
+  Effect.map(
+    onNewMachine("Machine.load", program, (vm) => waitFor(Effect.succeed(vm))),
+    (vm) => (argument: Tree) => onMachine(vm, "Machine.apply", program, applyingTo(argument)),
   )
 
 /**
@@ -59,11 +70,16 @@ export const applyToText = (
   program: Tree,
   text: Uint8Array,
 ): Effect.Effect<Uint8Array, UncaughtException | MemoryOverflow | InvalidTextFormat, Version> =>
-  Effect.flatMap(open(program), (vm) =>
-    Effect.flatMap(finish(vm, begin(vm, vm.program, takeLines(vm, text))), (lines) => {
-      const result = bytesOfLines(vm, lines)
-      return result instanceof Uint8Array ? Effect.succeed(result) : Effect.fail(result)
-    }),
+  onNewMachine<Uint8Array, UncaughtException | MemoryOverflow | InvalidTextFormat>(
+    "Machine.applyToText",
+    program,
+    function* (vm, call) {
+      enter(vm, call)
+      yield* takeLines(vm, call, text)
+      const lines = yield* finish(vm, call, yield* resume(vm, call))
+      const result = yield* asChore(vm, call, bytesOfLines(vm, lines))
+      return result instanceof Uint8Array ? result : yield* failWith(result)
+    },
   )
 
 /**
@@ -78,7 +94,7 @@ export const mapLines = <ReadError, WriteError>(
   void,
   UncaughtException | MemoryOverflow | InvalidTextFormat | ReadError | WriteError,
   Version
-> => Effect.flatMap(open(program), (vm) => filters.mapLines(vm, source, sink))
+> => onNewMachine("Machine.mapLines", program, filters.mapLines(source, sink))
 
 /**
  * Runs a program as a state machine on the bytes of a source. It is applied first to nil, and then to its state
@@ -93,7 +109,7 @@ export const transduceBytes = <ReadError, WriteError>(
   void,
   UncaughtException | MemoryOverflow | InvalidTextFormat | ReadError | WriteError,
   Version
-> => Effect.flatMap(open(program), (vm) => filters.transduceBytes(vm, source, sink))
+> => onNewMachine("Machine.transduceBytes", program, filters.transduceBytes(source, sink))
 
 /** Tells `observe` how each application within an effect is getting on, after each of its slices. */
 export const withProgress = <A, E, R>(

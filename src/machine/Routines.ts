@@ -7,6 +7,7 @@
  */
 import * as Effect from "effect/Effect"
 import { LibraryError, MemoryOverflow } from "../services/errors/machine.js"
+import { isOutOfMemory } from "../services/outOfMemory.js"
 import { PassedOn } from "./library/callBack.js"
 import { runHere, Runner } from "./library/longCall.js"
 
@@ -45,12 +46,6 @@ export interface Routines<T extends Table<T>> {
 }
 
 const messageOf = (thrown: unknown): string => (thrown instanceof Error ? thrown.message : String(thrown))
-
-/** Engines have no class of error for it, only these words. */
-const isOutOfMemory = (thrown: unknown): boolean =>
-  /out of memory|allocation failed|(could not|cannot) allocate|invalid (typed )?array (buffer )?length/i.test(
-    messageOf(thrown),
-  )
 
 const failureOf = (thrown: unknown): LibraryError =>
   isOutOfMemory(thrown)

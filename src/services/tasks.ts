@@ -19,7 +19,7 @@ export const failWith = <E>(error: E): Task<never, E> => waitFor(Effect.fail(err
 
 export interface Pace {
   /** Runs after each slice that time ended. */
-  readonly afterSlice?: Effect.Effect<void>
+  readonly afterSlice?: Effect.Effect<void> | undefined
   /**
    * Whether the task may be endless. `Effect.runSync` cannot wait for a turn, so under it a task goes on without
    * one until this holds and it has had `PATIENCE`.

@@ -20,7 +20,7 @@ const tunings: Record<string, Partial<Settings>> = {
   "generated code with cold branches": { ...hot, hotAt: 64 },
   "generated code that runs out of stack": { ...hot, maxUnitSize: 6, stackBudget: 200 },
   "generated code that pauses to collect": { ...hot, window: 40, minSweep: 0 },
-  "generated code whose every slice ends": { ...hot, maxUnitSize: 10, window: 150, sliceMillis: 0 },
+  "generated code whose every slice ends": { ...hot, maxUnitSize: 10, window: 150, isRestless: true },
 }
 
 const outcomeOf = (application: ReturnType<typeof Machine.apply>) =>

@@ -4,11 +4,12 @@
  *
  * A method that gives a value may give none if no frames wait for it: it has then written the `return` itself.
  */
-import { Op } from "../../code/forms.js"
+import { forms, Op } from "../../code/forms.js"
 import { type Kernel, traitsOf, UNUSUAL } from "../library/builtIn.js"
 import { NIL, UNIT } from "../heap/heap.js"
 import { Signal } from "../heap/signals.js"
 import { Frame } from "../heap/stack.js"
+import { granularityOf } from "../interpreter/notes.js"
 import type { Vm } from "../interpreter/vm.js"
 import { again, type Exit, type Frames, type PendingFrame, under } from "./exits.js"
 import { shouldInline } from "./inlining.js"
@@ -61,121 +62,80 @@ export class Generator {
   }
 
   private expand(program: number, x: Value, frames: Frames): Value | undefined {
-    const { source } = this
-    const { cells } = this.vm.heap
-    const head = (address: number): number => cells[address]!
-    const tail = (address: number): number => cells[address | 1]!
-    const left = head(program)
-    const right = tail(program)
+    const { source, vm } = this
+    const { cells } = vm.heap
+    const op = vm.opcodeOf(program)
+    const [first = NIL, second = NIL, third = NIL] = vm.operands(program, op)
     source.size++
-    switch (this.vm.opcodeOf(program)) {
+    if (forms[op]!.operands[0]?.kind === "pointer" && !isShort(cells, first))
+      return this.interpreted(constant(program), x, frames)
+    const primitive = (name: string, operands: ReadonlyArray<Value>): Value =>
+      this.checked(
+        `${name}(h,${operands.map((each) => source.address(each)).join()})`,
+        frames,
+        again(program, x),
+      )
+    switch (op) {
       case Op.Constant:
-        return constant(tail(left))
+        return constant(first)
       case Op.Field:
-        if (!isShort(cells, right)) break
-        return project(source, right, x, Signal.InvalidDeconstruction)
+        return project(source, first, x, Signal.InvalidDeconstruction)
       case Op.Compose:
-        return this.apply(
-          head(left),
-          this.body(tail(left))(x, under(frames, Frame.Apply, constant(head(left)))),
-          frames,
-        )
+        return this.apply(first, this.body(second)(x, under(frames, Frame.Apply, constant(first))), frames)
       case Op.Couple:
-        return this.couple(head(left), x, right, x, frames)
+        return this.couple(first, x, second, x, frames)
       case Op.Conditional: {
-        const test = this.body(head(left))(x, under(frames, Frame.Branch, constant(program), x))
-        return this.branch(test, tail(left), right, x, frames)
+        const test = this.body(first)(x, under(frames, Frame.Branch, constant(program), x))
+        return this.branch(test, second, third, x, frames)
       }
       case Op.Refer:
-        return this.recur(constant(head(head(left))), x, frames)
+        return this.recur(constant(first), x, frames, true)
       case Op.Recur: {
-        if (!isShort(cells, tail(head(left)))) break
-        const call = project(source, tail(head(left)), x, Signal.InvalidRecursion)
+        const call = project(source, first, x, Signal.InvalidRecursion)
         const [f, argument] = source.halves(call, Signal.InvalidRecursion)
-        return this.recur(f, argument, frames, call)
+        // A loop is a recur with no frames under it, and remembering its turns would deepen the stack.
+        return this.recur(f, argument, frames, frames.length > 0, call)
       }
       case Op.Mapcur: {
-        if (!isShort(cells, head(tail(right)))) break
-        const call = project(source, head(tail(right)), x, Signal.InvalidDeconstruction)
+        const call = project(source, first, x, Signal.InvalidDeconstruction)
         const [f, list] = source.halves(call, Signal.InvalidDeconstruction)
-        return loops.map(
-          source,
-          Frame.Mapcur,
-          f,
-          (item, waiting) => this.recur(f, item, waiting)!,
-          list,
-          frames,
-        )
+        const body: loops.Body = (item, waiting) => this.recur(f, item, waiting, false)!
+        return loops.map(source, Frame.Mapcur, f, body, list, frames)
       }
-      case Op.Assign: {
-        const pointer = head(head(left))
-        if (!isShort(cells, pointer)) break
-        return assign(
-          source,
-          pointer,
-          this.body(tail(head(left)))(x, under(frames, Frame.Assign, constant(pointer), x)),
-          x,
-        )
-      }
+      case Op.Assign:
+        return assign(source, first, this.body(second)(x, under(frames, Frame.Assign, constant(first), x)), x)
       case Op.Compare:
         return this.compare(...source.halves(x, Signal.InvalidComparison))
       case Op.Member:
-        return source.define(this.primitive("member", source.halves(x, Signal.InvalidMembership)))
+        return primitive("member", source.halves(x, Signal.InvalidMembership))
       case Op.Cat:
-        return this.checked(
-          this.primitive("cat", source.halves(x, Signal.InvalidConcatenation)),
-          frames,
-          again(program, x),
-        )
+        return primitive("cat", source.halves(x, Signal.InvalidConcatenation))
       case Op.Distribute:
-        return this.checked(
-          this.primitive("distribute", source.halves(x, Signal.InvalidDistribution)),
-          frames,
-          again(program, x),
-        )
+        return primitive("distribute", source.halves(x, Signal.InvalidDistribution))
       case Op.Reverse:
-        return this.checked(this.primitive("reverse", [x]), frames, again(program, x))
+        return primitive("reverse", [x])
       case Op.Map:
-        return loops.map(
-          source,
-          Frame.Map,
-          constant(tail(head(right))),
-          this.body(tail(head(right))),
-          x,
-          frames,
-        )
+        return loops.map(source, Frame.Map, constant(first), this.body(first), x, frames)
       case Op.Filter:
-        return loops.filter(source, constant(head(tail(right))), this.body(head(tail(right))), x, frames)
+        return loops.filter(source, constant(first), this.body(first), x, frames)
       case Op.Reduce:
-        return loops.reduce(
-          source,
-          constant(program),
-          constant(tail(head(right))),
-          this.body(head(head(right))),
-          x,
-          frames,
-        )
+        return loops.reduce(source, constant(program), constant(second), this.body(first), x, frames)
       case Op.Iterate:
-        return loops.iterate(
-          source,
-          constant(program),
-          this.body(head(tail(right))),
-          this.body(tail(tail(right))),
-          x,
-          frames,
-        )
+        return loops.iterate(source, constant(program), this.body(first), this.body(second), x, frames)
       case Op.Fan: {
         const [a, b] = source.halves(x, Signal.InvalidDeconstruction)
-        return this.couple(tail(head(right)), a, tail(head(right)), b, frames)
+        return this.couple(first, a, first, b, frames)
       }
       case Op.Library: {
-        const found = this.vm.functions.get(program)
-        const kernel = found && traitsOf(found)?.kernel
-        if (kernel === undefined) break
-        return this.onDoubles(program, kernel, x, frames)
+        const found = vm.functions.get(program)
+        const traits = found && traitsOf(found)
+        if (traits?.kernel === undefined) break
+        if (!traits.isRepeatable) source.emit("m.taint();")
+        return this.inHeap(program, traits.kernel, x, frames)
       }
       case Op.Note:
-        return this.apply(head(tail(tail(tail(right)))), x, frames)
+        if (granularityOf(vm, program) === undefined) return this.apply(first, x, frames)
+        break
       default:
     }
     return this.interpreted(constant(program), x, frames)
@@ -190,17 +150,27 @@ export class Generator {
     const { source } = this
     const known = source.isPair(test)
     if (known !== undefined) return this.apply(known ? onTrue : onFalse, x, frames)
+    const taken = (): Value | undefined => {
+      source.assumePair(test)
+      return this.apply(onTrue, x, frames)
+    }
+    return this.either(`${source.address(test)}!==0`, taken, () => this.apply(onFalse, x, frames), frames)
+  }
+
+  private either(
+    condition: string,
+    onTrue: () => Value | undefined,
+    onFalse: () => Value | undefined,
+    frames: Frames,
+  ): Value | undefined {
+    const { source } = this
     const result = frames.length > 0 ? source.define("0") : undefined
-    const take = (program: number): void => {
-      const value = this.apply(program, x, frames)
+    const give = (value: Value | undefined): void => {
       if (value !== undefined)
         source.emit(`${result ? `${result.name}=` : "return "}${source.address(value)};`)
     }
-    source.block(`if(${source.address(test)}!==0)`, () => {
-      source.assumePair(test)
-      take(onTrue)
-    })
-    source.block("else", () => take(onFalse))
+    source.block(`if(${condition})`, () => give(onTrue()))
+    source.block("else", () => give(onFalse()))
     return result
   }
 
@@ -211,11 +181,11 @@ export class Generator {
       .filter((each) => each.kind !== "constant")
       .map((each) => `${source.address(each)}>=${source.heap.young}`)
     const isByAddress = mayBeYoung.length === 0 || a === "0" || b === "0"
-    const slowly = isByAddress ? "" : `||(${mayBeYoung.join("||")})&&equal(h,${a},${b})`
+    const slowly = isByAddress ? "" : `||(${mayBeYoung.join("||")})&&equal(h,${a},${b})!==0`
     return source.define(`${a}===${b}${slowly}?${UNIT}:0`)
   }
 
-  private onDoubles(program: number, kernel: Kernel, x: Value, frames: Frames): Value {
+  private inHeap(program: number, kernel: Kernel, x: Value, frames: Frames): Value {
     const { source } = this
     const operands =
       kernel.arity === 1
@@ -232,14 +202,24 @@ export class Generator {
   }
 
   /** Applies `f` to itself paired with `x`. That pair may exist already. */
-  private recur(f: Value, x: Value, frames: Frames, pair: Value = this.source.pair(f, x)): Value | undefined {
+  private recur(
+    f: Value,
+    x: Value,
+    frames: Frames,
+    mayRecall: boolean,
+    pair: Value = this.source.pair(f, x),
+  ): Value | undefined {
     const { source } = this
-    if (f.kind === "constant") {
-      if (f.address === NIL) return source.fail(Signal.InvalidRecursion)
-      return this.call(f.address, source.pair(constant(f.address, true), x), frames)
-    }
+    if (f.kind === "constant" && f.address === NIL) return source.fail(Signal.InvalidRecursion)
     if (!source.isPair(f)) source.emit(`if(${source.address(f)}===0)return ${Signal.InvalidRecursion};`)
-    return this.interpreted(f, pair, frames)
+    const plainly = (): Value | undefined =>
+      f.kind === "constant"
+        ? this.call(f.address, source.pair(constant(f.address, true), x), frames)
+        : this.interpreted(f, pair, frames)
+    if (!mayRecall || (f.kind === "constant" && this.vm.memo.isSpent(f.address))) return plainly()
+    const recalling = (): Value | undefined =>
+      this.invoke(`recall(vm,DEEPER,${source.address(pair)})`, frames)
+    return this.either(`m.wants(${source.address(f)},vm.stack.top)`, recalling, plainly, frames)
   }
 
   private call(program: number, x: Value, frames: Frames): Value | undefined {
@@ -261,10 +241,6 @@ export class Generator {
       `interpret(vm,DEEPER,${this.source.address(program)},${this.source.address(x)})`,
       frames,
     )
-  }
-
-  private primitive(name: string, operands: ReadonlyArray<Value>): string {
-    return `${name}(h,${operands.map((each) => this.source.address(each)).join()})`
   }
 
   private invoke(expression: string, frames: Frames): Value | undefined {

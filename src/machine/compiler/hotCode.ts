@@ -2,9 +2,10 @@
  * The second tier: programs that run often become JavaScript functions, one for each shape of argument. A
  * function is generated when it is first called while its program is hot; until then a stand-in interprets it.
  */
-import { interpretNested } from "../interpreter/interpreter.js"
+import { interpretNested, recallNested } from "../interpreter/interpreter.js"
 import { cat, distribute, equal, member, reverse } from "../heap/primitives.js"
 import { Signal } from "../heap/signals.js"
+import type { Tier } from "../interpreter/tier.js"
 import type { Vm } from "../interpreter/vm.js"
 import { Generator, type Linker } from "./generator.js"
 import { sizeOf } from "./inlining.js"
@@ -38,9 +39,9 @@ const STAND_IN_WORDS = 64
 
 const NO_PLACES: ReadonlySet<number> = new Set()
 const ANY = variable("argument")
-const runtime = { interpret: interpretNested, equal, member, cat, reverse, distribute }
+const runtime = { interpret: interpretNested, recall: recallNested, equal, member, cat, reverse, distribute }
 
-export class HotCode {
+export class HotCode implements Tier {
   private families = new Map<number, Family>()
   private entries: Array<Entry> = []
   private generatedCount = 0
@@ -48,7 +49,6 @@ export class HotCode {
 
   constructor(private readonly vm: Vm) {}
 
-  /** The programs whose parts generated code names by address. */
   get roots(): Array<number> {
     return [...this.families.keys()]
   }
@@ -57,9 +57,9 @@ export class HotCode {
     return this.families.size > MAX_FAMILIES
   }
 
-  /** Applies a hot program, or gives `Signal.Retry` if the interpreter should. */
   enter(program: number, x: number, depth: number): number {
-    const { cells, heat, slack } = this.vm.heap
+    const { cells, heat, slack, holdsLarge } = this.vm.heap
+    if (holdsLarge) return Signal.Retry
     const mark = heat[program >> 1]!
     const entry = mark >= ENTERED ? this.entries[mark - ENTERED] : this.admit(program)
     if (entry === undefined) return Signal.Retry
@@ -67,13 +67,11 @@ export class HotCode {
     return cells[x] === program ? entry.recursive.run(depth, cells[x | 1]!) : entry.plain.run(depth, x)
   }
 
-  /** Drops all generated code. None may be running. */
   discard(): void {
     this.closeEntries()
     this.families = new Map()
   }
 
-  /** Leaves everything from now on to the interpreter. */
   disable(): void {
     this.isEnabled = false
     this.closeEntries()
@@ -149,6 +147,7 @@ export class HotCode {
       ...Object.fromEntries(objects.map((object, index) => [`o${index}`, object])),
       vm,
       h: vm.heap,
+      m: vm.memo,
       H: vm.heap.cells,
       leave: (exit: number, signal: Signal, ...saved: Array<number>) => exits[exit]!.leave(vm, signal, saved),
     }

@@ -1,6 +1,5 @@
 /** Which parts of a program are written out in its function, and which are called. */
-import { Op } from "../../code/forms.js"
-import { NIL } from "../heap/heap.js"
+import { forms, Op } from "../../code/forms.js"
 import type { Vm } from "../interpreter/vm.js"
 
 /** Programs of no more combinators than this are cheaper to write out than to call. */
@@ -15,31 +14,14 @@ export const sizeOf = (vm: Vm, program: number, most: number): number => {
   return size
 }
 
+/** The combinators that generated code leaves to the interpreter, or whose operand it calls. */
+const OPAQUE: ReadonlySet<Op> = new Set([Op.Refer, Op.Guard, Op.Transfer, Op.Sort, Op.Interact, Op.Profile])
+
 const partsOf = (vm: Vm, program: number): Array<number> => {
-  const { cells } = vm.heap
-  const left = cells[program]!
-  const right = cells[program | 1]!
-  switch (vm.opcodeOf(program)) {
-    case Op.Compose:
-    case Op.Couple:
-    case Op.Conditional:
-      return [cells[left]!, cells[left | 1]!, right].filter((part) => part !== NIL)
-    case Op.Map:
-      return [cells[cells[right]! | 1]!]
-    case Op.Reduce:
-      return [cells[cells[right]!]!]
-    case Op.Assign:
-      return [cells[cells[left]! | 1]!]
-    case Op.Fan:
-      return [cells[cells[right]! | 1]!, cells[cells[right]! | 1]!]
-    case Op.Filter:
-    case Op.Iterate:
-      return [cells[cells[right | 1]!]!, cells[cells[right | 1]! | 1]!].filter((part) => part !== NIL)
-    case Op.Note:
-      return [cells[cells[cells[cells[right | 1]! | 1]! | 1]!]!]
-    default:
-      return []
-  }
+  const op = vm.opcodeOf(program)
+  if (OPAQUE.has(op)) return []
+  const parts = vm.operands(program, op).filter((_, index) => forms[op]!.operands[index]!.kind === "code")
+  return op === Op.Fan ? [...parts, ...parts] : parts
 }
 
 /** A branch that is rarely taken is left as a call, which costs nothing until it gets hot itself. */

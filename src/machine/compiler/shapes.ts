@@ -37,25 +37,21 @@ export const placesTakenApart = (vm: Vm, root: number): ReadonlySet<Place> => {
 
   const scan = (program: number, place: Place): Place => {
     if (place === 0 || --budget < 0) return 0
-    const left = cells[program]!
-    const right = cells[program | 1]!
-    switch (vm.opcodeOf(program)) {
+    const op = vm.opcodeOf(program)
+    const operands = vm.operands(program, op)
+    switch (op) {
       case Op.Field:
-        return scanPointer(right, place)
+        return scanPointer(operands[0]!, place)
       case Op.Compose:
-        scan(cells[left]!, scan(cells[left | 1]!, place))
+        scan(operands[0]!, scan(operands[1]!, place))
         break
       case Op.Conditional:
-        for (const part of [cells[left]!, cells[left | 1]!, right]) scan(part, place)
-        break
       case Op.Couple:
-        for (const part of [cells[left]!, right]) scan(part, place)
+        for (const part of operands) scan(part, place)
         break
       case Op.Recur:
-        scanPointer(cells[cells[left]! | 1]!, place)
-        break
       case Op.Mapcur:
-        scanPointer(cells[cells[right | 1]!]!, place)
+        scanPointer(operands[0]!, place)
         break
       case Op.Compare:
       case Op.Cat:

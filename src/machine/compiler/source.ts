@@ -2,7 +2,7 @@
  * The text of one generated function, and what is known at the point where it has got to. Only numbers and
  * names made here go into it: a program's constants are their addresses.
  *
- * In the text `H` is the heap's cells, `h` the heap, and `d` the native stack that is left. Every exit goes
+ * In the text `H` is the heap's cells, `h` the heap, `m` the memo, and `d` the native stack that is left. Every exit goes
  * through one call at the end, because V8 discards optimised code on reaching a call that it has not seen run.
  */
 import { type Heap, NIL, POISON } from "../heap/heap.js"

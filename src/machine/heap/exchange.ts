@@ -1,8 +1,10 @@
 /** Moves trees between JavaScript objects and the heap. */
-import { newCells, type Packed, Packer, SMALL_END } from "../../tree/packed.js"
+import { Extraction } from "../../tree/extraction.js"
+import { newCells, Packer } from "../../tree/packed.js"
 import { isPacked, join, smallId, smallTrees, type Tree } from "../../tree/pair.js"
 import { unpack } from "../../tree/unpack.js"
-import { enlarged, type Heap, POISON } from "./heap.js"
+import type { Work } from "../../tree/work.js"
+import { type Heap, POISON } from "./heap.js"
 
 /** Trees of up to this many pairs, such as numbers, are quicker to copy than to search for sharing. */
 const COPY_BUDGET = 1024
@@ -33,12 +35,23 @@ const copyInUpTo = (heap: Heap, list: Tree, end: number): number => {
   return -1
 }
 
+/** The tree at an address, if it is light and takes no more than `maxPairs` objects. */
+export const copyOut = ({ cells }: Heap, root: number, maxPairs: number): Tree | undefined =>
+  budgetLeft(cells, root, maxPairs < COPY_BUDGET ? maxPairs | 0 : COPY_BUDGET) < 0
+    ? undefined
+    : copyOfLight(cells, root, 0)
+
 /** The tree at an address, or undefined if it takes more than `maxPairs` objects. */
-export const copyOut = (heap: Heap, root: number, maxPairs: number): Tree | undefined => {
-  if (budgetLeft(heap.cells, root, maxPairs < COPY_BUDGET ? maxPairs | 0 : COPY_BUDGET) >= 0)
-    return copyOfLight(heap.cells, root, 0)
-  const packed = packShared(heap, root, maxPairs)
-  return packed && unpack(packed)
+export function* extract(heap: Heap, root: number, maxPairs: number): Work<Tree | undefined> {
+  const light = copyOut(heap, root, maxPairs)
+  if (light !== undefined) return light
+  const { cells, young, oldTop, top } = heap
+  // Pages that are never touched cost nothing, so the array can allow for the worst.
+  const packer = new Packer(newCells(Math.min((oldTop + top - young) / 2, Math.floor(maxPairs))))
+  const extraction = new Extraction({ cells, end: top, gapStart: oldTop, gapEnd: young }, packer)
+  if (!(yield* extraction.copy(root))) return undefined
+  heap.charge(4 * packer.top)
+  return unpack({ cells: packer.cells, root: extraction.addressOf(root) })
 }
 
 /** What is left of a budget after a pair for each that a tree spells, apart from small trees; or -1. */
@@ -61,38 +74,4 @@ const copyOfLight = (cells: Int32Array, list: number, base: number): Tree => {
     tree = join(head < POISON ? smallTrees[head >> 1]! : copyOfLight(cells, head, top), tree)
   }
   return tree
-}
-
-const packShared = (heap: Heap, root: number, maxPairs: number): Packed | undefined => {
-  const { cells, young, oldTop } = heap
-  const inUse = (oldTop + heap.top - young) / 2
-  const room = Math.min(inUse, Math.floor(maxPairs))
-  // Pages that are never touched cost nothing, so both arrays can allow for the worst.
-  const packer = new Packer(newCells(room + 1))
-  const end = SMALL_END + 2 * room
-  // By cell, the young straight after the old: the address of its copy, or 0.
-  const copies = new Int32Array(inUse)
-  const gap = young - oldTop
-  let pending = new Int32Array(1024)
-  for (let address = root, depth = 0; ; ) {
-    const head = cells[address]!
-    const tail = cells[address | 1]!
-    const headCopy = head < POISON ? head : copies[(head < young ? head : head - gap) >> 1]!
-    const tailCopy = tail < POISON ? tail : copies[(tail < young ? tail : tail - gap) >> 1]!
-    const missing = headCopy === 0 && head !== 0 ? head : tailCopy === 0 ? tail : 0
-    if (missing !== 0) {
-      if (depth === pending.length) pending = enlarged(pending, 4 * depth, depth)
-      pending[depth++] = address
-      address = missing
-      continue
-    }
-    const copy = packer.pair(headCopy, tailCopy)
-    copies[(address < young ? address : address - gap) >> 1] = copy
-    if (packer.top > end) return undefined
-    if (depth === 0) {
-      heap.charge(4 * packer.top)
-      return { cells: packer.cells, root: copy }
-    }
-    address = pending[--depth]!
-  }
 }

@@ -13,12 +13,19 @@
  */
 import { newCells, type Packed, SMALL_END } from "../../tree/packed.js"
 import { SMALL_TREES, smallJoin } from "../../tree/smallTrees.js"
+import { complete, copying, enlarged, inStrides, STRIDE, type Work } from "../../tree/work.js"
+import { Signal } from "./signals.js"
 
 export const NIL = 0
 export const UNIT = 2
 export const POISON: number = SMALL_END
 /** The first address that the collector may free. */
-const FIRST_OLD = POISON + 2
+export const FIRST_OLD: number = POISON + 2
+
+/** A table with more buckets than this takes too long to enlarge within a step. */
+const FEW_BUCKETS = 1 << 14
+/** How many cells `intern` visits while the heap `holdsLarge`. */
+const BRIEF = 1 << 12
 
 export class Heap {
   cells: Int32Array
@@ -35,8 +42,11 @@ export class Heap {
   end: number
   /** How many cells lie beyond `end`. */
   slack: number
-  /** How many cells an operation that gave `Signal.Retry` needs. */
-  wanted = 0
+  /**
+   * Whether a large tree has been taken in since the last collection. It may never need interning, so it stays
+   * young, and until it is collected `intern` can refuse and generated code does not run.
+   */
+  holdsLarge = false
   /** By old cell: how often it ran as a program, or which unit of generated code stands for it. */
   heat: Uint16Array
   /** By old cell: its weight, if that was asked for. */
@@ -47,10 +57,15 @@ export class Heap {
   oldTop: number = FIRST_OLD
 
   /** By old cell: the next in its bucket, or in the free list. */
-  private chain: Int32Array
-  private buckets = new Int32Array(256)
-  private freeList = NIL
+  chain: Int32Array
+  buckets: Int32Array = new Int32Array(256)
+  freeList: number = NIL
+
+  /** The halves that wait for `walk`, and where it stopped if it ran out of fuel. */
   private pending = new Int32Array(64)
+  private depth = 0
+  private cursor = NIL
+  private fuel = 0
   /** All that was ever added to `limit`, from which `steps` follows. */
   private granted = 0
 
@@ -117,18 +132,72 @@ export class Heap {
     cells[address | 1] = tail
     chain[address >> 1] = buckets[bucket]!
     buckets[bucket] = address
-    if (++this.oldCount > buckets.length) this.rehash(4 * buckets.length)
+    if (++this.oldCount > buckets.length && buckets.length <= FEW_BUCKETS) complete(this.spreadOut(0))
     return address
   }
 
   /**
-   * The old tree equal to any tree. It points the young cells on its way at old halves, which changes no
-   * value and so is safe at any moment, and makes a second visit one lookup.
+   * The old tree equal to any tree, or `Signal.Retry` if the heap `holdsLarge` and the tree is not light. It
+   * points the young cells on its way at old halves, which changes no value and so is safe at any moment, and
+   * makes a second visit one lookup.
    */
   intern(tree: number): number {
+    if (tree < this.young) return tree
+    this.fuel = this.holdsLarge ? BRIEF : 0x3fff_ffff
+    return this.walk(tree, 0)
+  }
+
+  /** Interns some words in place. Any that is not a young address stays as it is. */
+  *internAll(words: Int32Array, from: number, to: number): Work<void> {
+    this.cursor = NIL
+    for (let at = from; (at = this.internSome(words, at, to)) < to; yield) yield* this.spreadOut(0)
+    yield* this.spreadOut(0)
+  }
+
+  /** The old tree equal to a packed one. */
+  *internPacked({ cells, root }: Packed): Work<number> {
+    if (root < SMALL_END) return root
+    yield* this.spreadOut((root - SMALL_END) / 2)
+    const addresses = new Int32Array((root - SMALL_END) / 2 + 1)
+    const old = (half: number): number => (half < SMALL_END ? half : addresses[(half - SMALL_END) >> 1]!)
+    yield* inStrides(SMALL_END, root + 2, (from, to) => {
+      for (let at = from; at < to; at += 2)
+        addresses[(at - SMALL_END) >> 1] = this.oldPair(old(cells[at]!), old(cells[at | 1]!))
+    })
+    return old(root)
+  }
+
+  /** Moves to larger arrays, keeping every old address. No young cell may be in use. */
+  *grow(capacity: number): Work<void> {
+    const cells = new Int32Array(4 * capacity)
+    const chain = new Int32Array(capacity)
+    const heat = new Uint16Array(capacity)
+    yield* copying(this.cells, cells, this.oldTop)
+    yield* copying(this.chain, chain, this.oldTop / 2)
+    yield* copying(this.heat, heat, this.oldTop / 2)
+    this.cells = cells
+    this.chain = chain
+    this.heat = heat
+    this.weights = undefined
+    this.young = this.top = this.end = 2 * capacity
+    this.slack = slackFor(capacity)
+  }
+
+  private internSome(words: Int32Array, at: number, to: number): number {
+    const { young } = this
+    for (this.fuel = STRIDE; at < to && --this.fuel > 0; at++) {
+      if (words[at]! < young) continue
+      const old = this.cursor === NIL ? this.walk(words[at]!, 0) : this.walk(this.cursor, this.depth)
+      if (old < 0) break
+      words[at] = old
+      this.cursor = NIL
+    }
+    return at
+  }
+
+  private walk(address: number, depth: number): number {
     const { cells, young } = this
-    if (tree < young) return tree
-    for (let address = tree, depth = 0; ; ) {
+    for (let { fuel } = this; fuel > 0; fuel--) {
       const head = cells[address]!
       const tail = cells[address | 1]!
       if (head >= young || tail >= young) {
@@ -138,95 +207,37 @@ export class Heap {
         continue
       }
       const old = this.oldPair(head, tail)
-      if (depth === 0) return old
+      if (depth === 0) {
+        this.fuel = fuel
+        return old
+      }
       const half = this.pending[--depth]!
       cells[half] = old
       address = half & ~1
     }
+    this.cursor = address
+    this.depth = depth
+    return Signal.Retry
   }
 
-  /** The old tree equal to a packed one. */
-  internPacked({ cells, root }: Packed): number {
-    const addresses = new Int32Array(root / 2 + 1)
-    const expected = this.oldCount + (root - SMALL_END) / 2
-    if (expected > this.buckets.length) this.rehash(2 ** Math.ceil(Math.log2(expected)))
-    for (let id = 0; id < SMALL_TREES; id++) addresses[id] = 2 * id
-    for (let at = SMALL_END; at <= root; at += 2) {
-      addresses[at >> 1] = this.oldPair(addresses[cells[at]! >> 1]!, addresses[cells[at | 1]! >> 1]!)
-    }
-    return addresses[root >> 1]!
-  }
-
-  /** Frees the old cells that the roots do not reach. No young cell may be in use. */
-  sweep(roots: ReadonlyArray<ArrayLike<number>>): void {
-    const marks = new Uint8Array(this.oldTop / 2)
-    for (const list of roots) for (let at = 0; at < list.length; at++) this.mark(list[at]!, marks)
-    while (this.oldTop > FIRST_OLD && marks[this.oldTop / 2 - 1] === 0) this.oldTop -= 2
-    this.heat.fill(0, this.oldTop / 2, marks.length)
-    this.weights?.fill(0, this.oldTop / 2, marks.length)
-
-    const { cells, chain, heat, weights } = this
-    const buckets = this.buckets.fill(NIL)
-    let freeList = NIL
-    let count = 0
-    for (let cell = this.oldTop / 2 - 1; cell >= FIRST_OLD / 2; cell--) {
-      if (marks[cell] === 0) {
-        chain[cell] = freeList
-        freeList = 2 * cell
-        heat[cell] = 0
-        if (weights !== undefined) weights[cell] = 0
-      } else {
-        const bucket = hash(cells[2 * cell]!, cells[2 * cell + 1]!) & (buckets.length - 1)
-        chain[cell] = buckets[bucket]!
-        buckets[bucket] = 2 * cell
-        count++
-      }
-    }
-    this.freeList = freeList
-    this.oldCount = count
-  }
-
-  /** Moves to larger arrays, keeping every old address. No young cell may be in use. */
-  grow(capacity: number): void {
-    const used = this.oldTop / 2
-    const cells = enlarged(this.cells, 4 * capacity, this.oldTop)
-    const chain = enlarged(this.chain, capacity, used)
-    const heat = new Uint16Array(capacity)
-    heat.set(this.heat.subarray(0, used))
-    this.cells = cells
-    this.chain = chain
-    this.heat = heat
-    this.weights = undefined
-    this.young = this.top = this.end = 2 * capacity
-    this.slack = slackFor(capacity)
-  }
-
-  private mark(root: number, marks: Uint8Array): void {
-    const { cells } = this
-    for (let address = root, depth = 0; ; ) {
-      if (address >= FIRST_OLD && marks[address >> 1] === 0) {
-        marks[address >> 1] = 1
-        if (depth === this.pending.length) this.pending = enlarged(this.pending, 4 * depth, depth)
-        this.pending[depth++] = cells[address | 1]!
-        address = cells[address]!
-      } else if (depth === 0) return
-      else address = this.pending[--depth]!
-    }
-  }
-
-  private rehash(size: number): void {
-    const { cells, chain } = this
-    const before = this.buckets
+  /** Sees that there is a bucket for each old cell, and for `more`. */
+  private *spreadOut(more: number): Work<void> {
+    const { cells, chain, buckets: before } = this
+    if (this.oldCount + more <= before.length) return
+    const size = Math.max(4 * before.length, 2 ** Math.ceil(Math.log2(this.oldCount + more)))
     const buckets = new Int32Array(size)
-    for (let at = 0; at < before.length; at++) {
-      for (let address = before[at]!; address !== NIL; ) {
-        const next = chain[address >> 1]!
-        const bucket = hash(cells[address]!, cells[address | 1]!) & (size - 1)
-        chain[address >> 1] = buckets[bucket]!
-        buckets[bucket] = address
-        address = next
+    const move = (from: number, to: number): void => {
+      for (let at = from; at < to; at++) {
+        for (let address = before[at]!; address !== NIL; ) {
+          const next = chain[address >> 1]!
+          const bucket = hash(cells[address]!, cells[address | 1]!) & (size - 1)
+          chain[address >> 1] = buckets[bucket]!
+          buckets[bucket] = address
+          address = next
+        }
       }
     }
+    yield* inStrides(0, before.length, move, STRIDE / 4)
     this.buckets = buckets
   }
 }
@@ -234,10 +245,5 @@ export class Heap {
 const slackFor = (capacity: number): number => Math.min(capacity >> 3, 1 << 17)
 
 /** Linear in the tail, so that the cells of a long list fall in neighbouring buckets and stay in cache. */
-const hash = (head: number, tail: number): number => ((Math.imul(head, 0x9e3779b1) >>> 4) + (tail >> 1)) | 0
-
-export const enlarged = (array: Int32Array, length: number, used: number): Int32Array<ArrayBuffer> => {
-  const larger = new Int32Array(length)
-  larger.set(array.subarray(0, used))
-  return larger
-}
+export const hash = (head: number, tail: number): number =>
+  ((Math.imul(head, 0x9e3779b1) >>> 4) + (tail >> 1)) | 0

@@ -2,7 +2,7 @@
  * The machine's own stack. A frame is some words with its kind on top. Each word is an address or too low to
  * be mistaken for a collectable one, so the collector needs no map of the frames.
  */
-import { enlarged } from "./heap.js"
+import { copying, enlarged, type Work } from "../../tree/work.js"
 
 /** Each kind of frame, with its words, and what it does with the value `v` that comes back to it. */
 export const enum Frame {
@@ -56,6 +56,8 @@ export const enum Frame {
   Merge,
   /** `~row`: go back to that row of the profile. */
   Profile,
+  /** `~call ~epoch ~steps`: give v, and perhaps remember it as the answer to that call. */
+  Remember,
 }
 
 /** How many words lie under a frame's kind. */
@@ -76,6 +78,7 @@ export const wordsUnder = (frame: Frame): number => {
     case Frame.Profile:
       return 1
     case Frame.Merge:
+    case Frame.Remember:
       return 3
     default:
       return 2
@@ -111,6 +114,11 @@ export class Stack {
     this.push1(frame, b)
   }
 
+  push3(frame: Frame, a: number, b: number, c: number): void {
+    this.words[this.top++] = a
+    this.push2(frame, b, c)
+  }
+
   pop(): number {
     return this.words[--this.top]!
   }
@@ -122,18 +130,32 @@ export class Stack {
 
   /** Puts the spilled frames in their place. */
   unspill(): void {
-    this.reserve(this.spilled.length)
+    const needed = this.top + this.spilled.length + MARGIN
+    if (needed > this.words.length) this.words = enlarged(this.words, 3 * needed, this.top)
     while (this.spilled.length > 0) this.words[this.top++] = this.spilled.pop()!
+  }
+
+  /** Drops the words above a height. */
+  cutTo(top: number): void {
+    this.top = top
+    if (top < this.settled) this.settled = top
+  }
+
+  /** Moves to a larger array if this one is nearly full. */
+  *enlarge(): Work<void> {
+    if (this.top + MARGIN <= this.room) return
+    const words = new Int32Array(3 * (this.top + 2 * MARGIN))
+    yield* copying(this.words, words, this.top)
+    this.words = words
   }
 
   /** Lets the stack get deeper before the next pause, but no deeper than `maxWords`. */
   extend(maxWords: number): void {
-    this.reserve(MARGIN)
-    this.limit = Math.min(this.words.length - MARGIN, Math.floor(maxWords))
+    this.limit = Math.min(this.room, Math.floor(maxWords))
   }
 
-  private reserve(count: number): void {
-    const needed = this.top + count + MARGIN
-    if (needed > this.words.length) this.words = enlarged(this.words, 3 * needed, this.top)
+  /** A large stack keeps enough spare for any spill, so that `unspill` never has to copy it. */
+  private get room(): number {
+    return this.words.length - Math.max(MARGIN, this.words.length >> 3)
   }
 }

@@ -1,56 +1,67 @@
+/** How many pairs a tree spells, as a list of bits. Every weight that is found is kept until its cell is freed. */
 import { smallWeights } from "../../tree/smallTrees.js"
+import { enlarged, STRIDE, type Work } from "../../tree/work.js"
 import { type Heap, NIL, POISON, UNIT } from "./heap.js"
 import { Signal } from "./signals.js"
 
 /** The C avram counts in 64 bits. */
 const COUNTER_LIMIT = 2n ** 64n
 
-/** How many pairs a tree spells, as a list of bits. */
-export const weight = (heap: Heap, tree: number): number => {
-  const root = heap.intern(tree)
-  const estimate = estimateWeight(heap, root)
+/** A weight over 2^53 is rounded, but by far less than this, so the remainder by it tells the rest. */
+const MODULUS = 2 ** 52
+
+/** The weight of an old tree if it is known already, or else `Signal.Retry`. */
+export const knownWeight = (heap: Heap, root: number): number => {
+  const count = root < POISON ? smallWeights[root >> 1]! : heap.weights?.[root >> 1] || Infinity
+  return count < Number.MAX_SAFE_INTEGER ? bitsOf(heap, count) : Signal.Retry
+}
+
+/** The weight of an old tree. */
+export function* weight(heap: Heap, root: number): Work<number> {
+  const estimate = yield* tally(heap, root, (heap.weights ??= table(heap.capacity)), Infinity)
+  if (estimate < Number.MAX_SAFE_INTEGER) return bitsOf(heap, estimate)
   if (estimate > 2 ** 65) return Signal.CounterOverflow
-  const count = estimate < Number.MAX_SAFE_INTEGER ? estimate : exactWeight(heap, root, new Map())
-  if (count >= COUNTER_LIMIT) return Signal.CounterOverflow
+  const remainder = yield* tally(heap, root, table(heap.oldTop / 2), MODULUS)
+  const count = BigInt(Math.round((estimate - remainder) / MODULUS)) * BigInt(MODULUS) + BigInt(remainder)
+  return count < COUNTER_LIMIT ? bitsOf(heap, count) : Signal.CounterOverflow
+}
+
+const table = (size: number): Float64Array => {
+  const weights = new Float64Array(size)
+  weights.set(smallWeights)
+  return weights
+}
+
+const bitsOf = (heap: Heap, count: number | bigint): number => {
   let bits = NIL
   if (count > 0) for (const bit of count.toString(2)) bits = heap.pair(bit === "1" ? UNIT : NIL, bits)
   return bits
 }
 
-/** The weight of an old tree, rounded if it is over 2^53. Every weight that it finds is kept. */
-const estimateWeight = (heap: Heap, root: number): number => {
-  if (root < POISON) return smallWeights[root >> 1]!
+/** Fills in the weights beneath a root, each brought into the range from 1 to the modulus. */
+function* tally(heap: Heap, root: number, weights: Float64Array, modulus: number): Work<number> {
   const { cells } = heap
-  if (heap.weights === undefined) {
-    heap.weights = new Float64Array(heap.capacity)
-    heap.weights.set(smallWeights)
+  let pending = new Int32Array(16)
+  let depth = 0
+  const advance = (address: number): number => {
+    let fuel = STRIDE
+    for (; fuel > 0 && address !== NIL; fuel--) {
+      const head = cells[address]!
+      const tail = cells[address | 1]!
+      const unknown = head !== NIL && weights[head >> 1] === 0 ? head : weights[tail >> 1] === 0 ? tail : NIL
+      if (unknown === NIL) {
+        const halves = weights[head >> 1]! + weights[tail >> 1]!
+        weights[address >> 1] = (halves >= modulus && modulus < Infinity ? halves % modulus : halves) + 1
+        address = depth === 0 ? NIL : pending[--depth]!
+      } else {
+        if (depth === pending.length) pending = enlarged(pending, 8 * depth, depth)
+        pending[depth++] = address
+        address = unknown
+      }
+    }
+    heap.charge(STRIDE - fuel)
+    return address
   }
-  const { weights } = heap
-  const pending = [root]
-  while (weights[root >> 1] === 0) {
-    const address = pending[pending.length - 1]!
-    const head = cells[address]!
-    const tail = cells[address | 1]!
-    if (head !== NIL && weights[head >> 1] === 0) pending.push(head)
-    else if (tail !== NIL && weights[tail >> 1] === 0) pending.push(tail)
-    else weights[pending.pop()! >> 1] = weights[head >> 1]! + weights[tail >> 1]! + 1
-  }
+  for (let address = root; (address = advance(address)) !== NIL; ) yield
   return weights[root >> 1]!
-}
-
-/** Redoes in big integers the sums that `estimateWeight` rounded. */
-const exactWeight = (heap: Heap, root: number, exact: Map<number, bigint>): bigint => {
-  const known = (address: number): bigint | undefined => {
-    const estimate = heap.weights![address >> 1]!
-    return estimate < Number.MAX_SAFE_INTEGER ? BigInt(estimate) : exact.get(address)
-  }
-  for (const pending = [root]; pending.length > 0; heap.charge(16)) {
-    const address = pending[pending.length - 1]!
-    const head = known(heap.cells[address]!)
-    const tail = known(heap.cells[address | 1]!)
-    if (head === undefined) pending.push(heap.cells[address]!)
-    else if (tail === undefined) pending.push(heap.cells[address | 1]!)
-    else exact.set(pending.pop()!, head + tail + 1n)
-  }
-  return exact.get(root)!
 }

@@ -1,7 +1,14 @@
-/** What happens at a pause: collecting, growing, and holding the machine to its limits. */
+/**
+ * What happens at a pause: collecting, growing, and holding an application to its limits. All of it is done for
+ * the application whose turn it is, as a chore, with every tree in use on some stack.
+ */
 import type { MemoryOverflow } from "../../services/errors/machine.js"
+import { isOutOfMemory } from "../../services/outOfMemory.js"
+import type { Work } from "../../tree/work.js"
 import { NIL } from "../heap/heap.js"
 import { MAX_FRAME_WORDS } from "../heap/stack.js"
+import { Sweep } from "../heap/sweep.js"
+import type { Call } from "../interpreter/call.js"
 import type { Vm } from "../interpreter/vm.js"
 
 /** What a cell counts for against the memory limit: itself, its young twin, and its place in each table. */
@@ -18,83 +25,122 @@ const MAX_CAPACITY = 2 ** 28 - 1024
 
 const maxCells = (vm: Vm): number => Math.min(vm.limits.memory / BYTES_PER_CELL, MAX_CAPACITY / 2)
 
+const maxWords = ({ limits }: Vm): number =>
+  Math.min(MAX_FRAME_WORDS * limits.recursionDepth, limits.memory / BYTES_PER_WORD)
+
+/** Says whether the host had the memory for some work. */
+function* hasMemoryFor(work: Work<void>): Work<boolean> {
+  try {
+    yield* work
+    return true
+  } catch (thrown) {
+    if (isOutOfMemory(thrown)) return false
+    throw thrown
+  }
+}
+
 /** Makes the heap larger, if the limit and the host allow. The young space must be empty. */
-const grow = (vm: Vm, atLeast: number): boolean => {
+function* grow(vm: Vm, atLeast: number): Work<boolean> {
   const { heap } = vm
-  const largest = Math.max(16 * Math.ceil(maxCells(vm) / 8), 1 << 16)
+  const largest = Math.min(Math.max(16 * Math.ceil(maxCells(vm) / 8), 1 << 16) * vm.calls.size, MAX_CAPACITY)
   let capacity = GROWTH * heap.capacity
   while (capacity < atLeast) capacity *= GROWTH
   for (capacity = Math.min(capacity, largest); capacity > heap.capacity; capacity >>= 1) {
-    try {
-      heap.grow(capacity)
-    } catch {
-      // The host has less address space than that.
-      continue
-    }
+    if (!(yield* hasMemoryFor(heap.grow(capacity)))) continue
     vm.hot.discard()
     return true
   }
   return false
 }
 
-/** Empties the young space. Every tree in use must be on the stack. */
-const collectYoung = (vm: Vm): void => {
-  const { heap, stack } = vm
-  const { words, top } = stack
-  for (let at = Math.max(stack.settled - MAX_FRAME_WORDS, 0); at < top; at++) {
-    if (words[at]! >= heap.young) words[at] = heap.intern(words[at]!)
-  }
-  stack.settled = top
+/** Empties the young space, and leaves as much of the window as there was. */
+export function* collectYoung(vm: Vm): Work<void> {
+  const { heap, stack, call } = vm
+  // The stack's margin has room for this.
+  stack.words[stack.top] = call.exception
+  yield* heap.internAll(stack.words, Math.max(stack.settled - MAX_FRAME_WORDS, 0), stack.top + 1)
+  call.exception = stack.words[stack.top]!
+  stack.settled = stack.top
+  call.cells += heap.oldCount - vm.counted.cells
+  vm.counted.cells = heap.oldCount
+  const left = heap.limit - heap.top
   heap.top = heap.young
+  heap.holdsLarge = false
+  allow(vm, left)
 }
 
-const sweep = (vm: Vm): void => {
-  const { heap, stack } = vm
+function* sweep(vm: Vm): Work<void> {
+  vm.sweeps++
   vm.functions.clear()
   vm.tables.clear()
+  vm.memo.forget()
   vm.profiler?.forgetAddresses()
-  heap.sweep([stack.words.subarray(0, stack.top), [vm.program], vm.hot.roots])
-  vm.sweepAt = Math.max(2 * heap.oldCount + stack.top, vm.tuning.minSweep)
+  const marking = new Sweep(vm.heap)
+  yield* marking.keep([vm.program])
+  let words = 0
+  for (const call of vm.calls) {
+    const { stack } = call
+    words += stack.top
+    call.cells =
+      (yield* marking.keep(stack.words.subarray(0, stack.top))) + (yield* marking.keep([call.exception]))
+  }
+  yield* marking.keep(vm.hot.roots)
+  yield* marking.finish()
+  vm.counted.cells = vm.heap.oldCount
+  vm.sweepAt = Math.max(2 * vm.heap.oldCount + words, vm.tuning.minSweep)
 }
 
 /** Collects, and makes room for `wanted` cells and a window of work. Gives nil, or `Signal.MemoryOverflow`. */
-export const makeRoom = (vm: Vm, wanted: number): number => {
-  const { heap, stack, limits } = vm
+export function* makeRoom(vm: Vm, wanted: number): Work<number> {
+  const { heap, stack, call } = vm
   const isOutrun = vm.program !== NIL && heap.top > heap.limit && heap.room < vm.tuning.window
-  heap.wanted = 0
-  collectYoung(vm)
-  const allowed = maxCells(vm) - (stack.top * BYTES_PER_WORD) / BYTES_PER_CELL
+  call.wanted = 0
+  yield* collectYoung(vm)
+  const words = call.outer.words + stack.top
+  const allowed =
+    maxCells(vm) - (words * BYTES_PER_WORD) / BYTES_PER_CELL - vm.programCells - call.outer.cells
   // Sweeping as soon as the limit is passed would sweep for ever just below it.
   const tolerated = vm.hasOverflowed ? 0 : allowed + maxCells(vm) / 4
-  const isTight = heap.oldCount + wanted > tolerated
+  const isTight =
+    call.cells + wanted > tolerated || heap.oldCount + wanted > 1.25 * maxCells(vm) * vm.calls.size
   // Generated code holds on to its constants, which may be all that keeps them alive.
   if (isTight || vm.hot.isFull) vm.hot.discard()
-  const needsSweep = isTight || heap.oldCount > vm.sweepAt
-  if (needsSweep) sweep(vm)
+  const isSwept = isTight || heap.oldCount > vm.sweepAt
+  if (isSwept) yield* sweep(vm)
   vm.hasOverflowed = false
 
   let overflow: MemoryOverflow["limit"] | undefined
-  if (stack.top > MAX_FRAME_WORDS * limits.recursionDepth) overflow = "recursionDepth"
-  else if (allowed < 0 || (needsSweep && heap.oldCount + wanted > allowed)) overflow = "memory"
+  if (words > MAX_FRAME_WORDS * vm.limits.recursionDepth) overflow = "recursionDepth"
+  else if (allowed < 0 || (isSwept && call.cells + wanted > allowed)) overflow = "memory"
   else {
-    if (isOutrun && heap.capacity < WORKING_CAPACITY) grow(vm, 0)
-    while (heap.room < wanted + heap.capacity / 4 && grow(vm, 1.6 * wanted));
-    if (heap.room < wanted + heap.slack) overflow = "memory"
+    if (isOutrun && heap.capacity < WORKING_CAPACITY) yield* grow(vm, 0)
+    while (heap.room < wanted + heap.capacity / 4 && (yield* grow(vm, 1.6 * wanted)));
+    // The host may have less than the limit allows.
+    if (heap.room < wanted + heap.slack && !isSwept) yield* sweep(vm)
+    if (heap.room < wanted + heap.slack || !(yield* hasMemoryFor(stack.enlarge()))) overflow = "memory"
+    if (vm.program !== NIL) yield* hasMemoryFor(vm.memo.fit(maxWords(vm)))
   }
   openWindow(vm)
   return overflow === undefined ? NIL : vm.overflow(overflow)
 }
 
-/** Sets the limits at which the next pause comes. */
-export const openWindow = (vm: Vm): void => {
-  const { heap, stack, limits } = vm
+/** Has the next pause come after so much work. */
+const allow = ({ heap }: Vm, work: number): void => {
   heap.end = heap.young + 2 * Math.max(heap.room, 0)
-  const window = Math.min(vm.tuning.window, Math.max(Math.floor(maxCells(vm) / 2), 1024))
-  heap.setLimit(Math.min(heap.top + window, heap.end))
-  const maxWords = Math.min(MAX_FRAME_WORDS * limits.recursionDepth, limits.memory / BYTES_PER_WORD)
-  stack.extend(Math.max(maxWords, 0))
+  heap.setLimit(Math.max(Math.min(heap.top + work, heap.end), 0))
 }
 
-/** An estimate of the bytes that the machine holds. */
-export const memoryInUse = (vm: Vm): number =>
-  vm.heap.oldCount * BYTES_PER_CELL + vm.stack.top * BYTES_PER_WORD
+export const limitStack = (vm: Vm): void => {
+  const { cells, words } = vm.call.outer
+  vm.stack.extend(cells > maxCells(vm) ? 0 : Math.max(maxWords(vm) - words, 0))
+}
+
+/** Sets the limits at which the next pause comes. */
+export const openWindow = (vm: Vm): void => {
+  allow(vm, Math.min(vm.tuning.window, Math.max(Math.floor(maxCells(vm) / 2), 1024)))
+  limitStack(vm)
+}
+
+/** An estimate of the bytes that an application holds. */
+export const memoryInUse = (vm: Vm, call: Call): number =>
+  (vm.programCells + call.cells) * BYTES_PER_CELL + call.stack.top * BYTES_PER_WORD

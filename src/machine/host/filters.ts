@@ -1,16 +1,20 @@
-/** Programs as filters of bytes. A line or byte that needs no pause is answered without touching Effect. */
-import * as Effect from "effect/Effect"
+/** Programs as filters of bytes. A line or byte that needs no pause is answered in one plain loop. */
 import * as Option from "effect/Option"
 import { LINE_FEED } from "../../data/ascii.js"
 import { concat } from "../../services/bytes.js"
 import type { ByteSink, ByteSource } from "../../services/channels.js"
 import { InvalidTextFormat } from "../../services/errors/data.js"
 import { MemoryOverflow } from "../../services/errors/machine.js"
-import { takeString } from "./arguments.js"
+import { failWith, type Task, waitFor } from "../../services/tasks.js"
 import { NIL } from "../heap/heap.js"
-import { begin, type Failure, finish } from "./session.js"
-import { Output } from "./textOutput.js"
+import { Frame } from "../heap/stack.js"
+import type { Call } from "../interpreter/call.js"
 import type { Vm } from "../interpreter/vm.js"
+import type { Failure } from "../library/callBack.js"
+import { type Body, enter, finish, proceed, resume } from "./application.js"
+import { takeShortString, takeString } from "./arguments.js"
+import { asChore, countSteps, take } from "./custody.js"
+import { Output } from "./textOutput.js"
 
 /** Output is written once there is this much, and whenever the next result may take a while. */
 const FLUSH_SIZE = 1 << 16
@@ -18,57 +22,87 @@ const FLUSH_SIZE = 1 << 16
 /** Like signals, these stand in place of an address. */
 const NEEDS_INPUT = -100
 const ENDED = -101
+const FULL = -102
 
 interface Filter {
   /** Takes the next chunk, or none at the end of the input. */
   feed(chunk: Uint8Array | undefined): MemoryOverflow | undefined
-  /** Gives what `begin` gives for the next application, or NEEDS_INPUT or ENDED. */
-  next(): number
-  /** Writes what a result calls for, or gives the place of an item that is no character. */
-  write(result: number, output: Output): number | undefined
+  /** Gives the next argument, `NEEDS_INPUT` or `ENDED`; or else the bytes of a string that needs a pause to take in. */
+  next(): number | Uint8Array
+  /** Takes a result, and gives the string to write. */
+  accept(result: number): number
+  /** Whether a line break follows that string. */
+  readonly endsInBreak: boolean
 }
 
-const drive = Effect.fnUntraced(function* <E1, E2>(
+/** Applies the program and writes the results while that needs no pause. Gives a string, or what it stopped at. */
+const runPlainly = (vm: Vm, filter: Filter, output: Output): number | Uint8Array => {
+  while (output.length < FLUSH_SIZE) {
+    const argument = filter.next()
+    if (typeof argument !== "number" || argument < 0) return argument
+    vm.profiler?.begin()
+    vm.stack.push(Frame.Return)
+    const result = proceed(vm, vm.program, argument)
+    if (result < 0) return result
+    const string = filter.accept(result)
+    if (!output.putShort(string)) return string
+    if (filter.endsInBreak) output.putByte(LINE_FEED)
+  }
+  return FULL
+}
+
+function* drive<E1, E2>(
   vm: Vm,
+  call: Call,
   filter: Filter,
   source: ByteSource<E1>,
   sink: ByteSink<E2>,
-) {
+): Task<void, Failure | InvalidTextFormat | E1 | E2> {
   const output = new Output(vm)
-  const flush = Effect.suspend(() => (output.length === 0 ? Effect.void : sink.write(output.take())))
-  let invalidAt: number | undefined
-  /** Writes a result, and those after it while they come without waiting. Gives the first that it did not. */
-  const writeResults = (first: number): number => {
-    let result = first
-    while (result >= 0 && invalidAt === undefined && output.length < FLUSH_SIZE) {
-      invalidAt = filter.write(result, output)
-      if (invalidAt === undefined) result = filter.next()
-    }
-    return result
+  function* flush(): Task<void, E2> {
+    if (output.length > 0) yield* waitFor(sink.write(output.take()))
+  }
+  function* write(string: number): Task<void, InvalidTextFormat | E2> {
+    const index = yield* asChore(vm, call, output.putString(string))
+    if (index === undefined) return filter.endsInBreak ? output.putByte(LINE_FEED) : undefined
+    yield* flush()
+    yield* failWith(new InvalidTextFormat({ index, code: 2 }))
   }
 
-  for (let result = filter.next(); ; ) {
-    result = writeResults(result)
-    yield* flush
-    if (invalidAt !== undefined) return yield* new InvalidTextFormat({ index: invalidAt, code: 2 })
-    if (result === ENDED) return
-    if (result !== NEEDS_INPUT) result = yield* finish(vm, result)
-    else {
-      const overflow = filter.feed(Option.getOrUndefined(yield* source.read))
-      if (overflow !== undefined) return yield* overflow
-      result = filter.next()
+  for (;;) {
+    yield* take(vm, call)
+    let stop = runPlainly(vm, filter, output)
+    countSteps(vm)
+    if (typeof stop === "number" && stop >= 0) {
+      yield* write(stop)
+      continue
     }
+    // Writing may lose the machine, and with it the knowledge of why it paused.
+    const hasChore = vm.chore !== undefined
+    yield* flush()
+    if (typeof stop !== "number") {
+      enter(vm, call)
+      yield* takeString(vm, call, stop)
+      stop = yield* resume(vm, call)
+    } else if (hasChore) stop = yield* resume(vm, call)
+    else yield* take(vm, call)
+
+    if (stop === ENDED) return
+    if (stop === NEEDS_INPUT) {
+      const overflow = filter.feed(Option.getOrUndefined(yield* waitFor(source.read)))
+      if (overflow !== undefined) yield* failWith(overflow)
+    } else if (stop !== FULL) yield* write(filter.accept(yield* finish(vm, call, stop)))
   }
-})
+}
 
 class LineMap implements Filter {
+  endsInBreak = false
   private chunk: Uint8Array = new Uint8Array(0)
   private at = 0
   /** The start of a line that goes on in a later chunk. */
   private held: Array<Uint8Array> = []
   private heldSize = 0
   private input: "unread" | "open" | "ended" | "spent" = "unread"
-  private endsInBreak = false
 
   constructor(private readonly vm: Vm) {}
 
@@ -83,7 +117,7 @@ class LineMap implements Filter {
     return this.heldSize > memory / 8 ? new MemoryOverflow({ limit: "memory" }) : undefined
   }
 
-  next(): number {
+  next(): number | Uint8Array {
     if (this.input === "spent") return ENDED
     const { vm, chunk, at } = this
     let end = chunk.indexOf(LINE_FEED, at)
@@ -94,25 +128,26 @@ class LineMap implements Filter {
       end = 0
     }
     this.at = end + 1
-    if (this.heldSize === 0) return begin(vm, vm.program, takeString(vm, chunk, at, end))
+    if (this.heldSize === 0) {
+      const string = takeShortString(vm, chunk, at, end)
+      return string >= 0 ? string : chunk.subarray(at, end)
+    }
     const line = concat([...this.held, chunk.subarray(0, end)])
     this.held = []
     this.heldSize = 0
-    return begin(vm, vm.program, takeString(vm, line, 0, line.length))
+    return line
   }
 
-  write(result: number, output: Output): number | undefined {
-    const invalidAt = output.putString(result)
-    if (invalidAt === undefined && this.endsInBreak) output.putByte(LINE_FEED)
-    return invalidAt
+  accept(result: number): number {
+    return result
   }
 }
 
+/** The last result, a state paired with output or nil to stop, is kept in a frame at the bottom of the stack. */
 class ByteTransducer implements Filter {
+  readonly endsInBreak = false
   private chunk: Uint8Array | undefined = new Uint8Array(0)
   private at = 0
-  /** The last result, which is a state paired with output, or nil to stop. Nothing collects until it is used. */
-  private turn: number | undefined
 
   constructor(private readonly vm: Vm) {}
 
@@ -122,26 +157,29 @@ class ByteTransducer implements Filter {
   }
 
   next(): number {
-    const { vm, chunk, turn } = this
-    if (turn === undefined) return begin(vm, vm.program, NIL)
+    const { vm, chunk } = this
+    if (vm.stack.top === 0) return NIL
+    const turn = vm.stack.words[0]!
     if (turn === NIL) return ENDED
     if (this.at === chunk?.length) return NEEDS_INPUT
     const character = chunk === undefined ? NIL : 2 * vm.table.ids[chunk[this.at++]!]!
-    return begin(vm, vm.program, vm.heap.pair(vm.heap.cells[turn]!, character))
+    return vm.heap.pair(vm.heap.cells[turn]!, character)
   }
 
-  write(result: number, output: Output): number | undefined {
-    this.turn = result
-    return result === NIL ? undefined : output.putString(this.vm.heap.cells[result | 1]!)
+  accept(result: number): number {
+    const { stack, heap } = this.vm
+    stack.cutTo(0)
+    stack.push1(Frame.Join, result)
+    return result === NIL ? NIL : heap.cells[result | 1]!
   }
 }
 
 type Run = <E1, E2>(
-  vm: Vm,
   source: ByteSource<E1>,
   sink: ByteSink<E2>,
-) => Effect.Effect<void, Failure | InvalidTextFormat | E1 | E2>
+) => Body<void, Failure | InvalidTextFormat | E1 | E2>
 
-export const mapLines: Run = (vm, source, sink) => drive(vm, new LineMap(vm), source, sink)
+export const mapLines: Run = (source, sink) => (vm, call) => drive(vm, call, new LineMap(vm), source, sink)
 
-export const transduceBytes: Run = (vm, source, sink) => drive(vm, new ByteTransducer(vm), source, sink)
+export const transduceBytes: Run = (source, sink) => (vm, call) =>
+  drive(vm, call, new ByteTransducer(vm), source, sink)

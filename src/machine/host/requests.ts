@@ -1,104 +1,83 @@
-/** The combinators that reach outside the machine: `library`, `have` and `interact`. */
+/** The combinators that reach outside the machine: `library`, `have`, `interact`, and a note that spreads work. */
 import * as Effect from "effect/Effect"
-import { standardTable } from "../../data/characters.js"
-import { fromIterable, join, type Tree } from "../../tree/Tree.js"
-import { type InteractionError, LibraryError, MemoryOverflow } from "../../services/errors/machine.js"
-import { converse } from "../../interaction/dialogue.js"
-import { PassedOn } from "../library/callBack.js"
-import { entriesOf, type Functions, type Library, type LibraryFunction } from "../library/definition.js"
+import * as Either from "effect/Either"
+import * as Option from "effect/Option"
 import { Op } from "../../code/forms.js"
-import { linesOfText, listOfText, textOfList } from "./messageText.js"
-import type { Failure } from "./session.js"
+import { type InteractionError, type LibraryError, MemoryOverflow } from "../../services/errors/machine.js"
+import { type Task, waitFor } from "../../services/tasks.js"
+import type { Tree } from "../../tree/Tree.js"
+import { Frame } from "../heap/stack.js"
+import type { Call } from "../interpreter/call.js"
+import { granularityOf } from "../interpreter/notes.js"
 import type { Vm } from "../interpreter/vm.js"
+import { traitsOf } from "../library/builtIn.js"
+import { Caller, type Failure, PassedOn, type Waiting } from "../library/callBack.js"
+import { takeTree } from "./arguments.js"
+import { find, have } from "./catalogue.js"
+import { take } from "./custody.js"
+import { converse } from "./dialogues.js"
+import { linesOfText } from "./messageText.js"
+import { treeAt } from "./results.js"
 
-export type Answer =
-  | { readonly _tag: "Value" | "Exception"; readonly tree: Tree }
-  | { readonly _tag: "Overflow"; readonly limit: MemoryOverflow["limit"] }
+type Refusal = Failure | LibraryError | InteractionError
 
-type ApplyNested = (program: number, argument: Tree) => Effect.Effect<Tree, Failure>
+/** Undefined leaves a noted function to the machine. */
+type Answer = Either.Either<Tree, Refusal> | undefined
 
-/** Works out the request in the top frame, which it leaves there. */
-export const answerRequest = (vm: Vm, applyNested: ApplyNested): Effect.Effect<Answer> =>
-  Effect.match(
-    Effect.mapError(perform(vm, applyNested), (error) => (error instanceof PassedOn ? error.cause : error)),
-    {
-      onSuccess: (tree): Answer => ({ _tag: "Value", tree }),
-      onFailure: (error): Answer =>
-        error._tag === "MemoryOverflow"
-          ? { _tag: "Overflow", limit: error.limit }
-          : {
-              _tag: "Exception",
-              tree: error._tag === "UncaughtException" ? error.exception : linesOfText(error.lines, vm.table),
-            },
-    },
+/** Answers the request on top of the stack, and has the application go on with the answer. */
+export function* serve(vm: Vm, call: Call, waiting: Waiting): Task<void> {
+  const { stack } = call
+  const program = stack.words[stack.top - 3]!
+  const answer = call.answer ?? (yield* answerTo(vm, call, program, waiting))
+  call.answer = undefined
+  yield* take(vm, call)
+  const argument = stack.words[stack.top - 2]!
+  stack.cutTo(stack.top - 3)
+  if (answer === undefined) return stack.push2(Frame.Evaluate, vm.operand(program, Op.Note, 0), argument)
+  if (Either.isRight(answer)) return yield* takeTree(vm, call, answer.right)
+  const error = answer.left instanceof PassedOn ? answer.left.cause : answer.left
+  if (error._tag === "MemoryOverflow") return call.resumeWith(vm.overflow(error.limit))
+  const exception = error._tag === "UncaughtException" ? error.exception : linesOfText(error.lines, vm.table)
+  yield* takeTree(vm, call, exception, (address) =>
+    call.resumeWith(address < 0 ? address : call.raise(address)),
   )
-
-const perform = (
-  vm: Vm,
-  applyNested: ApplyNested,
-): Effect.Effect<Tree, Failure | LibraryError | InteractionError> => {
-  const { heap, stack, answer } = vm
-  vm.answer = undefined
-  if (answer !== undefined) return answer
-
-  const program = heap.intern(stack.words[stack.top - 3]!)
-  const { cells } = heap
-  const first = cells[cells[program | 1]!]!
-  const second = cells[cells[program | 1]! | 1]!
-  switch (vm.opcodeOf(program)) {
-    case Op.Have:
-      return have(vm, nameAt(vm, cells[first | 1]!), nameAt(vm, cells[second | 1]!))
-    case Op.Interact:
-      return converse((state) => applyNested(cells[cells[second]! | 1]!, state))
-    default: {
-      const argument = vm.treeAt(stack.words[stack.top - 2]!)
-      if (argument === undefined) return Effect.fail(new MemoryOverflow({ limit: "memory" }))
-      const known = vm.functions.get(program)
-      if (known !== undefined) return known.call(argument)
-      return Effect.flatMap(find(vm, nameAt(vm, cells[first]!), nameAt(vm, cells[first | 1]!)), (found) => {
-        vm.functions.set(program, found)
-        return found.call(argument)
-      })
-    }
-  }
 }
 
-/** Names are in the standard characters, whatever version is emulated. */
-const nameAt = (vm: Vm, address: number): string | undefined =>
-  textOfList(vm.treeAt(address) ?? null, standardTable())
-
-const functionsOf = (vm: Vm, library: Library): Effect.Effect<Functions, LibraryError> =>
-  vm.loaded.get(library) ??
-  Effect.flatMap(Effect.either(library.functions), (outcome) => {
-    vm.loaded.set(library, outcome)
-    return outcome
-  })
-
-const find = (
-  vm: Vm,
-  libraryName: string | undefined,
-  name: string | undefined,
-): Effect.Effect<LibraryFunction, LibraryError> => {
-  const library = vm.libraries.find((candidate) => candidate.name === libraryName)
-  if (library === undefined) return Effect.fail(new LibraryError({ lines: ["unrecognized library"] }))
-  return Effect.flatMap(functionsOf(vm, library), (functions) => {
-    const entry = entriesOf(functions).find(([candidate]) => candidate === name)
-    return entry === undefined
-      ? Effect.fail(new LibraryError({ lines: [`unrecognized ${library.name} function name`] }))
-      : Effect.succeed(entry[1])
-  })
-}
-
-const have = Effect.fnUntraced(function* (vm: Vm, libraryName: string | undefined, name: string | undefined) {
-  const found: Array<Tree> = []
-  for (const library of vm.libraries) {
-    if (libraryName !== "*" && libraryName !== library.name) continue
-    const names = entriesOf(yield* Effect.orElseSucceed(functionsOf(vm, library), () => [])).map(
-      ([each]) => each,
-    )
-    for (const match of name === "*" ? names : new Set(names.filter((each) => each === name))) {
-      found.push(join(listOfText(library.name, standardTable()), listOfText(match, standardTable())))
-    }
+function* answerTo(vm: Vm, call: Call, program: number, waiting: Waiting): Task<Answer> {
+  const op = vm.opcodeOf(program)
+  const known = vm.functions.get(program)
+  const operands = vm.operands(program, op)
+  const granularity = op === Op.Note ? granularityOf(vm, program)! : 0
+  const trees: Array<Tree> = []
+  const needed = op === Op.Note ? operands.slice(0, 1) : known === undefined ? operands : []
+  // The argument comes first, since it alone may be young.
+  if (op === Op.Library || op === Op.Note) needed.unshift(call.stack.words[call.stack.top - 2]!)
+  for (const address of needed) {
+    const tree = yield* treeAt(vm, call, address)
+    if (tree === undefined)
+      return op === Op.Note ? undefined : Either.left(new MemoryOverflow({ limit: "memory" }))
+    trees.push(tree)
   }
-  return fromIterable(found)
-})
+  const [first = null, second = null, third = null] = trees
+  const wait = <A>(effect: () => Effect.Effect<A, Refusal>): Task<Either.Either<A, Refusal>> =>
+    waitFor(Effect.either(Effect.provideService(Effect.suspend(effect), Caller, waiting)))
+  const { libraries, spread } = vm.environment
+
+  if (op === Op.Library) {
+    const found = known ? Either.right(known) : yield* wait(() => find(libraries, call, second, third))
+    if (Either.isLeft(found)) return Either.left(found.left)
+    const f = found.right
+    vm.functions.set(program, f)
+    if (!traitsOf(f)?.isRepeatable) vm.memo.taint()
+    return f._tag === "Pure" ? f.call(first) : yield* wait(() => f.call(first))
+  }
+  vm.memo.taint()
+  if (op === Op.Have) return yield* wait(() => have(libraries, call, first, second))
+  if (op === Op.Interact) return yield* wait(() => Effect.flatMap(waiting.prepare(first), converse))
+  const result = yield* wait(() =>
+    spread!({ program: second!, argument: first, granularity, locally: waiting.prepare }),
+  )
+  return Either.isLeft(result)
+    ? Either.left(result.left)
+    : Option.getOrUndefined(Option.map(result.right, Either.right))
+}

@@ -2,8 +2,12 @@
 import { LINE_FEED } from "../../data/ascii.js"
 import { InvalidTextFormat } from "../../services/errors/data.js"
 import { MemoryOverflow } from "../../services/errors/machine.js"
+import { STRIDE, type Work } from "../../tree/work.js"
 import { NIL, POISON } from "../heap/heap.js"
 import type { Vm } from "../interpreter/vm.js"
+
+/** What `putSome` gives for an item that is no character. */
+const NOT_TEXT = -1
 
 /** Bytes on their way out. */
 export class Output {
@@ -17,22 +21,45 @@ export class Output {
     this.bytes[this.length++] = byte
   }
 
+  /** Adds a string's bytes and says so; or, if it is long or is not a string, adds nothing. */
+  putShort(string: number): boolean {
+    const { length } = this
+    if (this.putSome(string) === NIL) return true
+    this.length = length
+    return false
+  }
+
   /** Adds a string's bytes; or adds nothing, and gives the place of an item that is no character. */
-  putString(string: number): number | undefined {
+  *putString(string: number): Work<number | undefined> {
+    const { length } = this
+    let rest = string
+    while ((rest = this.putSome(rest)) > NIL) yield
+    if (rest === NIL) return undefined
+    const index = this.length - length
+    this.length = length
+    return index
+  }
+
+  /** Adds the start of a string, and gives the rest or `NOT_TEXT`. */
+  private putSome(string: number): number {
     const { heap } = this.vm
     const { cells } = heap
     const { codes } = this.vm.table
     let { bytes, length } = this
-    for (let rest = string; rest !== NIL; rest = cells[rest | 1]!) {
+    let rest = string
+    for (const stop = length + STRIDE; rest !== NIL && length < stop; rest = cells[rest | 1]!) {
       const item = cells[rest]!
       const address = item < POISON ? item : heap.intern(item)
-      const code = address < POISON ? codes[address >> 1]! : -1
-      if (code < 0) return length - this.length
+      const code = address >= 0 && address < POISON ? codes[address >> 1]! : -1
+      if (code < 0) {
+        rest = NOT_TEXT
+        break
+      }
       if (length === bytes.length) bytes = this.enlarge()
       bytes[length++] = code
     }
     this.length = length
-    return undefined
+    return rest
   }
 
   /** What has been added since the last time. */
@@ -51,17 +78,20 @@ export class Output {
 }
 
 /** The bytes of a list of strings, with a line break between each two. */
-export const bytesOfLines = (vm: Vm, lines: number): Uint8Array | InvalidTextFormat | MemoryOverflow => {
+export function* bytesOfLines(vm: Vm, lines: number): Work<Uint8Array | InvalidTextFormat | MemoryOverflow> {
   const { cells } = vm.heap
   // The buffer doubles, and both sizes are held for a moment.
   const maxHeld = Math.min(vm.limits.memory / 4, 2 ** 30)
   const output = new Output(vm)
-  for (let rest = lines, line = 0; rest !== NIL; rest = cells[rest | 1]!, line++) {
+  for (let rest = lines, line = 0, yieldAt = 4 * STRIDE; rest !== NIL; rest = cells[rest | 1]!, line++) {
     if (line > 0) output.putByte(LINE_FEED)
-    const index = output.putString(cells[rest]!)
+    const index = output.putShort(cells[rest]!) ? undefined : yield* output.putString(cells[rest]!)
     if (index !== undefined) return new InvalidTextFormat({ line, index, code: 3 })
     if (output.length > vm.limits.outputSize) return new MemoryOverflow({ limit: "outputSize" })
     if (output.length > maxHeld) return new MemoryOverflow({ limit: "memory" })
+    if (output.length < yieldAt) continue
+    yieldAt = output.length + 4 * STRIDE
+    yield
   }
   return output.take()
 }

@@ -2,36 +2,84 @@
  * The combinators and frames that the interpreter's own loop leaves out. Each function here gives a value, a
  * `Signal`, or, through `vm.apply`, a program and the argument to apply it to.
  */
-import { Op } from "../../code/forms.js"
-import { callLibrary } from "./libraryCall.js"
+import { forms, Op } from "../../code/forms.js"
+import type { Work } from "../../tree/work.js"
 import { NIL, UNIT } from "../heap/heap.js"
-import * as lists from "./lists.js"
-import { cat, distribute, equal, member, reverse, singletons, transpose } from "../heap/primitives.js"
+import * as long from "../heap/longLists.js"
+import { cat, distribute, equal, LONG, member, reverse, singletons } from "../heap/primitives.js"
 import { Signal } from "../heap/signals.js"
 import { Frame, wordsUnder } from "../heap/stack.js"
+import { knownWeight, weight } from "../heap/weight.js"
+import { callLibrary } from "./libraryCall.js"
+import * as lists from "./lists.js"
+import { applyNote } from "./notes.js"
 import type { Vm } from "./vm.js"
-import { weight } from "../heap/weight.js"
 
 /** Takes the first step of applying a program. */
 export const start = (vm: Vm, program: number, x: number): number => {
-  const result = dispatch(vm, program, x)
+  const op = vm.opcodeOf(program)
+  const result = dispatch(vm, op, program, x)
   if (result !== Signal.Retry) return result
+  const work = atLength(vm, op, program, x)
+  const step = work.next()
+  if (step.done) return outcomeOf(vm, program, x, step.value)
+  vm.chore = finish(vm, program, x, work)
+  return Signal.Suspended
+}
+
+function* finish(vm: Vm, program: number, x: number, work: long.Long): Work<void> {
+  const result = outcomeOf(vm, program, x, yield* work)
+  if (result !== Signal.Suspended) vm.call.resumeWith(result)
+}
+
+/** Work that wants room is started again after the next collection. */
+const outcomeOf = (vm: Vm, program: number, x: number, result: long.Outcome): number => {
+  if (typeof result === "number") return result
+  vm.call.wanted = result.wanted
+  vm.heap.setLimit(0)
   vm.stack.push2(Frame.Evaluate, program, x)
   return Signal.Suspended
 }
 
-const dispatch = (vm: Vm, program: number, x: number): number => {
+/** What to do where one step was not enough. */
+function* atLength(vm: Vm, op: Op, program: number, x: number): long.Long {
+  const { heap } = vm
+  const head = heap.cells[x]!
+  const tail = heap.cells[x | 1]!
+  switch (op) {
+    case Op.Cat:
+      return yield* long.cat(heap, head, tail)
+    case Op.Member:
+      return yield* long.member(heap, head, tail)
+    case Op.Distribute:
+      return yield* long.distribute(heap, head, tail)
+    case Op.Reverse:
+      return yield* long.reverse(heap, x)
+    case Op.Transpose:
+      return yield* long.transpose(heap, x)
+    case Op.Sort: {
+      const runs = yield* long.singletons(heap, x)
+      if (typeof runs === "number") vm.stack.push1(Frame.Round, program)
+      return runs
+    }
+    case Op.Weight: {
+      const root = heap.intern(x)
+      return root < 0 ? { wanted: 0 } : yield* weight(heap, root)
+    }
+    default:
+      return { wanted: 0 }
+  }
+}
+
+const dispatch = (vm: Vm, op: Op, program: number, x: number): number => {
   const { heap, stack } = vm
   const { cells } = heap
-  const left = cells[program]!
-  const right = cells[program | 1]!
-  // Most operands are halves of these two.
-  const a = cells[right]!
-  const b = cells[right | 1]!
-  switch (vm.opcodeOf(program)) {
+  const count = forms[op]!.operands.length
+  const first = count > 0 ? vm.operand(program, op, 0) : NIL
+  const second = count > 1 ? vm.operand(program, op, 1) : NIL
+  switch (op) {
     case Op.Compare:
-      if (x === NIL) return Signal.InvalidComparison
-      return equal(heap, cells[x]!, cells[x | 1]!) ? UNIT : NIL
+      return x === NIL ? Signal.InvalidComparison : equal(heap, cells[x]!, cells[x | 1]!)
     case Op.Cat:
       return x === NIL ? Signal.InvalidConcatenation : cat(heap, cells[x]!, cells[x | 1]!)
     case Op.Member:
@@ -41,56 +89,56 @@ const dispatch = (vm: Vm, program: number, x: number): number => {
     case Op.Reverse:
       return reverse(heap, x)
     case Op.Transpose:
-      return transpose(heap, x)
-    case Op.Weight:
-      return weight(heap, x)
+      return Signal.Retry
+    case Op.Weight: {
+      const root = heap.intern(x)
+      return root < 0 ? root : knownWeight(heap, root)
+    }
     case Op.Map:
-      return lists.map(vm, cells[a | 1]!, x)
+      return lists.map(vm, first, x)
     case Op.Filter:
-      return lists.filter(vm, cells[b]!, x)
+      return lists.filter(vm, first, x)
     case Op.Reduce:
-      return x === NIL ? cells[a | 1]! : lists.round(vm, program, x)
+      return x === NIL ? second : lists.round(vm, program, x)
     case Op.Sort: {
       const runs = singletons(heap, x)
       return runs <= NIL ? runs : lists.round(vm, program, runs)
     }
     case Op.Transfer:
-      stack.push2(Frame.Transfer, cells[b | 1]!, x)
-      return vm.apply(cells[b | 1]!, NIL)
+      stack.push2(Frame.Transfer, first, x)
+      return vm.apply(first, NIL)
     case Op.Iterate:
       return testIterate(vm, program, x)
     case Op.Fan:
       if (x === NIL) return Signal.InvalidDeconstruction
-      stack.push2(Frame.Couple, cells[a | 1]!, cells[x | 1]!)
-      return vm.apply(cells[a | 1]!, cells[x]!)
+      stack.push2(Frame.Couple, first, cells[x | 1]!)
+      return vm.apply(first, cells[x]!)
     case Op.Mapcur:
       stack.push(Frame.MapcurStart)
-      return vm.apply(heap.pair(NIL, cells[b]!), x)
+      return vm.apply(heap.pair(NIL, first), x)
     case Op.Guard:
-      stack.push1(Frame.Guard, right)
-      return vm.apply(cells[left | 1]!, x)
+      stack.push1(Frame.Guard, second)
+      return vm.apply(first, x)
     case Op.Assign:
-      stack.push2(Frame.Assign, cells[cells[left]!]!, x)
-      return vm.apply(cells[cells[left]! | 1]!, x)
+      stack.push2(Frame.Assign, first, x)
+      return vm.apply(second, x)
     case Op.Recur:
       stack.push(Frame.Recur)
-      return vm.apply(heap.pair(NIL, cells[cells[left]! | 1]!), x)
+      return vm.apply(heap.pair(NIL, first), x)
     case Op.Field:
-      return splitField(vm, right, x)
+      return splitField(vm, first, x)
     case Op.Note:
-      return vm.apply(cells[cells[cells[b | 1]! | 1]!]!, x)
-    case Op.Profile: {
-      const operands = cells[cells[b | 1]!]!
-      vm.profiler?.enter(vm, cells[operands | 1]!)
-      return vm.apply(cells[operands]!, x)
-    }
+      return applyNote(vm, program, x)
+    case Op.Profile:
+      return vm.profiler === undefined || enterProfile(vm, second) ? vm.apply(first, x) : Signal.Retry
     case Op.Version:
-      return vm.message(vm.version)
+      return vm.message(vm.environment.version)
     case Op.Library:
-      return callLibrary(vm, program, x)
     case Op.Have:
-    case Op.Interact:
-      return vm.request(program, x)
+    case Op.Interact: {
+      const old = heap.intern(program)
+      return old < 0 ? old : op === Op.Library ? callLibrary(vm, old, x) : vm.request(old, x)
+    }
     case Op.Unrecognized0:
       return Signal.Unrecognized0
     case Op.Unrecognized1:
@@ -106,17 +154,6 @@ const dispatch = (vm: Vm, program: number, x: number): number => {
 
 /** Gives a value to a frame whose kind has just been popped. */
 export const resume = (vm: Vm, frame: Frame, value: number): number => {
-  const { stack } = vm
-  const { top } = stack
-  const result = deliver(vm, frame, value)
-  if (result !== Signal.Retry) return result
-  stack.top = top
-  stack.push(frame)
-  stack.push2(Frame.Evaluate, NIL, value)
-  return Signal.Suspended
-}
-
-const deliver = (vm: Vm, frame: Frame, value: number): number => {
   const { heap, stack } = vm
   const { cells } = heap
   const count = wordsUnder(frame)
@@ -143,12 +180,14 @@ const deliver = (vm: Vm, frame: Frame, value: number): number => {
     case Frame.Mapcur:
       stack.push1(Frame.Join, value)
       return lists.mapcur(vm, first, last)
-    case Frame.Prefix:
-      return cat(heap, last, value)
+    case Frame.Prefix: {
+      const whole = cat(heap, last, value)
+      return whole >= 0 ? whole : vm.apply(heap.pair(UNIT, UNIT), heap.pair(last, value))
+    }
     case Frame.IterateTest:
       if (value === NIL) return last
       stack.push1(Frame.IterateTurn, first)
-      return vm.apply(cells[cells[cells[first | 1]! | 1]! | 1]!, last)
+      return vm.apply(vm.operand(first, Op.Iterate, 1), last)
     case Frame.IterateTurn:
       return testIterate(vm, last, value)
     case Frame.JoinTail:
@@ -162,28 +201,40 @@ const deliver = (vm: Vm, frame: Frame, value: number): number => {
     case Frame.Evaluate:
       return vm.apply(first, last)
     case Frame.Handled:
-      vm.exception = value
-      vm.exceptionLevel = vm.level--
-      return Signal.Raised
+      vm.call.level--
+      return vm.call.raise(value)
     case Frame.Profile:
-      vm.profiler?.switchTo(vm, ~last)
+      vm.profiler?.switchTo(vm.call, ~last)
       return value
+    case Frame.Remember:
+      return vm.memo.keep(~stack.pop(), ~first, ~last, value)
     default:
       return value
   }
 }
 
 const testIterate = (vm: Vm, iterate: number, x: number): number => {
-  const { cells } = vm.heap
   vm.stack.push2(Frame.IterateTest, iterate, x)
-  return vm.apply(cells[cells[cells[iterate | 1]! | 1]!]!, x)
+  return vm.apply(vm.operand(iterate, Op.Iterate, 0), x)
 }
 
-/** Follows an intricate pointer to its first branch, and makes that a couple of two fields. */
+/** Says whether it did. Counts are exact from then on, which they are not in generated or remembered calls. */
+const enterProfile = (vm: Vm, name: number): boolean => {
+  const old = vm.heap.intern(name)
+  if (old < 0) return false
+  vm.hot.disable()
+  vm.memo.disable()
+  vm.profiler?.enter(vm.call, old)
+  return true
+}
+
+/** Follows an intricate pointer some way toward its first branch, and makes that a couple of two fields. */
 const splitField = (vm: Vm, pointer: number, x: number): number => {
   const { heap } = vm
   const { cells } = heap
-  while (cells[pointer] === NIL || cells[pointer | 1] === NIL) {
+  for (let steps = 0; cells[pointer] === NIL || cells[pointer | 1] === NIL; steps++) {
+    if (steps === LONG || cells[pointer] === cells[pointer | 1]) return vm.apply(heap.pair(NIL, pointer), x)
+    heap.charge(1)
     if (x === NIL) return Signal.InvalidDeconstruction
     const side = cells[pointer] === NIL ? 1 : 0
     pointer = cells[pointer | side]!

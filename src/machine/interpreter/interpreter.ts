@@ -3,7 +3,8 @@
  * but the pairs that the program makes.
  *
  * This loop has only the combinators that make up most of every program. V8 recompiles a function whenever
- * one of its branches is first taken, so the others are in `combinators.ts`, where that costs less.
+ * one of its branches is first taken, so the others are in `combinators.ts`, where that costs less. It reads their
+ * forms by hand, since a table would slow every step.
  */
 import { resume, start } from "./combinators.js"
 import { unwind } from "./exceptions.js"
@@ -11,6 +12,7 @@ import { NIL, POISON } from "../heap/heap.js"
 import { BRANCHES_IN_A_STEP, project } from "../heap/primitives.js"
 import { Signal } from "../heap/signals.js"
 import { Frame } from "../heap/stack.js"
+import { UNKNOWN } from "./memo.js"
 import type { Vm } from "./vm.js"
 
 /** The native stack that one call of `interpret` is taken to need, in words. */
@@ -38,7 +40,7 @@ const pick = (cells: Int32Array, program: number, tree: number): number => {
  * frame or a pause. `depth` is the native stack left to generated code, in words.
  */
 export const interpret = (vm: Vm, program: number, value: number, depth: number): number => {
-  const { heap, stack, hotAt } = vm
+  const { heap, stack, hotAt, memo } = vm
   const { cells, heat, young } = heap
   const { words } = stack
   let { top } = stack
@@ -51,6 +53,7 @@ export const interpret = (vm: Vm, program: number, value: number, depth: number)
       const right = cells[program | 1]!
       const f = cells[left]!
       const g = cells[left | 1]!
+      let call = NIL
 
       if (left === NIL) {
         if (right !== NIL) {
@@ -106,19 +109,20 @@ export const interpret = (vm: Vm, program: number, value: number, depth: number)
         continue
       } else if (cells[f] === NIL) {
         const pointer = cells[f | 1]!
-        const call = pointer === NIL ? NIL : project(heap, pointer, value, BRANCHES_IN_A_STEP)
-        if (call > NIL && cells[call] !== NIL) {
-          value = call
-          program = cells[call]!
-          continue
-        }
-      } else if (cells[f | 1] === NIL) {
-        program = cells[f]!
-        value = heap.pair(program, value)
-        continue
+        if (pointer !== NIL) call = project(heap, pointer, value, BRANCHES_IN_A_STEP)
+      } else if (cells[f | 1] === NIL) call = heap.pair(cells[f]!, value)
+
+      if (call > NIL && cells[call] !== NIL) {
+        value = call
+        program = cells[call]!
+        // A tail call has the answer of the call that made it, and must not deepen the stack.
+        if (words[top - 1] === Frame.Remember || !memo.wants(program, top)) continue
+        stack.top = top
+        value = recall(vm, call)
+      } else {
+        stack.top = top
+        value = start(vm, program, value)
       }
-      stack.top = top
-      value = start(vm, program, value)
     } else if (value >= 0) {
       if (heap.top > heap.limit || top > stack.limit) break
       const frame: Frame = words[--top]!
@@ -162,6 +166,29 @@ export const interpret = (vm: Vm, program: number, value: number, depth: number)
   stack.top = top
   stack.push2(Frame.Evaluate, program, value)
   return Signal.Suspended
+}
+
+/** Gives the remembered answer to `(f,x)`, or else applies `f` under a frame that will remember it. */
+const recall = (vm: Vm, pair: number): number => {
+  const { heap, memo } = vm
+  const call = heap.intern(pair)
+  if (call < 0) return vm.apply(heap.cells[pair]!, pair)
+  const answer = memo.lookUp(call)
+  if (answer !== UNKNOWN) return answer
+  vm.stack.push3(Frame.Remember, ~call, ~memo.epoch, ~memo.now)
+  return vm.apply(heap.cells[call]!, call)
+}
+
+/** Does what `recall` does on behalf of generated code. */
+export const recallNested = (vm: Vm, depth: number, pair: number): number => {
+  const { heap, memo } = vm
+  const call = heap.intern(pair)
+  const known = memo.lookUp(call)
+  if (known !== UNKNOWN) return known
+  const { epoch, now } = memo
+  const answer = interpretNested(vm, depth - NATIVE_WORDS, heap.cells[call]!, call)
+  if (answer === Signal.Suspended) vm.stack.spilled.push(Frame.Remember, ~now, ~epoch, ~call)
+  return answer < 0 ? answer : memo.keep(call, epoch, now, answer)
 }
 
 /** Applies a program on behalf of generated code. */

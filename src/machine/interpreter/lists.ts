@@ -1,4 +1,5 @@
 /** The steps of the combinators that apply a program along a list. Results wait in `Join` frames. */
+import { Op } from "../../code/forms.js"
 import { NIL } from "../heap/heap.js"
 import { Signal } from "../heap/signals.js"
 import { Frame } from "../heap/stack.js"
@@ -49,20 +50,16 @@ export const pairUp = (vm: Vm, program: number, list: number): number => {
   if (list === NIL || cells[list | 1] === NIL) return list
   const second = cells[list | 1]!
   vm.stack.push2(Frame.Pairing, program, cells[second | 1]!)
-  const operands = cells[program | 1]!
-  const f = cells[cells[operands]!]!
-  const isReduce = cells[operands | 1] === NIL
-  return isReduce
-    ? vm.apply(f, heap.pair(cells[list]!, cells[second]!))
-    : merge(vm, f, cells[list]!, cells[second]!)
+  return vm.opcodeOf(program) === Op.Reduce
+    ? vm.apply(vm.operand(program, Op.Reduce, 0), heap.pair(cells[list]!, cells[second]!))
+    : merge(vm, vm.operand(program, Op.Sort, 0), cells[list]!, cells[second]!)
 }
 
 const merge = (vm: Vm, predicate: number, left: number, right: number): number => {
   if (left === NIL) return right
   if (right === NIL) return left
   const { heap, stack } = vm
-  stack.words[stack.top++] = predicate
-  stack.push2(Frame.Merge, left, right)
+  stack.push3(Frame.Merge, predicate, left, right)
   return vm.apply(predicate, heap.pair(heap.cells[left]!, heap.cells[right]!))
 }
 

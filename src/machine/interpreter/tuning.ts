@@ -14,8 +14,10 @@ export interface Settings {
   readonly window: number
   /** The fewest old cells that are worth a sweep. */
   readonly minSweep: number
-  /** How long the machine runs before it lets other work in. */
-  readonly sliceMillis: number
+  /** Whether the machine lets other work in at every pause, however little time it has had. */
+  readonly isRestless: boolean
+  /** The fewest steps that a call must take for its answer to be kept. With `Infinity`, none is looked up. */
+  readonly worthRemembering: number
   /** The heap's first size, in cells. */
   readonly firstCapacity: number
 }
@@ -27,7 +29,8 @@ export const defaultTuning: Settings = {
   stackBudget: 24_000,
   window: 1 << 19,
   minSweep: 1 << 21,
-  sliceMillis: 10,
+  isRestless: false,
+  worthRemembering: 100,
   firstCapacity: 1 << 12,
 }
 

@@ -1,87 +1,116 @@
-/** The state of one machine, which belongs to one program and runs one application at a time. */
+/** The state of one machine, which belongs to one program. Its applications run one at a time, in turns. */
 import type * as Random from "effect/Random"
-import type * as Either from "effect/Either"
+import { forms, type Op, opcodeOf } from "../../code/forms.js"
 import type { CharacterTable } from "../../data/characters.js"
-import type { Tree } from "../../tree/pair.js"
-import type { LibraryError, MemoryOverflow } from "../../services/errors/machine.js"
+import type { MemoryOverflow } from "../../services/errors/machine.js"
 import * as Limits from "../../services/Limits.js"
-import type { Functions, Library, LibraryFunction } from "../library/definition.js"
-import { type Op, opcodeOf } from "../../code/forms.js"
-import { copyOut } from "../heap/exchange.js"
+import type { Work } from "../../tree/work.js"
 import { Heap, NIL } from "../heap/heap.js"
-import type { HotCode } from "../compiler/hotCode.js"
-import type { Profiler } from "./profiler.js"
 import { Signal } from "../heap/signals.js"
-import { Frame, Stack } from "../heap/stack.js"
+import { Frame, type Stack } from "../heap/stack.js"
+import type { Spread } from "../host/spreader.js"
+import type { Library, LibraryFunction } from "../library/definition.js"
+import type { Call } from "./call.js"
+import { Memo } from "./memo.js"
+import { Profiler, type Row } from "./profiler.js"
+import type { Tier } from "./tier.js"
 import type * as Tuning from "./tuning.js"
 
+/** The services that a machine keeps from when it was made. */
 export interface Environment {
   readonly table: CharacterTable
   readonly version: string
   readonly libraries: ReadonlyArray<Library>
   readonly limits: Limits.Settings
   readonly tuning: Tuning.Settings
-  readonly profiler: Profiler | undefined
+  readonly rows: Array<Row> | undefined
+  readonly spread: Spread | undefined
 }
 
 export class Vm {
   readonly heap: Heap
-  readonly stack: Stack = new Stack()
-  readonly hot: HotCode
+  readonly hot: Tier
+  readonly memo: Memo
+  readonly profiler: Profiler | undefined
   readonly table: CharacterTable
-  readonly version: string
-  readonly libraries: ReadonlyArray<Library>
   readonly limits: Limits.Settings
   readonly tuning: Tuning.Settings
-  readonly profiler: Profiler | undefined
   readonly hotAt: number
-  random!: Random.Random
-  readonly tables: Map<object, unknown> = new Map()
 
-  /** The program, which is old and is never collected. */
+  /** The program, which is old and is never collected, and how many cells it has. */
   program: number = NIL
+  programCells = 0
   /** The program that the interpreter is to apply next, or nil. */
   next: number = NIL
-  /** How many handlers are running, one inside another. */
-  level = 0
-  /** The message and level of the exception that `Signal.Raised` stands for. */
-  exception: number = NIL
-  exceptionLevel = 0
-  /** The limit that this application last ran into, if any. */
-  overflowed: MemoryOverflow["limit"] | undefined = undefined
+
+  /** The applications under way. */
+  readonly calls: Set<Call> = new Set()
+  /** The one whose turn it is, or was last. No other has young cells. */
+  call: Call
+  stack: Stack
+  /** Long work of that application, which must end before anything else touches the heap. */
+  chore: Work<void> | undefined = undefined
+  /** Whether the interpreter is on the native stack. */
+  isRunning = false
+
   /** Whether an overflow has dropped frames since the last sweep. */
   hasOverflowed = false
-  /** How many old cells bring on the next sweep. */
+  /** How many old cells bring on the next sweep, and how many sweeps there have been. */
   sweepAt: number
-  /** When the present slice of time began. */
-  sliceStart: number = Date.now()
-  /** How often the machine has paused. */
-  pauses = 0
-  /** How each library's loading ended. */
-  readonly loaded: Map<Library, Either.Either<Functions, LibraryError>> = new Map()
+  sweeps = 0
+  /** The old cells and steps that have been put down to some application. */
+  readonly counted = { cells: 0, steps: 0 }
+
   /** The library functions found so far, by the address of the combinator. */
   readonly functions: Map<number, LibraryFunction> = new Map()
-  /** A library's answer that could not be taken in without a pause. */
-  answer: Either.Either<Tree, LibraryError> | undefined = undefined
+  /** See `Site`. */
+  readonly tables: Map<object, unknown> = new Map()
 
   private readonly headOf = (address: number): number => this.heap.cells[address]!
   private readonly tailOf = (address: number): number => this.heap.cells[address | 1]!
 
-  constructor(environment: Environment, makeHotCode: (vm: Vm) => HotCode) {
-    this.table = environment.table
-    this.version = environment.version
-    this.libraries = environment.libraries
-    this.limits = environment.limits
-    this.tuning = environment.tuning
-    this.profiler = environment.profiler
-    this.hotAt = this.tuning.hotAt
-    this.sweepAt = this.tuning.minSweep
-    this.heap = new Heap(this.tuning.firstCapacity)
-    this.hot = makeHotCode(this)
+  constructor(
+    readonly environment: Environment,
+    first: Call,
+    makeTier: (vm: Vm) => Tier,
+  ) {
+    const { table, limits, tuning, rows } = environment
+    this.table = table
+    this.limits = limits
+    this.tuning = tuning
+    this.hotAt = tuning.hotAt
+    this.sweepAt = tuning.minSweep
+    this.call = first
+    this.stack = first.stack
+    this.heap = new Heap(tuning.firstCapacity)
+    this.memo = new Memo(this.heap, tuning.worthRemembering)
+    this.profiler = rows && new Profiler(rows, this.heap)
+    this.hot = makeTier(this)
+  }
+
+  get random(): Random.Random {
+    return this.call.random
+  }
+
+  /** The most pairs of a tree that may be given out as objects. */
+  get maxPairs(): number {
+    return this.limits.memory / Limits.bytesPerPair
   }
 
   opcodeOf(program: number): Op {
     return opcodeOf(program, NIL, this.headOf, this.tailOf)
+  }
+
+  /** One of a combinator's operands, counting from the left. */
+  operand(program: number, op: Op, index: number): number {
+    const { cells } = this.heap
+    for (let { path } = forms[op]!.operands[index]!; path > 1; path >>= 1)
+      program = cells[program | (path & 1)]!
+    return program
+  }
+
+  operands(program: number, op: Op): Array<number> {
+    return forms[op]!.operands.map((_, index) => this.operand(program, op, index))
   }
 
   /** Has the interpreter apply a program next. Return what this returns. */
@@ -90,14 +119,14 @@ export class Vm {
     return argument
   }
 
-  /** Pauses until the host has applied a program. Return what this returns. */
+  /** Pauses until the host has applied an old program. Return what this returns. */
   request(program: number, argument: number): Signal {
     this.stack.push2(Frame.Request, program, argument)
     return Signal.Suspended
   }
 
   overflow(limit: MemoryOverflow["limit"]): Signal {
-    this.overflowed = limit
+    this.call.overflowed = limit
     this.hasOverflowed = true
     return Signal.MemoryOverflow
   }
@@ -109,15 +138,5 @@ export class Vm {
       string = this.heap.pair(2 * this.table.ids[text.charCodeAt(at)]!, string)
     }
     return this.heap.pair(string, NIL)
-  }
-
-  /** The tree at an address, or undefined if its objects would pass the memory limit. */
-  treeAt(address: number): Tree | undefined {
-    return copyOut(this.heap, address, this.limits.memory / Limits.bytesPerPair)
-  }
-
-  /** Whether the slice is over. A clock that was set back counts as time passed. */
-  isOverdue(): boolean {
-    return Math.abs(Date.now() - this.sliceStart) >= this.tuning.sliceMillis
   }
 }

@@ -8,11 +8,24 @@ export type Failure = UncaughtException | MemoryOverflow
 
 export type Applier = (argument: Tree) => Effect.Effect<Tree, Failure>
 
-/** Prepares a program, on behalf of the application that is waiting for a library function. */
 export type Prepare = (program: Tree) => Effect.Effect<Applier, Failure>
 
+/** What an application holds, in old cells and in words of stack. */
+export interface Holdings {
+  readonly cells: number
+  readonly words: number
+}
+
+/** The application that is waiting for a library function. */
+export interface Waiting {
+  readonly machine: object
+  readonly holdings: Holdings
+  /** Prepares a program to be applied on its behalf. */
+  readonly prepare: Prepare
+}
+
 export class Caller extends Context.Reference<Caller>()("avram-effect/Machine/Caller", {
-  defaultValue: (): Prepare | undefined => undefined,
+  defaultValue: (): Waiting | undefined => undefined,
 }) {}
 
 /** A failure of the machine's own, in the only type that a library function may fail with. */

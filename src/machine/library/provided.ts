@@ -3,7 +3,8 @@ import * as Context from "effect/Context"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
-import type { Library } from "./definition.js"
+import { traced } from "../../services/tracing.js"
+import { entriesOf, type Library } from "./definition.js"
 
 /** A library as a layer provides it: loaded at most once. */
 export interface Provided extends Library {
@@ -49,6 +50,11 @@ const once = <A, E>(load: Effect.Effect<A, E>): Effect.Effect<A, E> => {
 
 export const provide = (origin: Library): Provided => ({
   name: origin.name,
-  functions: once(origin.functions),
+  functions: once(
+    traced("Library.load", origin.functions, (functions) => ({
+      "avram.library": origin.name,
+      "avram.functions": entriesOf(functions ?? []).length,
+    })),
+  ),
   origin,
 })

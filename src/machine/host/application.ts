@@ -1,0 +1,179 @@
+/** One application from start to end, as a task: it runs in slices, waits for requests, and can be interrupted. */
+import * as Context from "effect/Context"
+import * as Effect from "effect/Effect"
+import * as Random from "effect/Random"
+import { MemoryOverflow, UncaughtException } from "../../services/errors/machine.js"
+import { isOutOfMemory } from "../../services/outOfMemory.js"
+import { failWith, runTask, type Task } from "../../services/tasks.js"
+import { traced } from "../../services/tracing.js"
+import type { Tree } from "../../tree/pair.js"
+import type { Work } from "../../tree/work.js"
+import { NIL } from "../heap/heap.js"
+import { Signal } from "../heap/signals.js"
+import { Frame, Stack } from "../heap/stack.js"
+import { Call } from "../interpreter/call.js"
+import { interpret } from "../interpreter/interpreter.js"
+import type { Environment, Vm } from "../interpreter/vm.js"
+import { Caller, type Failure, type Waiting } from "../library/callBack.js"
+import { Guest, takeTree } from "./arguments.js"
+import { makeRoom, memoryInUse } from "./collector.js"
+import { countSteps, take } from "./custody.js"
+import { linesOfText } from "./messageText.js"
+import { serve } from "./requests.js"
+import { failUncaught, resultAt } from "./results.js"
+
+export interface Progress {
+  /** About how many combinators have been evaluated. */
+  readonly steps: number
+  /** About how many bytes the program's data count for against the memory limit. */
+  readonly memory: number
+}
+
+export class Observer extends Context.Reference<Observer>()("avram-effect/Machine/Observer", {
+  defaultValue: (): ((progress: Progress) => Effect.Effect<void>) | undefined => undefined,
+}) {}
+
+export type Body<A, E> = (vm: Vm, call: Call) => Task<A, E>
+
+/** What one application inside another counts for, so that endless nesting overflows. */
+const NESTING_WORDS = 4
+const NESTING_CELLS = 1024
+/** Under `Effect.runSync`, an application of more steps than this may turn asynchronous. */
+const PATIENT_STEPS = 1 << 23
+
+/** Runs `body` as an application of the machine that `machineFor` gives. `span` names its span, if it has one. */
+export const runApplication = <A, E>(
+  span: string | undefined,
+  machineFor: (call: Call) => Vm,
+  body: Body<A, E>,
+): Effect.Effect<A, E | MemoryOverflow> =>
+  Effect.withFiberRuntime((fiber) => {
+    const call = new Call(new Stack(), Context.get(fiber.currentDefaultServices, Random.Random))
+    const vm = machineFor(call)
+    const caller = Context.get(fiber.currentContext, Caller)
+    if (caller?.machine === vm) call.outer = caller.holdings
+    function* task(): Task<A, E | MemoryOverflow> {
+      vm.calls.add(call)
+      try {
+        return yield* body(vm, call)
+      } catch (thrown) {
+        if (!isOutOfMemory(thrown)) throw thrown
+        return yield* failWith(new MemoryOverflow({ limit: "memory" }))
+      } finally {
+        vm.calls.delete(call)
+      }
+    }
+    const observe = Context.get(fiber.currentContext, Observer)
+    const running = runTask(task, {
+      afterSlice:
+        observe && Effect.suspend(() => observe({ steps: call.steps, memory: memoryInUse(vm, call) })),
+      seemsEndless: () => call.steps > PATIENT_STEPS,
+      isRestless: vm.tuning.isRestless,
+    })
+    if (span === undefined) return running
+    return traced(span, running, () => ({
+      "avram.steps": call.steps,
+      "avram.memory": memoryInUse(vm, call),
+      "avram.program.pairs": vm.programCells,
+      "avram.input.pairs": call.taken,
+    }))
+  })
+
+/** Runs until the end or the next pause. It gives the result's address, or a signal to pass to `finish`. */
+export const proceed = (vm: Vm, program: number, value: number): number => {
+  vm.isRunning = true
+  try {
+    const result = interpret(vm, program, value, vm.tuning.stackBudget)
+    if (result === Signal.Suspended) vm.stack.unspill()
+    return result
+  } finally {
+    vm.isRunning = false
+  }
+}
+
+/** Has the application apply the machine's program to whatever it goes on with. */
+export const enter = (vm: Vm, { stack }: Call): void => {
+  vm.profiler?.begin()
+  stack.push(Frame.Return)
+  stack.push1(Frame.Apply, vm.program)
+}
+
+/** Goes on from where the stack says. */
+export function* resume(vm: Vm, call: Call): Work<number> {
+  yield* take(vm, call)
+  if (call.wanted > 0) yield* collect(vm, call)
+  const { signal } = call
+  call.signal = NIL
+  const result = proceed(vm, NIL, signal)
+  countSteps(vm)
+  return result
+}
+
+function* collect(vm: Vm, call: Call): Work<void> {
+  vm.chore = (function* () {
+    call.signal = (yield* makeRoom(vm, call.wanted)) || call.signal
+  })()
+  yield* take(vm, call)
+}
+
+/** Sees an application through to its result's address, which is good until the application next yields. */
+export function* finish(vm: Vm, call: Call, begun: number): Task<number, Failure> {
+  const { stack } = call
+  let result = begun
+  for (; result === Signal.Suspended; result = yield* resume(vm, call)) {
+    const hasChore = vm.chore !== undefined
+    if (!hasChore && stack.words[stack.top - 1] === Frame.Request)
+      yield* serve(vm, call, waitingFor(vm, call))
+    else if (!hasChore) {
+      yield
+      yield* take(vm, call)
+      yield* collect(vm, call)
+      continue
+    }
+    yield
+  }
+  return result >= 0 ? result : yield* failUncaught(vm, call)
+}
+
+/** Applies the program that `enter` or a `Guest` has put on the stack. */
+export function* applyEntered(vm: Vm, call: Call, argument: Tree): Task<Tree, Failure> {
+  if (call.signal === NIL) yield* takeTree(vm, call, argument)
+  return yield* resultAt(vm, call, yield* finish(vm, call, yield* resume(vm, call)))
+}
+
+export const emptyOperator = ({ table }: Pick<Environment, "table">): UncaughtException => {
+  const lines = ["empty operator"]
+  return new UncaughtException({ lines, exception: linesOfText(lines, table), level: 1 })
+}
+
+const waitingFor = (vm: Vm, outer: Call): Waiting => {
+  const waiting: Waiting = {
+    machine: vm,
+    holdings: {
+      cells: outer.outer.cells + outer.cells + NESTING_CELLS,
+      words: outer.outer.words + outer.stack.top + NESTING_WORDS,
+    },
+    prepare: (program) => {
+      if (program === null) return Effect.fail(emptyOperator(vm))
+      const guest = new Guest(program)
+      return Effect.succeed((argument) =>
+        runApplication(
+          undefined,
+          () => vm,
+          function* (_, call) {
+            call.outer = waiting.holdings
+            call.row = outer.row
+            call.stack.push(Frame.Return)
+            try {
+              yield* guest.enter(vm, call)
+              return yield* applyEntered(vm, call, argument)
+            } finally {
+              outer.steps += call.steps
+            }
+          },
+        ),
+      )
+    },
+  }
+  return waiting
+}

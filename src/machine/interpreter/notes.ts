@@ -1,0 +1,67 @@
+/**
+ * A `par` or `npar` note marks the next `map`, `reduce`, `sort` or `couple` that its function reaches. The mark
+ * travels as code: a noted combinator becomes the same combinator of noted operands, one level at each step.
+ */
+import { forms, Op } from "../../code/forms.js"
+import { standardTable } from "../../data/characters.js"
+import { copyOut } from "../heap/exchange.js"
+import { NIL } from "../heap/heap.js"
+import { BRANCHES_IN_A_STEP, project } from "../heap/primitives.js"
+import type { Vm } from "./vm.js"
+
+const NAMES = ["par", "npar"]
+
+/** The granularity that a note gives, if it is one that this machine acts on. */
+export const granularityOf = (vm: Vm, note: number): number | undefined => {
+  if (vm.environment.spread === undefined) return undefined
+  const annotation = copyOut(vm.heap, vm.operand(note, Op.Note, 1), Infinity)
+  if (!annotation) return undefined
+  let name = ""
+  for (let rest = annotation.head; rest !== null; rest = rest.tail)
+    name += String.fromCharCode(standardTable().codeOf(rest.head))
+  let granularity = 0
+  for (let rest = annotation.tail, bit = 1; rest !== null; rest = rest.tail, bit *= 2)
+    if (rest.head !== null) granularity += bit
+  return NAMES.includes(name) ? Math.min(granularity, Number.MAX_SAFE_INTEGER) : undefined
+}
+
+/** Takes the first step of applying a note. */
+export const applyNote = (vm: Vm, note: number, x: number): number => {
+  const { heap } = vm
+  const f = vm.operand(note, Op.Note, 0)
+  if (granularityOf(vm, note) === undefined) return vm.apply(f, x)
+  const spell = (op: Op, operands: ReadonlyArray<number>): number =>
+    forms[op]!.spell(operands, NIL, (head, tail) => heap.pair(head, tail))
+  const noted = (g: number): number => spell(Op.Note, [g, vm.operand(note, Op.Note, 1)])
+  const op = vm.opcodeOf(f)
+  const operands = vm.operands(f, op)
+  switch (op) {
+    case Op.Map:
+    case Op.Reduce:
+    case Op.Sort:
+    case Op.Couple: {
+      const old = heap.intern(note)
+      return old < 0 ? old : vm.request(old, x)
+    }
+    case Op.Note:
+      return vm.apply(granularityOf(vm, f) === undefined ? noted(operands[0]!) : f, x)
+    case Op.Refer:
+      return vm.apply(noted(operands[0]!), heap.pair(operands[0]!, x))
+    case Op.Recur: {
+      const call = project(heap, operands[0]!, x, BRANCHES_IN_A_STEP)
+      return call > NIL && heap.cells[call] !== NIL
+        ? vm.apply(noted(heap.cells[call]!), call)
+        : vm.apply(f, x)
+    }
+    default: {
+      const kinds = forms[op]!.operands
+      return vm.apply(
+        spell(
+          op,
+          operands.map((operand, index) => (kinds[index]!.kind === "code" ? noted(operand) : operand)),
+        ),
+        x,
+      )
+    }
+  }
+}
