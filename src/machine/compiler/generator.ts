@@ -114,6 +114,8 @@ export class Generator {
         return primitive("distribute", source.halves(x, Signal.InvalidDistribution))
       case Op.Reverse:
         return primitive("reverse", [x])
+      case Op.Transpose:
+        return primitive("transpose", [x])
       case Op.Map:
         return loops.map(source, Frame.Map, constant(first), this.body(first), x, frames)
       case Op.Filter:

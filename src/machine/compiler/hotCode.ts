@@ -3,7 +3,7 @@
  * function is generated when it is first called while its program is hot; until then a stand-in interprets it.
  */
 import { interpretNested, recallNested } from "../interpreter/interpreter.js"
-import { cat, distribute, equal, member, reverse } from "../heap/primitives.js"
+import { cat, distribute, equal, member, reverse, transpose } from "../heap/primitives.js"
 import { Signal } from "../heap/signals.js"
 import type { Tier } from "../interpreter/tier.js"
 import type { Vm } from "../interpreter/vm.js"
@@ -39,7 +39,16 @@ const STAND_IN_WORDS = 64
 
 const NO_PLACES: ReadonlySet<number> = new Set()
 const ANY = variable("argument")
-const runtime = { interpret: interpretNested, recall: recallNested, equal, member, cat, reverse, distribute }
+const runtime = {
+  interpret: interpretNested,
+  recall: recallNested,
+  equal,
+  member,
+  cat,
+  reverse,
+  distribute,
+  transpose,
+}
 
 export class HotCode implements Tier {
   private families = new Map<number, Family>()

@@ -137,3 +137,37 @@ const pairEach = (heap: Heap, list: number, other: number, side: 0 | 1): number 
   heap.top = top
   return first
 }
+
+/** Gives `Signal.Retry` for rows of unequal lengths too. */
+export const transpose = (heap: Heap, rows: number): number => {
+  const { cells, top: first } = heap
+  if (rows === NIL) return NIL
+  const stop = stopFor(heap)
+  // What is left of each row is kept beyond the last cell that the result could take.
+  let height = 0
+  for (let rest = rows; rest !== NIL; rest = cells[rest | 1]!) {
+    if (first + ++height >= stop) return Signal.Retry
+    cells[stop - height] = cells[rest]!
+  }
+  const last = stop - height
+  let top = first
+  for (; cells[last] !== NIL; top += 2) {
+    if (top + 2 * height + 2 > last) return Signal.Retry
+    cells[top] = top + 2
+    cells[top | 1] = top + 2 * height + 2
+    for (let at = stop - 1; at >= last; at--) {
+      const row = cells[at]!
+      if (row === NIL) return Signal.Retry
+      cells[at] = cells[row | 1]!
+      top += 2
+      cells[top] = cells[row]!
+      cells[top | 1] = at === last ? NIL : top + 2
+    }
+  }
+  for (let at = last; at < stop; at++) if (cells[at] !== NIL) return Signal.Retry
+  heap.charge(height)
+  if (top === first) return NIL
+  cells[top - 2 * height - 1] = NIL
+  heap.top = top
+  return first
+}

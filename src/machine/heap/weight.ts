@@ -10,8 +10,10 @@ const COUNTER_LIMIT = 2n ** 64n
 /** A weight over 2^53 is rounded, but by far less than this, so the remainder by it tells the rest. */
 const MODULUS = 2 ** 52
 
-/** The weight of an old tree if it is known already, or else `Signal.Retry`. */
-export const knownWeight = (heap: Heap, root: number): number => {
+/** The weight of a tree if it is known already, or else `Signal.Retry`. */
+export const knownWeight = (heap: Heap, tree: number): number => {
+  const root = heap.intern(tree)
+  if (root < 0) return root
   const count = root < POISON ? smallWeights[root >> 1]! : heap.weights?.[root >> 1] || Infinity
   return count < Number.MAX_SAFE_INTEGER ? bitsOf(heap, count) : Signal.Retry
 }

@@ -6,7 +6,7 @@ import { forms, Op } from "../../code/forms.js"
 import type { Work } from "../../tree/work.js"
 import { NIL, UNIT } from "../heap/heap.js"
 import * as long from "../heap/longLists.js"
-import { cat, distribute, equal, LONG, member, reverse, singletons } from "../heap/primitives.js"
+import { cat, distribute, equal, LONG, member, reverse, singletons, transpose } from "../heap/primitives.js"
 import { Signal } from "../heap/signals.js"
 import { Frame, wordsUnder } from "../heap/stack.js"
 import { knownWeight, weight } from "../heap/weight.js"
@@ -89,11 +89,9 @@ const dispatch = (vm: Vm, op: Op, program: number, x: number): number => {
     case Op.Reverse:
       return reverse(heap, x)
     case Op.Transpose:
-      return Signal.Retry
-    case Op.Weight: {
-      const root = heap.intern(x)
-      return root < 0 ? root : knownWeight(heap, root)
-    }
+      return transpose(heap, x)
+    case Op.Weight:
+      return knownWeight(heap, x)
     case Op.Map:
       return lists.map(vm, first, x)
     case Op.Filter:
