@@ -1,6 +1,7 @@
 /** Library functions on doubles, called on the heap's own cells, with no `Tree` made for either side. */
 import { standardTable } from "../../data/characters.js"
-import { type Heap, NIL, POISON, UNIT } from "../../machine/heap/heap.js"
+import { NIL, POISON, UNIT } from "../../machine/heap/addresses.js"
+import type { Heap } from "../../machine/heap/heap.js"
 import { type Kernel, UNUSUAL } from "../../machine/library/builtIn.js"
 
 /** The ordinary case of a function of one double or a pair of them. It gives NaN where the function must decide. */

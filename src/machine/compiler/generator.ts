@@ -6,7 +6,7 @@
  */
 import { forms, Op } from "../../code/forms.js"
 import { type Kernel, traitsOf, UNUSUAL } from "../library/builtIn.js"
-import { NIL, UNIT } from "../heap/heap.js"
+import { NIL, UNIT } from "../heap/addresses.js"
 import { Signal } from "../heap/signals.js"
 import { Frame } from "../heap/stack.js"
 import { granularityOf } from "../interpreter/notes.js"
@@ -122,6 +122,10 @@ export class Generator {
         return loops.filter(source, constant(first), this.body(first), x, frames)
       case Op.Reduce:
         return loops.reduce(source, constant(program), constant(second), this.body(first), x, frames)
+      case Op.Sort: {
+        const merge = loops.merge(source, constant(first), this.body(first))
+        return loops.reduce(source, constant(program), constant(NIL), merge, primitive("singletons", [x]), frames)
+      }
       case Op.Iterate:
         return loops.iterate(source, constant(program), this.body(first), this.body(second), x, frames)
       case Op.Fan: {

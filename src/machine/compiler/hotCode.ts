@@ -3,7 +3,7 @@
  * function is generated when it is first called while its program is hot; until then a stand-in interprets it.
  */
 import { interpretNested, recallNested } from "../interpreter/interpreter.js"
-import { cat, distribute, equal, member, reverse, transpose } from "../heap/primitives.js"
+import { cat, distribute, equal, member, reverse, singletons, transpose } from "../heap/primitives.js"
 import { Signal } from "../heap/signals.js"
 import type { Tier } from "../interpreter/tier.js"
 import type { Vm } from "../interpreter/vm.js"
@@ -47,6 +47,7 @@ const runtime = {
   cat,
   reverse,
   distribute,
+  singletons,
   transpose,
 }
 

@@ -15,7 +15,7 @@ export const sizeOf = (vm: Vm, program: number, most: number): number => {
 }
 
 /** The combinators that generated code leaves to the interpreter, or whose operand it calls. */
-const OPAQUE: ReadonlySet<Op> = new Set([Op.Refer, Op.Guard, Op.Transfer, Op.Sort, Op.Interact, Op.Profile])
+const OPAQUE: ReadonlySet<Op> = new Set([Op.Refer, Op.Guard, Op.Transfer, Op.Interact, Op.Profile])
 
 const partsOf = (vm: Vm, program: number): Array<number> => {
   const op = vm.opcodeOf(program)

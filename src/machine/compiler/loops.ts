@@ -1,5 +1,5 @@
 /** The combinators that become loops in generated code. Each is given a way to write its body. */
-import { NIL } from "../heap/heap.js"
+import { NIL } from "../heap/addresses.js"
 import { Signal } from "../heap/signals.js"
 import { Frame } from "../heap/stack.js"
 import { type Frames, under } from "./exits.js"
@@ -22,6 +22,20 @@ const halves = (source: Source, pair: Value): readonly [Value, Value] => {
   return source.halves(pair, Signal.InvalidDeconstruction)
 }
 
+/** A list that is made from its front. Nothing else can see it yet, so its end may be changed. */
+const newList = (source: Source) => {
+  const first = source.define("0")
+  const last = source.define("0")
+  const endWith = (rest: string): void =>
+    source.emit(`if(${last.name}===0)${first.name}=${rest};else H[${last.name}|1]=${rest};`)
+  const keep = (item: Value): void => {
+    const added = source.address(source.pair(item, constant(NIL)))
+    endWith(added)
+    source.emit(`${last.name}=${added};`)
+  }
+  return { first, keep, endWith }
+}
+
 /** A loop along a list that makes a new one. `step` adds items with `keep`, and gives the rest of the list. */
 const alongList = (
   source: Source,
@@ -30,21 +44,35 @@ const alongList = (
   step: (cell: Value, frames: Frames, keep: (item: Value) => void) => Value,
 ): Value => {
   const rest = source.define(source.address(list))
-  const first = source.define("0")
-  const last = source.define("0")
-  const keep = (item: Value): void => {
-    // Nothing else can see the new list yet, so its end may be changed.
-    const added = source.address(source.pair(item, constant(NIL)))
-    source.emit(
-      `if(${last.name}===0)${first.name}=${added};else H[${last.name}|1]=${added};${last.name}=${added};`,
-    )
-  }
+  const { first, keep } = newList(source)
   source.block(`while(${rest.name}!==0)`, () => {
     const later = step(source.define(rest.name), under(frames, Frame.Prefix, first), keep)
     source.emit(`${rest.name}=${source.address(later)};`)
   })
   return first
 }
+
+/** Merges a pair of lists. A sort is a reduce by this. */
+export const merge =
+  (source: Source, predicate: Value, body: Body): Body =>
+  (lists, frames) => {
+    const rests = halves(source, lists).map((list) => source.define(source.address(list)))
+    const { first, keep, endWith } = newList(source)
+    source.block(`while(${rests.map(({ name }) => `${name}!==0`).join("&&")})`, () => {
+      const cells = rests.map(({ name }) => source.define(name))
+      const sides = cells.map((cell) => halves(source, cell))
+      const waiting = under(under(frames, Frame.Prefix, first), Frame.Merge, predicate, ...cells)
+      const test = turn(source, body, source.pair(sides[0]![0], sides[1]![0]), waiting)
+      sides.forEach(([item, later], side) =>
+        source.block(side === 0 ? `if(${source.address(test)}!==0)` : "else", () => {
+          keep(item)
+          source.emit(`${rests[side]!.name}=${source.address(later)};`)
+        }),
+      )
+    })
+    endWith(rests.map(({ name }) => name).join("|"))
+    return first
+  }
 
 /** `frame` is `Map` or `Mapcur`, which are alike but for how they apply `f` to an item. */
 export const map = (source: Source, frame: Frame, f: Value, body: Body, list: Value, frames: Frames): Value =>

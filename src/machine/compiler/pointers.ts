@@ -1,5 +1,5 @@
 /** Reading and writing through a pointer, in generated code. */
-import { NIL, UNIT } from "../heap/heap.js"
+import { NIL, UNIT } from "../heap/addresses.js"
 import { Signal } from "../heap/signals.js"
 import type { Source } from "./source.js"
 import { constant, type Value } from "./values.js"

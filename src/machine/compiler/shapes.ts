@@ -3,7 +3,7 @@
  * so a pair that the caller would build and the callee take apart is never built.
  */
 import { Op } from "../../code/forms.js"
-import { NIL } from "../heap/heap.js"
+import { NIL } from "../heap/addresses.js"
 import type { Vm } from "../interpreter/vm.js"
 import { unbuilt, type Value, variable } from "./values.js"
 

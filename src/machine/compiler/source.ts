@@ -5,7 +5,8 @@
  * In the text `H` is the heap's cells, `h` the heap, `m` the memo, and `d` the native stack that is left. Every exit goes
  * through one call at the end, because V8 discards optimised code on reaching a call that it has not seen run.
  */
-import { type Heap, NIL, POISON } from "../heap/heap.js"
+import { NIL, POISON } from "../heap/addresses.js"
+import type { Heap } from "../heap/heap.js"
 import { Signal } from "../heap/signals.js"
 import { again, Exit, type Frames, type PendingFrame } from "./exits.js"
 import { constant, unbuilt, type Value, type Variable, variable, variablesOf } from "./values.js"

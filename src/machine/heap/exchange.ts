@@ -4,7 +4,8 @@ import { newCells, Packer } from "../../tree/packed.js"
 import { isPacked, join, smallId, smallTrees, type Tree } from "../../tree/pair.js"
 import { unpack } from "../../tree/unpack.js"
 import type { Work } from "../../tree/work.js"
-import { type Heap, POISON } from "./heap.js"
+import { POISON } from "./addresses.js"
+import type { Heap } from "./heap.js"
 
 /** Trees of up to this many pairs, such as numbers, are quicker to copy than to search for sharing. */
 const COPY_BUDGET = 1024

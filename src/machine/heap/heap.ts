@@ -14,13 +14,8 @@
 import { newCells, type Packed, SMALL_END } from "../../tree/packed.js"
 import { SMALL_TREES, smallJoin } from "../../tree/smallTrees.js"
 import { complete, copying, enlarged, inStrides, STRIDE, type Work } from "../../tree/work.js"
+import { FIRST_OLD, NIL, POISON } from "./addresses.js"
 import { Signal } from "./signals.js"
-
-export const NIL = 0
-export const UNIT = 2
-export const POISON: number = SMALL_END
-/** The first address that the collector may free. */
-export const FIRST_OLD: number = POISON + 2
 
 /** A table with more buckets than this takes too long to enlarge within a step. */
 const FEW_BUCKETS = 1 << 14

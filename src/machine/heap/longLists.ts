@@ -3,7 +3,8 @@
  * or a `Signal`, or else says how many cells it needs and does nothing.
  */
 import { STRIDE, type Work } from "../../tree/work.js"
-import { type Heap, NIL, UNIT } from "./heap.js"
+import { NIL, UNIT } from "./addresses.js"
+import type { Heap } from "./heap.js"
 import * as brief from "./primitives.js"
 import { Signal } from "./signals.js"
 

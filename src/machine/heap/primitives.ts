@@ -3,7 +3,8 @@
  *
  * Each is brief. One that would not be, or that lacks room, gives `Signal.Retry`: see `longLists.ts`.
  */
-import { type Heap, NIL, POISON, UNIT } from "./heap.js"
+import { NIL, POISON, UNIT } from "./addresses.js"
+import type { Heap } from "./heap.js"
 import { Signal } from "./signals.js"
 
 /** How deeply a pointer may branch and still be followed in one step, which bounds what the step allocates. */

@@ -1,6 +1,7 @@
 /** Collects the old space: mark from each root, then `finish`. No young cell may be in use. */
 import { enlarged, inStrides, STRIDE, type Work } from "../../tree/work.js"
-import { FIRST_OLD, type Heap, hash, NIL } from "./heap.js"
+import { FIRST_OLD, NIL } from "./addresses.js"
+import { type Heap, hash } from "./heap.js"
 
 export class Sweep {
   private readonly marks: Uint8Array

@@ -1,7 +1,8 @@
 /** How many pairs a tree spells, as a list of bits. Every weight that is found is kept until its cell is freed. */
 import { smallWeights } from "../../tree/smallTrees.js"
 import { enlarged, STRIDE, type Work } from "../../tree/work.js"
-import { type Heap, NIL, POISON, UNIT } from "./heap.js"
+import { NIL, POISON, UNIT } from "./addresses.js"
+import type { Heap } from "./heap.js"
 import { Signal } from "./signals.js"
 
 /** The C avram counts in 64 bits. */

@@ -5,7 +5,7 @@
 import type { MemoryOverflow } from "../../services/errors/machine.js"
 import { isOutOfMemory } from "../../services/outOfMemory.js"
 import type { Work } from "../../tree/work.js"
-import { NIL } from "../heap/heap.js"
+import { NIL } from "../heap/addresses.js"
 import { MAX_FRAME_WORDS } from "../heap/stack.js"
 import { Sweep } from "../heap/sweep.js"
 import type { Call } from "../interpreter/call.js"

@@ -4,7 +4,7 @@
  * and whoever wants the machine next finishes it, so nobody waits for an application that is itself waiting.
  */
 import type { Work } from "../../tree/work.js"
-import { NIL } from "../heap/heap.js"
+import { NIL } from "../heap/addresses.js"
 import type { Call } from "../interpreter/call.js"
 import type { Vm } from "../interpreter/vm.js"
 import { collectYoung, limitStack } from "./collector.js"

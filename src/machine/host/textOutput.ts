@@ -3,7 +3,7 @@ import { LINE_FEED } from "../../data/ascii.js"
 import { InvalidTextFormat } from "../../services/errors/data.js"
 import { MemoryOverflow } from "../../services/errors/machine.js"
 import { STRIDE, type Work } from "../../tree/work.js"
-import { NIL, POISON } from "../heap/heap.js"
+import { NIL, POISON } from "../heap/addresses.js"
 import type { Vm } from "../interpreter/vm.js"
 
 /** What `putSome` gives for an item that is no character. */

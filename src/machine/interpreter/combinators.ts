@@ -4,7 +4,7 @@
  */
 import { forms, Op } from "../../code/forms.js"
 import type { Work } from "../../tree/work.js"
-import { NIL, UNIT } from "../heap/heap.js"
+import { NIL, UNIT } from "../heap/addresses.js"
 import * as long from "../heap/longLists.js"
 import { cat, distribute, equal, LONG, member, reverse, singletons, transpose } from "../heap/primitives.js"
 import { Signal } from "../heap/signals.js"
@@ -15,10 +15,11 @@ import * as lists from "./lists.js"
 import { applyNote } from "./notes.js"
 import type { Vm } from "./vm.js"
 
-/** Takes the first step of applying a program. */
-export const start = (vm: Vm, program: number, x: number): number => {
+/** Takes the first step of applying a program. `depth` is the native stack left to generated code. */
+export const start = (vm: Vm, program: number, x: number, depth: number): number => {
   const op = vm.opcodeOf(program)
-  const result = dispatch(vm, op, program, x)
+  let result = isHotLoop(vm, op, program) ? vm.hot.enter(program, x, depth) : Signal.Retry
+  if (result === Signal.Retry) result = dispatch(vm, op, program, x)
   if (result !== Signal.Retry) return result
   const work = atLength(vm, op, program, x)
   const step = work.next()
@@ -26,6 +27,12 @@ export const start = (vm: Vm, program: number, x: number): number => {
   vm.chore = finish(vm, program, x, work)
   return Signal.Suspended
 }
+
+/** A loop is as hot as its body, however seldom it starts. */
+const isHotLoop = (vm: Vm, op: Op, program: number): boolean =>
+  (op === Op.Map || op === Op.Filter || op === Op.Reduce || op === Op.Sort || op === Op.Iterate) &&
+  program < vm.heap.young &&
+  vm.heap.heat[vm.operand(program, op, op === Op.Iterate ? 1 : 0) >> 1]! >= vm.hotAt
 
 function* finish(vm: Vm, program: number, x: number, work: long.Long): Work<void> {
   const result = outcomeOf(vm, program, x, yield* work)

@@ -3,7 +3,7 @@
  * those, and runs at their level. So its result is still an exception, and its own failure passes every guard.
  */
 import { STRIDE, type Work } from "../../tree/work.js"
-import { NIL } from "../heap/heap.js"
+import { NIL } from "../heap/addresses.js"
 import { messages, Signal } from "../heap/signals.js"
 import { Frame, wordsUnder } from "../heap/stack.js"
 import type { Vm } from "./vm.js"

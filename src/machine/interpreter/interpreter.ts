@@ -8,7 +8,7 @@
  */
 import { resume, start } from "./combinators.js"
 import { unwind } from "./exceptions.js"
-import { NIL, POISON } from "../heap/heap.js"
+import { NIL, POISON } from "../heap/addresses.js"
 import { BRANCHES_IN_A_STEP, project } from "../heap/primitives.js"
 import { Signal } from "../heap/signals.js"
 import { Frame } from "../heap/stack.js"
@@ -121,7 +121,7 @@ export const interpret = (vm: Vm, program: number, value: number, depth: number)
         value = recall(vm, call)
       } else {
         stack.top = top
-        value = start(vm, program, value)
+        value = start(vm, program, value, depth - NATIVE_WORDS)
       }
     } else if (value >= 0) {
       if (heap.top > heap.limit || top > stack.limit) break

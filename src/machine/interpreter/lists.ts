@@ -1,6 +1,6 @@
 /** The steps of the combinators that apply a program along a list. Results wait in `Join` frames. */
 import { Op } from "../../code/forms.js"
-import { NIL } from "../heap/heap.js"
+import { NIL } from "../heap/addresses.js"
 import { Signal } from "../heap/signals.js"
 import { Frame } from "../heap/stack.js"
 import type { Vm } from "./vm.js"

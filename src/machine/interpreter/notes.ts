@@ -5,7 +5,7 @@
 import { forms, Op } from "../../code/forms.js"
 import { standardTable } from "../../data/characters.js"
 import { copyOut } from "../heap/exchange.js"
-import { NIL } from "../heap/heap.js"
+import { NIL } from "../heap/addresses.js"
 import { BRANCHES_IN_A_STEP, project } from "../heap/primitives.js"
 import type { Vm } from "./vm.js"
 
