@@ -189,3 +189,11 @@ export const opcodeOf = <T>(program: T, nil: T, head: (pair: T) => T, tail: (pai
     return head(head(d)) !== nil ? Op.Profile : tail(head(d)) === nil ? Op.Version : Op.Hook
   return tail(d) === nil ? Op.Weight : head(tail(d)) !== nil ? Op.Note : Op.Hook
 }
+
+const LOOPS = [Op.Iterate, Op.Filter, Op.Transfer, Op.Map, Op.Reduce, Op.Sort, Op.Fan, Op.Mapcur].reduce(
+  (bits: number, op: number) => bits | (1 << op),
+  0,
+)
+
+/** Whether a combinator applies a program more than once. */
+export const isLoop = (op: Op): boolean => op < Op.Hook && ((LOOPS >> op) & 1) === 1

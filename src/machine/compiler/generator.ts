@@ -4,7 +4,7 @@
  *
  * A method that gives a value may give none if no frames wait for it: it has then written the `return` itself.
  */
-import { forms, Op } from "../../code/forms.js"
+import { forms, isLoop, Op } from "../../code/forms.js"
 import { type Kernel, traitsOf, UNUSUAL } from "../library/builtIn.js"
 import { NIL, UNIT } from "../heap/addresses.js"
 import { Signal } from "../heap/signals.js"
@@ -51,10 +51,15 @@ export class Generator {
   }
 
   private apply(program: number, x: Value, frames: Frames): Value | undefined {
-    const budget = this.vm.tuning.maxUnitSize - this.source.size
-    return shouldInline(this.vm, program, budget)
-      ? this.expand(program, x, frames)
-      : this.call(program, x, frames)
+    const { vm } = this
+    const plainly = (): Value | undefined =>
+      shouldInline(vm, program, vm.tuning.maxUnitSize - this.source.size)
+        ? this.expand(program, x, frames)
+        : this.call(program, x, frames)
+    if (!isLoop(vm.opcodeOf(program)) || vm.memo.isSpent(program)) return plainly()
+    // The interpreter looks the loop up, for as long as that pays.
+    const recalling = (): Value | undefined => this.interpreted(constant(program), x, frames)
+    return this.either(`m.isSpent(${program})`, plainly, recalling, frames)
   }
 
   private body(program: number): loops.Body {

@@ -2,7 +2,7 @@
  * The combinators and frames that the interpreter's own loop leaves out. Each function here gives a value, a
  * `Signal`, or, through `vm.apply`, a program and the argument to apply it to.
  */
-import { forms, Op } from "../../code/forms.js"
+import { forms, isLoop, Op } from "../../code/forms.js"
 import type { Work } from "../../tree/work.js"
 import { NIL, UNIT } from "../heap/addresses.js"
 import * as long from "../heap/longLists.js"
@@ -12,12 +12,18 @@ import { Frame, wordsUnder } from "../heap/stack.js"
 import { knownWeight, weight } from "../heap/weight.js"
 import { callLibrary } from "./libraryCall.js"
 import * as lists from "./lists.js"
+import { UNKNOWN } from "./memo.js"
 import { applyNote } from "./notes.js"
 import type { Vm } from "./vm.js"
 
 /** Takes the first step of applying a program. `depth` is the native stack left to generated code. */
 export const start = (vm: Vm, program: number, x: number, depth: number): number => {
   const op = vm.opcodeOf(program)
+  const { heap, stack } = vm
+  if (isLoop(op) && stack.words[stack.top - 1] !== Frame.Remember && vm.memo.wants(program, stack.top)) {
+    const answer = lookUpOrAwait(vm, heap.pair(program, x))
+    if (answer !== UNKNOWN) return answer
+  }
   let result = isHotLoop(vm, op, program) ? vm.hot.enter(program, x, depth) : Signal.Retry
   if (result === Signal.Retry) result = dispatch(vm, op, program, x)
   if (result !== Signal.Retry) return result
@@ -26,6 +32,15 @@ export const start = (vm: Vm, program: number, x: number, depth: number): number
   if (step.done) return outcomeOf(vm, program, x, step.value)
   vm.chore = finish(vm, program, x, work)
   return Signal.Suspended
+}
+
+/** The remembered answer to a call; or else `UNKNOWN`, with a frame in place to remember the answer. */
+export const lookUpOrAwait = ({ memo, stack }: Vm, pair: number): number => {
+  const call = memo.callOf(pair)
+  if (call < 0) return UNKNOWN
+  const answer = memo.lookUp(call)
+  if (answer === UNKNOWN) stack.push3(Frame.Remember, ~call, ~memo.epoch, ~memo.now)
+  return answer
 }
 
 /** A loop is as hot as its body, however seldom it starts. */

@@ -6,9 +6,9 @@
  * one of its branches is first taken, so the others are in `combinators.ts`, where that costs less. It reads their
  * forms by hand, since a table would slow every step.
  */
-import { resume, start } from "./combinators.js"
+import { lookUpOrAwait, resume, start } from "./combinators.js"
 import { unwind } from "./exceptions.js"
-import { NIL, POISON } from "../heap/addresses.js"
+import { NIL, POISON, UNIT } from "../heap/addresses.js"
 import { BRANCHES_IN_A_STEP, project } from "../heap/primitives.js"
 import { Signal } from "../heap/signals.js"
 import { Frame } from "../heap/stack.js"
@@ -168,28 +168,29 @@ export const interpret = (vm: Vm, program: number, value: number, depth: number)
   return Signal.Suspended
 }
 
-/** Gives the remembered answer to `(f,x)`, or else applies `f` under a frame that will remember it. */
+/** Gives the remembered answer to `(f,x)`, or else applies `f` to it, under a frame that will remember it. */
 const recall = (vm: Vm, pair: number): number => {
-  const { heap, memo } = vm
-  const call = heap.intern(pair)
-  if (call < 0) return vm.apply(heap.cells[pair]!, pair)
-  const answer = memo.lookUp(call)
-  if (answer !== UNKNOWN) return answer
-  vm.stack.push3(Frame.Remember, ~call, ~memo.epoch, ~memo.now)
-  return vm.apply(heap.cells[call]!, call)
+  const f = vm.heap.cells[pair]!
+  const answer = mayLoop(vm, f) ? UNKNOWN : lookUpOrAwait(vm, pair)
+  return answer === UNKNOWN ? vm.apply(f, pair) : answer
 }
 
 /** Does what `recall` does on behalf of generated code. */
 export const recallNested = (vm: Vm, depth: number, pair: number): number => {
   const { heap, memo } = vm
-  const call = heap.intern(pair)
+  const f = heap.cells[pair]!
+  if (mayLoop(vm, f)) return interpretNested(vm, depth - NATIVE_WORDS, f, pair)
+  const call = memo.callOf(pair)
   const known = memo.lookUp(call)
   if (known !== UNKNOWN) return known
   const { epoch, now } = memo
-  const answer = interpretNested(vm, depth - NATIVE_WORDS, heap.cells[call]!, call)
+  const answer = interpretNested(vm, depth - NATIVE_WORDS, f, call)
   if (answer === Signal.Suspended) vm.stack.spilled.push(Frame.Remember, ~now, ~epoch, ~call)
   return answer < 0 ? answer : memo.keep(call, epoch, now, answer)
 }
+
+/** The form of every loop starts with `(nil,nil)`. For such a function, a pair stands for another call. */
+const mayLoop = (vm: Vm, f: number): boolean => vm.heap.cells[f] === UNIT
 
 /** Applies a program on behalf of generated code. */
 export const interpretNested = (vm: Vm, depth: number, program: number, value: number): number => {

@@ -1,31 +1,38 @@
 /**
- * Remembers calls. A `refer` or `recur` applies `f` to the pair `(f,x)`. Code is pure and the old space holds each
- * tree once, so that pair's old address stands for the call, and a table by address holds its answer.
+ * Remembers calls. Code is pure and the old space holds each tree once, so the old address of `(f,x)` stands for a
+ * call, and a table by address holds its answer. Where `f` is a loop, such as a `map`, the call is `f` of `x`. For
+ * any other `f` it is what `refer` and `recur` do: `f` of that pair.
  *
- * Interning the pair is what costs, so each function earns its look-ups with a credit. The table holds on to
- * nothing: a sweep empties it, and one comes before any overflow.
+ * Interning the pair is what costs, so each function earns its look-ups with a credit, in units of 16 steps. The
+ * table holds on to nothing: a sweep empties it, and one comes before any overflow.
  */
 import { copying, type Work } from "../../tree/work.js"
 import type { Heap } from "../heap/heap.js"
 
 export const UNKNOWN = -1
 
-const HIT = 64
+const STEPS_PER_CREDIT = 16
+const CELLS_PER_CREDIT = 4
+/** A function starts at 0, and is looked up while it is above the floor. */
 const FLOOR = -64
-const SAMPLE = 64
-const BIG = 100
-const CEILING = 1 << 12
+const CEILING = 4096
+/** One that falls to the floor waits this many calls for each credit that it last spent, and is then tried again. */
+const WAIT = 32
+const LONGEST_WAIT = 30_000
+/** A call of this many steps hardly notices a look-up, and gets a credit back. */
+const COSTLY = 1000
+const REFUND = 2
 /** Steps and epochs are kept in a stack's words, so they wrap. */
 const WRAP = 0x3fff_ffff
 
 export class Memo {
   /** Calls are looked up while the stack is lower than this, so that their frames never bring on an overflow. */
-  maxHeight = 0
+  private maxHeight = 0
   /** It changes whenever the calls under way become unfit to remember. */
   epoch = 0
-  /** By old cell, as a function. At `FLOOR` and below it counts down to the next sample. */
-  credit: Int16Array = new Int16Array(0)
-  /** By old cell, as a call: one more than its answer, or 0. */
+  /** By old cell, as a function. */
+  private credit: Int16Array = new Int16Array(0)
+  /** By old address, as a call: one more than its answer, or 0; and then the credit that a hit earns. */
   private answers: Int32Array = new Int32Array(0)
 
   constructor(
@@ -43,21 +50,24 @@ export class Memo {
     if (height >= this.maxHeight || f >= this.heap.young) return false
     const credit = this.credit[f >> 1]!
     if (credit > FLOOR) return true
-    this.credit[f >> 1] = credit > FLOOR - SAMPLE ? credit - 1 : FLOOR
-    return credit <= FLOOR - SAMPLE
+    this.credit[f >> 1] = credit + 1
+    return false
   }
 
-  /** Whether a function has lost its credit. */
+  /** Whether an old function has no credit to speak of. */
   isSpent(f: number): boolean {
-    return this.maxHeight === 0 || this.credit[f >> 1]! <= FLOOR
+    return this.maxHeight === 0 || this.credit[f >> 1]! <= FLOOR + REFUND + 1
+  }
+
+  /** Interns the call of an old function. It gives a signal where `Heap.intern` does. */
+  callOf(pair: number): number {
+    return this.internFor(this.heap.cells[pair]!, pair, 1)
   }
 
   /** The answer to an old call, or `UNKNOWN`. */
   lookUp(call: number): number {
-    const answer = this.answers[call >> 1]! - 1
-    const f = this.heap.cells[call]! >> 1
-    const credit = this.credit[f]!
-    this.credit[f] = answer === UNKNOWN ? Math.max(credit - 1, FLOOR) : Math.min(credit + HIT, CEILING)
+    const answer = this.answers[call]! - 1
+    if (answer !== UNKNOWN) this.earn(this.heap.cells[call]!, this.answers[call | 1]!)
     return answer
   }
 
@@ -65,11 +75,12 @@ export class Memo {
   keep(call: number, epoch: number, began: number, answer: number): number {
     const cost = (this.now - began) & WRAP
     if (epoch !== this.epoch || cost < this.worth) return answer
-    const old = this.heap.intern(answer)
+    const f = this.heap.cells[call]!
+    if (cost >= COSTLY) this.earn(f, REFUND)
+    const old = this.internFor(f, answer, 0)
     if (old < 0) return answer
-    this.answers[call >> 1] = old + 1
-    const f = this.heap.cells[call]! >> 1
-    if (cost >= BIG) this.credit[f] = Math.min(Math.max(this.credit[f]!, FLOOR) + 1, CEILING)
+    this.answers[call] = old + 1
+    this.answers[call | 1] = 1 + cost / STEPS_PER_CREDIT
     return old
   }
 
@@ -97,15 +108,29 @@ export class Memo {
     const { capacity, oldTop } = this.heap
     this.maxHeight = 0
     if (this.worth === Infinity || maxWords < 1 << 14) return
-    if (this.answers.length < capacity) {
-      const answers = new Int32Array(capacity)
+    if (this.credit.length < capacity) {
+      const answers = new Int32Array(2 * capacity)
       const credit = new Int16Array(capacity)
-      const used = Math.min(oldTop / 2, this.answers.length)
-      yield* copying(this.answers, answers, used)
-      yield* copying(this.credit, credit, used)
+      yield* copying(this.answers, answers, Math.min(oldTop, this.answers.length))
+      yield* copying(this.credit, credit, Math.min(oldTop / 2, this.credit.length))
       this.answers = answers
       this.credit = credit
     }
     this.maxHeight = Math.min(Math.floor(maxWords / 16), 1 << 16)
+  }
+
+  private earn(f: number, gain: number): void {
+    const credit = this.credit[f >> 1]!
+    this.credit[f >> 1] = Math.min((gain > REFUND && credit < FLOOR ? FLOOR : credit) + gain, CEILING)
+  }
+
+  private internFor(f: number, tree: number, fee: number): number {
+    const { heap, credit } = this
+    const before = heap.oldCount
+    const old = heap.intern(tree)
+    const spent = fee + (((heap.oldCount - before) / CELLS_PER_CREDIT) | 0)
+    const left = credit[f >> 1]! - spent
+    credit[f >> 1] = left > FLOOR ? left : Math.max(left - WAIT * spent, FLOOR - LONGEST_WAIT)
+    return old
   }
 }
