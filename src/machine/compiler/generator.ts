@@ -129,7 +129,14 @@ export class Generator {
         return loops.reduce(source, constant(program), constant(second), this.body(first), x, frames)
       case Op.Sort: {
         const merge = loops.merge(source, constant(first), this.body(first))
-        return loops.reduce(source, constant(program), constant(NIL), merge, primitive("singletons", [x]), frames)
+        return loops.reduce(
+          source,
+          constant(program),
+          constant(NIL),
+          merge,
+          primitive("singletons", [x]),
+          frames,
+        )
       }
       case Op.Iterate:
         return loops.iterate(source, constant(program), this.body(first), this.body(second), x, frames)

@@ -12,9 +12,9 @@ import type { Heap } from "../heap/heap.js"
 export const UNKNOWN = -1
 
 const STEPS_PER_CREDIT = 16
-const CELLS_PER_CREDIT = 4
+const CELLS_PER_CREDIT = 8
 /** A function starts at 0, and is looked up while it is above the floor. */
-const FLOOR = -64
+const FLOOR = -128
 const CEILING = 4096
 /** One that falls to the floor waits this many calls for each credit that it last spent, and is then tried again. */
 const WAIT = 32

@@ -23,7 +23,7 @@ export interface Settings {
 }
 
 export const defaultTuning: Settings = {
-  hotAt: 16_000,
+  hotAt: 4000,
   minUnitSize: 4,
   maxUnitSize: 160,
   stackBudget: 24_000,
