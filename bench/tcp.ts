@@ -1,11 +1,12 @@
 // Tcp beside LuaSocket on loopback. Each is the client of the same LuaSocket peer in another process, and
-// they take turns, so that a busy machine slows both. Fails if a ratio is under its floor.
+// they take turns, so that a busy machine slows both. Fails if a ratio is under its floor, or a cost over its ceiling.
 import { execFile, spawn, spawnSync } from "node:child_process"
 import { once } from "node:events"
 import { join } from "node:path"
 import { promisify } from "node:util"
 import { NodeTcp, Tcp } from "avram-effect"
 import { Chunk, Effect, Stream } from "effect"
+import { costs } from "./tcpLoad.js"
 
 const LUA = "lua5.4"
 const SCRIPT = join(import.meta.dirname, "tcp.lua")
@@ -116,7 +117,7 @@ const median = (values: ReadonlyArray<number>): number =>
   values.toSorted((a, b) => a - b)[values.length >> 1] ?? NaN
 
 const row = (name: string, ...cells: ReadonlyArray<string>) =>
-  console.log(name.padEnd(28) + cells.map((cell) => cell.padStart(11)).join(""))
+  console.log(name.padEnd(28) + cells.map((cell) => cell.padStart(12)).join(""))
 
 const program = Effect.gen(function* () {
   const port = yield* startPeer
@@ -138,10 +139,19 @@ const program = Effect.gen(function* () {
     )
     if (!holds) process.exitCode = 1
   }
+  console.log()
+  row("under load", "unit", "Tcp", "ceiling")
+  for (const { name, unit, ceiling, measure } of costs) {
+    const cost = yield* Effect.scoped(measure)
+    row(name, unit, cost.toFixed(1), `${cost <= ceiling ? "" : "OVER "}${ceiling}`)
+    if (cost > ceiling) process.exitCode = 1
+  }
 })
 
-if (spawnSync(LUA, ["-e", 'require "socket"']).status !== 0) {
-  console.error(`This benchmark needs ${LUA} and LuaSocket: on Debian, the packages lua5.4 and lua-socket.`)
+if (spawnSync(LUA, ["-e", 'require "socket"']).status !== 0 || spawnSync("python3", ["-V"]).status !== 0) {
+  console.error(
+    `This benchmark needs ${LUA}, LuaSocket and Python: on Debian, lua5.4, lua-socket and python3.`,
+  )
   process.exit(2)
 }
 await Effect.runPromise(program.pipe(Effect.scoped, Effect.provide(NodeTcp.layer)))

@@ -3,7 +3,6 @@ import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Sink from "effect/Sink"
 import * as Stream from "effect/Stream"
-import { Limits } from "../services/Limits.js"
 import { toBytes } from "../services/bytes.js"
 import { invalid, isInRange } from "./arguments.js"
 import { commonMethods } from "./common.js"
@@ -78,41 +77,42 @@ const describe = (peer: Address | undefined): string => {
 }
 
 /** The client for an endpoint whose descriptor is connected. */
-export const makeClient = (endpoint: Endpoint): Effect.Effect<Client> =>
-  Effect.map(Limits, ({ inputSize }) => {
-    const receiver = new Receiver(endpoint, inputSize)
-    const sender = new Sender(endpoint)
-    const send = sendThrough(sender)
-    const read = receiver.available()
-    return {
-      _tag: "Client",
-      ...commonMethods(endpoint, {
-        guard: (operation) => endpoint.whenOpen(operation),
-        admit: ({ state }) => (state === "connected" ? undefined : "ENOTCONN"),
-      }),
-      dirty: endpoint.whenOpen(() => Effect.succeed(receiver.dirty)),
-      getpeername: Effect.suspend(() => {
-        const { descriptor } = endpoint
-        if (descriptor?.peer !== undefined) return Effect.succeed(descriptor.peer)
-        return Effect.fail(new Closed({ reason: descriptor === undefined ? "local" : "reset" }))
-      }),
-      receive: receiveFrom(receiver),
-      send,
-      shutdown: (mode = "both") =>
+export const makeClient = (endpoint: Endpoint, inputSize: number): Client => {
+  const receiver = new Receiver(endpoint, inputSize)
+  const sender = new Sender(endpoint)
+  const send = sendThrough(sender)
+  const read = receiver.available()
+  return {
+    _tag: "Client",
+    ...commonMethods(endpoint, {
+      guard: (operation) => endpoint.whenOpen(operation),
+      admit: ({ state }) => (state === "connected" ? undefined : "ENOTCONN"),
+    }),
+    dirty: endpoint.whenOpen(() => Effect.succeed(receiver.dirty)),
+    getpeername: Effect.suspend(() => {
+      const { descriptor } = endpoint
+      if (descriptor?.peer !== undefined) return Effect.succeed(descriptor.peer)
+      return Effect.fail(new Closed({ reason: descriptor === undefined ? "local" : "reset" }))
+    }),
+    receive: receiveFrom(receiver),
+    send,
+    shutdown: (mode = "both") =>
+      Effect.uninterruptible(
         endpoint.whenOpen(() => {
           if (!["both", "send", "receive"].includes(mode))
             return invalid("a mode", '"both", "send" or "receive"', mode)
           if (mode !== "send") receiver.shutdown()
           return mode === "receive" ? Effect.void : sender.shutdown()
         }),
-      getlimits: endpoint.whenOpen(() => Effect.succeed({ ...receiver.limits })),
-      setlimits: (limits) => endpoint.whenOpen(() => setLimits(receiver, limits)),
-      name: describe(endpoint.descriptor?.peer),
-      read,
-      unread: (bytes) => Effect.sync(() => receiver.putBack(bytes)),
-      write: (bytes) => Effect.asVoid(send(bytes)),
-      stream: streamOf(Effect.map(read, Option.toArray)),
-      lines: streamOf(receiver.lines()),
-      sink: Sink.forEach((data: Data) => send(data)),
-    }
-  })
+      ),
+    getlimits: endpoint.whenOpen(() => Effect.succeed({ ...receiver.limits })),
+    setlimits: (limits) => endpoint.whenOpen(() => setLimits(receiver, limits)),
+    name: describe(endpoint.descriptor?.peer),
+    read,
+    unread: (bytes) => Effect.sync(() => receiver.putBack(bytes)),
+    write: (bytes) => Effect.asVoid(send(bytes)),
+    stream: streamOf(Effect.map(read, Option.toArray)),
+    lines: streamOf(receiver.lines()),
+    sink: Sink.forEach((data: Data) => send(data)),
+  }
+}

@@ -93,6 +93,8 @@ const setDescriptor = (
   admit: Kind<never>["admit"],
 ): Effect.Effect<void, InvalidArgument | Unsupported> => {
   if (fd === -1) return endpoint.replace(undefined)
+  const feature = endpoint.network.missing?.()
+  if (feature !== undefined) return Effect.fail(new Unsupported({ feature }))
   const refuse = (code: Code) =>
     Effect.fail(
       code === "EEXIST"
@@ -118,7 +120,7 @@ export const commonMethods = <Unusable>(
     return Object.hasOwn(defaultOptions, name) ? get(() => endpoint.options[name]) : unknownOption(name)
   }
   return {
-    close: Effect.ignore(guard(() => endpoint.close)),
+    close: Effect.uninterruptible(Effect.ignore(guard(() => endpoint.close()))),
     dirty: get(() => false),
     getfd: Effect.orElseSucceed(
       get(() => endpoint.descriptor?.fd ?? -1),

@@ -24,7 +24,6 @@ export interface Origin {
   /** Undefined until an address decides it. */
   readonly family: Family | undefined
   readonly options: Options
-  readonly descriptor?: Descriptor
 }
 
 /** The state of one LuaSocket object. A master shares it with the server or client that it becomes. */
@@ -42,8 +41,8 @@ export class Endpoint {
   /** Waits up to so many seconds for the sends that are under way. */
   flush: (seconds: number) => Effect.Effect<void> = () => Effect.void
   readonly clock: Clock.Clock
-  readonly close: Effect.Effect<void>
   private readonly owner: Scope.Scope
+  private readonly own: Scope.CloseableScope
   private calls = 0
 
   private constructor(origin: Origin, clock: Clock.Clock, owner: Scope.Scope, own: Scope.CloseableScope) {
@@ -53,8 +52,7 @@ export class Endpoint {
     this.clock = clock
     this.born = secondsOn(clock)
     this.owner = owner
-    this.close = Effect.uninterruptible(Scope.close(own, Exit.void))
-    this.hold(origin.descriptor)
+    this.own = own
   }
 
   /** Each endpoint has a child scope, so closing it early leaves no finalizer behind in a long-lived one. */
@@ -71,6 +69,12 @@ export class Endpoint {
         return endpoint
       }),
     )
+  }
+
+  /** Refuses later calls at once, and gives the rest of closing, which must not be interrupted. */
+  close(): Effect.Effect<void> {
+    this.closed = true
+    return Scope.close(this.own, Exit.void)
   }
 
   /** Runs an operation unless the socket is closed. */

@@ -105,7 +105,7 @@ export class SocketError extends Data.TaggedError("SocketError")<{
 /** An argument is out of range, or the call makes no sense in the socket's present state. */
 export class InvalidArgument extends Data.TaggedError("InvalidArgument")<{ readonly message: string }> {}
 
-/** LuaSocket can do this, but Node cannot. */
+/** LuaSocket can do this, but the runtime cannot. */
 export class Unsupported extends Data.TaggedError("Unsupported")<{ readonly feature: string }> {
   override get message(): string {
     return `${this.feature} is not supported`

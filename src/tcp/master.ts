@@ -1,6 +1,8 @@
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
+import { Limits } from "../services/Limits.js"
 import { checkRange, invalid } from "./arguments.js"
+import { atomically } from "./atomically.js"
 import { makeClient } from "./client.js"
 import { commonMethods } from "./common.js"
 import { defaultOptions, Endpoint } from "./endpoint.js"
@@ -13,7 +15,9 @@ import {
   SocketError,
   Spent,
   Timeout,
+  Unsupported,
 } from "./errors.js"
+import { makeLock } from "./lock.js"
 import { type Code, type Host, mappedPrefix, type Network, wildcard } from "./network.js"
 import { makeServer } from "./server.js"
 import type { Address, Family, Master } from "./sockets.js"
@@ -43,12 +47,17 @@ const masterOf = (endpoint: Endpoint): Master => {
     endpoint.whenOpen<A, E | Spent, never>(() =>
       became === undefined ? operation() : Effect.fail(new Spent({ became })),
     )
+  /** Spends the master in a call's last step, so that an interruption cannot lose its successor. */
+  const spend = <A, E>(operation: () => Effect.Effect<A, E>): Effect.Effect<A, E | Closed | Spent> =>
+    atomically(() => (endpoint.closed || became !== undefined ? guard(operation) : operation()))
   const usable = guard(() => Effect.void)
-  const exclusively = Effect.unsafeMakeSemaphore(1).withPermits(1)
+  const exclusively = makeLock()
 
   /** The host's addresses that this socket can use. There is at least one. */
   const resolve = Effect.fnUntraced(function* (host: string, port: number) {
     if (typeof host !== "string") return yield* invalid("a host", "a string", host)
+    const feature = network.missing?.()
+    if (feature !== undefined) return yield* new Unsupported({ feature })
     const v6only = endpoint.options["ipv6-v6only"]
     const suits = ({ address, family }: Host) =>
       family === (endpoint.family ?? family) && !(v6only && address.toLowerCase().startsWith(mappedPrefix))
@@ -84,23 +93,25 @@ const masterOf = (endpoint: Endpoint): Master => {
     )
   }, exclusively)
 
-  const listen = Effect.fnUntraced(function* (backlog: number = DEFAULT_BACKLOG) {
-    yield* usable
-    yield* checkRange("a backlog", backlog, 0, 2 ** 31 - 1)
+  const startListening = (backlog: number): ReturnType<Master["listen"]> => {
     const { descriptor } = endpoint
     if (descriptor?.local === undefined)
-      return yield* new InvalidArgument({ message: "listen needs bind first" })
-    const { local } = descriptor
-    const capacity = Math.max(backlog, 1)
-    const fault = descriptor.listen(capacity)
-    if (fault !== undefined) return yield* bindError(fault, local)
+      return Effect.fail(new InvalidArgument({ message: "listen needs bind first" }))
+    const fault = descriptor.listen(backlog)
+    if (fault !== undefined) return Effect.fail(bindError(fault, descriptor.local))
     became = "server"
-    return makeServer(endpoint, capacity)
-  }, exclusively)
+    return Effect.succeed(makeServer(endpoint, backlog))
+  }
+
+  const listen: Master["listen"] = (backlog = DEFAULT_BACKLOG) =>
+    exclusively(usable).pipe(
+      Effect.zipRight(checkRange("a backlog", backlog, 0, 2 ** 31 - 1)),
+      Effect.zipRight(spend(() => startListening(Math.max(backlog, 1)))),
+    )
 
   /** A descriptor gets one attempt to connect, so a bound master binds a new one to the same address. */
   const abandonAttempt = Effect.uninterruptible(
-    Effect.suspend(() => endpoint.hold(undefined)?.close(false) ?? Effect.void).pipe(
+    guard(() => endpoint.hold(undefined)?.close(false) ?? Effect.void).pipe(
       Effect.zipRight(guard(() => Effect.succeed(bound && bindTo(bound)))),
     ),
   )
@@ -137,7 +148,8 @@ const masterOf = (endpoint: Endpoint): Master => {
     return state
   })
 
-  const connect = Effect.fnUntraced(function* (host: string, port: number) {
+  /** Gives the descriptor, connected. */
+  const reach = Effect.fnUntraced(function* (host: string, port: number) {
     yield* usable
     yield* checkRange("a port", port, 1, 65535)
     const timer = new Timer(endpoint.timeouts)
@@ -146,16 +158,24 @@ const masterOf = (endpoint: Endpoint): Master => {
     let failure: ConnectionRefused | Timeout | SocketError = new Timeout()
     for (const target of addresses.slice(Math.max(resumed, 0))) {
       const fault = yield* connectTo(target, timer)
-      if (fault === undefined) {
-        became = "client"
-        endpoint.applyOptions()
-        return yield* makeClient(endpoint)
-      }
+      if (fault === undefined) return endpoint.descriptor
       failure = connectError(fault, target)
       if (timer.immediate || !(yield* timer.running)) break
     }
     return yield* failure
   }, exclusively)
+
+  const connect: Master["connect"] = (host, port) =>
+    Effect.flatMap(Effect.all([reach(host, port), Limits]), ([descriptor, { inputSize }]) =>
+      spend(() => {
+        // Another call may have changed the descriptor meanwhile.
+        if (endpoint.descriptor !== descriptor || descriptor?.state !== "connected")
+          return connect(host, port)
+        became = "client"
+        endpoint.applyOptions()
+        return Effect.succeed(makeClient(endpoint, inputSize))
+      }),
+    )
 
   return {
     _tag: "Master",

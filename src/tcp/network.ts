@@ -23,13 +23,13 @@ export interface Descriptor {
   readonly peer: Address | undefined
   /** What `connect` was given. */
   readonly target: Address | undefined
-  /** Whether `accept` has something to give. */
-  readonly hasPending: boolean
   /** How many sockets are using it. Only `setfd` makes this other than 1. */
   holders: number
 
   configure(keepalive: boolean, nodelay: boolean): void
   listen(backlog: number): Code | undefined
+  /** Whether `accept` has something to give. If not, `readable` fires when it has. */
+  seekCaller(): boolean
   accept(): Descriptor | Code | undefined
   connect(target: Address): void
   /** Memory to read into, which need not be cleared. */
@@ -45,6 +45,8 @@ export interface Descriptor {
 }
 
 export interface Network {
+  /** Names what is unsupported, if no socket can be made here. Nothing else is called then. */
+  readonly missing?: () => string | undefined
   /** The addresses of a host name, or the address that the text spells. */
   readonly resolve: (host: string) => Effect.Effect<ReadonlyArray<Host>, HostNotFound>
   /** An unbound socket, for `connect`. */

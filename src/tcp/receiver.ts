@@ -4,6 +4,7 @@
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { concat } from "../services/bytes.js"
+import { atomically } from "./atomically.js"
 import type { Endpoint } from "./endpoint.js"
 import { Closed, type ClosedReason, Timeout, TooLong } from "./errors.js"
 import { ReadBuffer } from "./readBuffer.js"
@@ -134,7 +135,7 @@ export class Receiver {
   }
 
   private run<A, E>(reading: Reading<A, E>): Effect.Effect<A, E | TransferError> {
-    return Effect.suspend(
+    return atomically(
       () => this.decide(reading, undefined) ?? this.readMore(reading, new Timer(this.endpoint.timeouts)),
     )
   }
@@ -166,7 +167,8 @@ export class Receiver {
       if (descriptor === undefined || endpoint.descriptor !== descriptor || this.changes !== seen) return true
       const result = this.buffer.fill(descriptor)
       if (typeof result === "string") ending = result
-      else if (result > 0) this.changes++
+      // Other calls may be waiting for the bytes that this one has moved into the buffer.
+      else if (result > 0) this.wake()
       return result !== 0
     }
     let step: Effect.Effect<boolean>
@@ -174,10 +176,8 @@ export class Receiver {
     // Once drained, a read that finds nothing would cost more than a wait that ends at once.
     else if (descriptor === undefined || (!this.buffer.drained && attempt())) step = Effect.succeed(true)
     else step = timer.wait(descriptor.readable, attempt)
-    return Effect.flatMap(step, (inTime) => {
-      // Other calls may be waiting for bytes that this one has moved into the buffer.
-      if (this.changes !== seen) descriptor?.readable.fire()
-      return this.decide(reading, inTime ? ending : "timeout") ?? this.readMore(reading, timer)
-    })
+    return Effect.flatMap(step, (inTime) =>
+      atomically(() => this.decide(reading, inTime ? ending : "timeout") ?? this.readMore(reading, timer)),
+    )
   }
 }

@@ -33,17 +33,18 @@ export class Sender {
 
   /** Sends the bytes at offsets from `start` up to `end`, and gives the offset reached. */
   send(bytes: Uint8Array, start: number, end: number): Effect.Effect<number, TransferError> {
-    return Effect.suspend(() => {
+    // The first write and joining the queue are one step, or another send could land inside this one.
+    return Effect.uninterruptibleMask((restore) => {
       if (this.endpoint.closed) return Effect.fail(new Closed({ reason: "local", lastIndex: start }))
       const transfer: Transfer = { bytes, next: start, end, ending: undefined }
       if (this.queue.length === 0 && !this.endpoint.shouldYield()) {
         this.write(transfer)
         if (transfer.ending === undefined && transfer.next >= end) return Effect.succeed(transfer.next)
       }
-      return Effect.acquireUseRelease(
-        Effect.sync(() => this.queue.push(transfer)),
-        () => this.finish(transfer),
-        () => Effect.sync(() => this.leave(transfer)),
+      this.queue.push(transfer)
+      return Effect.ensuring(
+        restore(this.finish(transfer)),
+        Effect.sync(() => this.leave(transfer)),
       )
     })
   }

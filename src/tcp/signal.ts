@@ -24,33 +24,36 @@ export class Signal {
   /**
    * Runs `attempt` at each firing until it holds, and gives true. `since` is `firings` when the caller last
    * looked, as its fiber may have yielded between then and now. `start` is handed a way to give up, which
-   * makes one last attempt and gives its result; it returns its own undoing.
+   * makes one last attempt and gives its result; it returns its own undoing. Run the effect only once.
    */
   until(
     since: number,
     attempt: () => boolean,
     start?: (giveUp: () => void) => () => void,
   ): Effect.Effect<boolean> {
-    return Effect.async<boolean>((resume) => {
+    let listener: (() => void) | undefined
+    let undo: (() => void) | undefined
+    const stop = () => {
+      if (listener === undefined || !this.listeners.delete(listener)) return
+      if (!this.wanted) this.onDemand?.(false)
+      undo?.()
+    }
+    const waiting = Effect.async<boolean>((resume) => {
       if (this.firings !== since && attempt()) return resume(Effect.succeed(true))
-      let undo: (() => void) | undefined
-      const stop = () => {
-        if (this.listeners.delete(listener) && !this.wanted) this.onDemand?.(false)
-        undo?.()
-      }
       const finish = (succeeded: boolean) => {
         stop()
         resume(Effect.succeed(succeeded))
       }
-      const listener = () => {
+      const listen = () => {
         if (attempt()) finish(true)
       }
-      this.listeners.add(listener)
+      this.listeners.add((listener = listen))
       if (this.listeners.size === 1) this.onDemand?.(true)
       undo = start?.(() => {
-        if (this.listeners.has(listener)) finish(attempt())
+        if (this.listeners.has(listen)) finish(attempt())
       })
-      return Effect.sync(stop)
     })
+    // `async` would guard its own canceller only some steps after the listener was added.
+    return Effect.onInterrupt(waiting, () => Effect.sync(stop))
   }
 }

@@ -112,17 +112,18 @@ export interface Socket<out Unusable = Closed> {
 }
 
 /** Why an address could not be bound. */
-export type BindError = AddressInUse | HostNotFound | SocketError | InvalidArgument | Closed
+export type BindError = AddressInUse | HostNotFound | SocketError | InvalidArgument | Closed | Unsupported
 
 /** Why a connection could not be made. */
-export type ConnectError = ConnectionRefused | HostNotFound | Timeout | SocketError | InvalidArgument | Closed
+export type ConnectError =
+  ConnectionRefused | HostNotFound | Timeout | SocketError | InvalidArgument | Closed | Unsupported
 
 /** A new socket. `listen` or `connect` spends it, and what they give closes with the master's scope. */
 export interface Master extends Socket<Closed | Spent> {
   readonly _tag: "Master"
   /** Binds to an address or host name, or `"*"` for every interface. Port 0 takes a free port. */
   readonly bind: (address: string, port: number) => Effect.Effect<void, BindError | Spent>
-  /** After `bind`, becomes a server that queues up to `backlog` connections (1,024 unless given). */
+  /** After `bind`, becomes a server at which `backlog` callers can wait, connected (1,024 unless given). */
   readonly listen: (
     backlog?: number,
   ) => Effect.Effect<Server, AddressInUse | SocketError | InvalidArgument | Closed | Spent>
@@ -140,7 +141,8 @@ export interface Server extends Socket {
   readonly accept: Effect.Effect<Client, Timeout | Closed | SocketError, Scope.Scope>
   /**
    * Accepts for ever, and runs the handler for each client in a fiber and scope of its own. When this
-   * fails or is interrupted, the handlers are interrupted and their clients closed.
+   * fails or is interrupted, the handlers are interrupted and their clients closed. While the process
+   * has no descriptor to spare, callers wait.
    */
   readonly serve: <R>(
     handler: (client: Client) => Effect.Effect<unknown, never, R>,
@@ -161,6 +163,7 @@ export interface Client extends Socket, ByteSource<TransferError>, ByteSink<Tran
   /**
    * Gives the prefix followed by a line without its CRs and LF (`"*l"`, the default), by everything up to
    * a clean end (`"*a"`), or by enough bytes to make `count`. An interrupted receive consumes nothing.
+   * After a clean end `"*a"` succeeds with nothing every time, so loop on `read` instead.
    */
   readonly receive: {
     (pattern?: "*l" | "*a", prefix?: string | Uint8Array): Effect.Effect<Uint8Array, TransferError | TooLong>

@@ -13,7 +13,10 @@ export interface Options {
   readonly hosts?: Readonly<Record<string, ReadonlyArray<string>>>
   /** Addresses that never answer, so that `connect` waits for its timeout. */
   readonly unresponsive?: ReadonlyArray<string>
-  /** The bytes that one direction of a connection holds before `send` waits: 256 KiB unless given. */
+  /**
+   * The bytes that one direction of a connection holds before `send` waits: 256 KiB unless given. A reset
+   * loses all but the first quarter of that, which stands for the reader's own buffer.
+   */
   readonly bufferSize?: number
 }
 

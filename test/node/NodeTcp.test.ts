@@ -27,6 +27,41 @@ it("leaves no descriptor or timer after resets, timeouts and interruptions, and 
   expect([JSON.parse(stdout), stderr]).toEqual([{ descriptors: 0, resources: [] }, ""])
 })
 
+for (const style of ["one at a time", "serve"]) {
+  test(`with few descriptors, a server answers 100 callers (${style}), and accept reports a shortage`, () =>
+    Effect.gen(function* () {
+      const command = [
+        "-c",
+        'ulimit -n 1024 && exec "$@"',
+        "sh",
+        process.execPath,
+        ...program("scarce.ts"),
+        style,
+      ]
+      const child = yield* Effect.acquireRelease(
+        Effect.sync(() => spawn("sh", command, { timeout: 50_000 })),
+        (started) => Effect.sync(() => started.kill()),
+      )
+      const [port, shortage] = yield* Effect.promise(() =>
+        Promise.all([child.stdout, child.stderr].map((output) => once(output, "data").then(String))),
+      )
+      expect(shortage).toBe("too many open files\n")
+      const callers = yield* Effect.replicateEffect(Tcp.connect(LOOPBACK, Number(port)), 100)
+      yield* Effect.forEach(callers, (caller) => caller.send("hi\n"))
+      const answers = yield* Effect.forEach(callers, (caller) => text(caller.receive("*a")))
+      expect(answers).toEqual(callers.map(() => "hello"))
+    }))
+}
+
+test("without Node's handles, calls fail with Unsupported and the program ends", () =>
+  Effect.gen(function* () {
+    const command = [...program("withoutHandles.ts"), `${(yield* listening()).port}`]
+    const { stdout } = yield* Effect.promise(() =>
+      promisify(execFile)(process.execPath, command, { timeout: 50_000 }),
+    )
+    expect(stdout).toBe("Unsupported,Unsupported,Unsupported\n")
+  }))
+
 test("setfd takes descriptors that the process inherited", () =>
   Effect.gen(function* () {
     const master = yield* Effect.tap(Tcp.tcp, (made) => made.bind(LOOPBACK, 0))

@@ -121,8 +121,8 @@ contract("concurrent sends go whole and in order", () =>
   Effect.gen(function* () {
     const [near, far] = yield* pair
     const parts = [flood.subarray(0, 9_000_000), bytes("small"), flood.subarray(7, 9_000_000)]
-    const sending = Effect.forEach(parts, (part) => near.send(part), { concurrency: "unbounded" })
-    yield* Effect.fork(Effect.zipRight(sending, near.close))
+    const sends = yield* Effect.forEach(parts, (part) => Effect.zipLeft(Effect.fork(near.send(part)), settle))
+    yield* Effect.fork(Effect.zipRight(Fiber.joinAll(sends), near.close))
     expect(same(yield* far.receive("*a"), Buffer.concat(parts))).toBe(true)
   }),
 )

@@ -1,10 +1,23 @@
 import { expect } from "@effect/vitest"
-import { Deferred, Effect, Fiber, Layer, Logger, LogLevel } from "effect"
+import { Deferred, Effect, Fiber, Layer, Logger, LogLevel, Option } from "effect"
 import { nodeNetwork } from "../../src/node/tcp/network.js"
 import { makeMaster } from "../../src/tcp/master.js"
 import * as Tcp from "../../src/tcp/Tcp.js"
 import * as MemoryTcp from "../../src/testing/MemoryTcp.js"
-import { contract, failure, hasIpv6, LOOPBACK, listening, pair, reset, settle, text } from "./harness.js"
+import {
+  contract,
+  failure,
+  hasIpv6,
+  inTime,
+  LOOPBACK,
+  listening,
+  pair,
+  pattern,
+  reset,
+  same,
+  settle,
+  text,
+} from "./harness.js"
 
 /** A port that nothing listens on, and that nobody else can be given while the scope is open. */
 const deadPort = Effect.gen(function* () {
@@ -207,16 +220,68 @@ contract(
   },
 )
 
-contract("a connection beyond the backlog is turned away, as are those never accepted", () =>
+contract("a caller beyond the backlog waits for room, and those never accepted are reset", () =>
   Effect.gen(function* () {
     const { server, port } = yield* listening(LOOPBACK, 2)
+    yield* settle
     const first = yield* Tcp.connect(LOOPBACK, port)
     const second = yield* Tcp.connect(LOOPBACK, port)
-    const third = Effect.flatMap(Tcp.connect(LOOPBACK, port), (client) => client.receive())
-    expect(["ConnectionRefused", "Closed"]).toContain((yield* Effect.flip(third))._tag)
+    yield* Tcp.connect(LOOPBACK, port) // Linux queues one more than the backlog.
+    const late = yield* Tcp.tcp
+    yield* late.settimeout(1)
+    expect(yield* inTime(failure(late.connect(LOOPBACK, port)))).toMatchObject({ _tag: "Timeout" })
     expect(yield* (yield* server.accept).getpeername).toEqual(yield* first.getsockname)
+    yield* late.settimeout(null)
+    const admitted = yield* late.connect(LOOPBACK, port)
     yield* server.close
-    expect(yield* failure(second.receive())).toMatchObject({ reason: "reset" })
+    for (const client of [second, admitted]) {
+      expect(yield* failure(client.receive())).toMatchObject({ reason: "reset" })
+    }
+  }),
+)
+
+contract("a server in serve takes 100 callers at once, whatever its backlog", () =>
+  Effect.gen(function* () {
+    const { server, port } = yield* listening(LOOPBACK, 32)
+    yield* Effect.fork(server.serve((client) => Effect.ignore(client.send("hello"))))
+    const call = Effect.flatMap(Tcp.connect(LOOPBACK, port), (client) => text(client.receive("*a")))
+    const answers = yield* Effect.replicateEffect(call, 100, { concurrency: "unbounded" })
+    expect(answers).toEqual(Array.from({ length: 100 }, () => "hello"))
+  }),
+)
+
+contract("a byte sent to a peer that has closed cuts a long reply short, but not a short one", () =>
+  Effect.gen(function* () {
+    const afterReply = Effect.fnUntraced(function* (size: number) {
+      const [near, far] = yield* pair
+      yield* far.send(pattern(size))
+      yield* Effect.zipRight(far.close, settle)
+      yield* Effect.zipRight(near.send("x"), settle)
+      return near
+    })
+    const error = yield* Effect.flip((yield* afterReply(200_000)).receive("*a"))
+    expect(error).toMatchObject({ _tag: "Closed", reason: "reset" })
+    expect(error.partial.length).toSatisfy((length: number) => length > 0 && length < 200_000)
+    expect(same(error.partial, pattern(error.partial.length))).toBe(true)
+    expect(same(yield* (yield* afterReply(1000)).receive("*a"), pattern(1000))).toBe(true)
+  }),
+)
+
+contract("a reset loses the part of a long reply that has not crossed", () =>
+  Effect.gen(function* () {
+    const [near, far] = yield* pair
+    yield* far.send(pattern(200_000))
+    yield* Effect.zipRight(reset(far), settle)
+    expect((yield* Effect.flip(near.receive("*a"))).partial.length).toBeLessThan(200_000)
+  }),
+)
+
+contract('after a clean end, "*a" gives nothing each time and read gives none', () =>
+  Effect.gen(function* () {
+    const [near, far] = yield* pair
+    yield* Effect.zipRight(far.send("all"), far.close)
+    expect(yield* Effect.replicateEffect(text(near.receive("*a")), 3)).toEqual(["all", "", ""])
+    expect(yield* near.read).toEqual(Option.none())
   }),
 )
 

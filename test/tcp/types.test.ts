@@ -31,10 +31,12 @@ it("needs a layer and a scope to make a socket", () => {
 
 it("lists exactly the errors that can occur", () => {
   type Setup = "SocketError" | "InvalidArgument" | "Closed" | "Spent"
-  expectTypeOf<Returned<Tcp.Master["bind"]>>().toEqualTypeOf<Setup | "AddressInUse" | "HostNotFound">()
+  expectTypeOf<Returned<Tcp.Master["bind"]>>().toEqualTypeOf<
+    Setup | "AddressInUse" | "HostNotFound" | "Unsupported"
+  >()
   expectTypeOf<Returned<Tcp.Master["listen"]>>().toEqualTypeOf<Setup | "AddressInUse">()
   expectTypeOf<Returned<Tcp.Master["connect"]>>().toEqualTypeOf<
-    Setup | "ConnectionRefused" | "HostNotFound" | "Timeout"
+    Setup | "ConnectionRefused" | "HostNotFound" | "Timeout" | "Unsupported"
   >()
   expectTypeOf<Tags<Tcp.Master["getstats"]>>().toEqualTypeOf<"Closed" | "Spent">()
   expectTypeOf<

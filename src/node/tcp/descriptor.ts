@@ -6,28 +6,13 @@ import * as Effect from "effect/Effect"
 import type { Code, Descriptor } from "../../tcp/network.js"
 import { Signal } from "../../tcp/signal.js"
 import type { Address } from "../../tcp/sockets.js"
-import {
-  addressOf,
-  asCode,
-  codeOfStatus,
-  type Handle,
-  handleOf,
-  onReadable,
-  socketAround,
-} from "./handles.js"
+import { addressOf, codeOf, type Handle, handleOf, onReadable, socketAround } from "./handles.js"
+import { Listener } from "./listener.js"
 import { allocateForReading } from "./memory.js"
-
-/** Node empties the kernel's queue eagerly, so that one only has to absorb bursts. Ours is the bound. */
-const KERNEL_BACKLOG = 4096
+import { keepRetrying } from "./retries.js"
 
 /** Node must be given a value. This is the usual system default. */
 const KEEPALIVE_IDLE_SECONDS = 7200
-
-/** Node cannot say when a socket has room, so a blocked write is retried, ever less often up to this. */
-const LONGEST_RETRY_MILLIS = 50
-
-const codeOf = (error: unknown): Code =>
-  asCode(error instanceof Error && "code" in error ? String(error.code) : undefined)
 
 /** Descriptors belong to the process, and two handles on one would close it twice, so this is global. */
 const open = new Map<number, NodeDescriptor>()
@@ -42,12 +27,12 @@ export class NodeDescriptor implements Descriptor {
   target: Address | undefined
   holders = 0
   readonly readable: Signal = new Signal((wanted) => this.watch(wanted))
-  readonly writable: Signal = new Signal((wanted) => this.retry(wanted ? 1 : undefined))
+  readonly writable: Signal = new Signal((wanted) => this.poll(wanted))
   private handle: Handle | undefined
   private socket: net.Socket | undefined
-  private readonly pending: Array<NodeDescriptor | Code> = []
+  private listener: Listener | undefined
   private watching = false
-  private retryTimer: NodeJS.Timeout | undefined
+  private stopPolling: (() => void) | undefined
   /** The kernel reports a reset once, and afterwards reads as if at a clean end. */
   private wasReset = false
   private shuttingDown: Promise<void> | undefined
@@ -55,10 +40,6 @@ export class NodeDescriptor implements Descriptor {
 
   constructor(handle?: Handle) {
     if (handle !== undefined) this.attach(handle)
-  }
-
-  get hasPending(): boolean {
-    return this.pending.length > 0
   }
 
   configure(keepalive: boolean, nodelay: boolean): void {
@@ -69,20 +50,19 @@ export class NodeDescriptor implements Descriptor {
   listen(backlog: number): Code | undefined {
     const { handle } = this
     if (handle === undefined || (this.state !== "idle" && this.state !== "listening")) return "EINVAL"
-    const status = handle.listen(KERNEL_BACKLOG)
-    if (status !== 0) return codeOfStatus(status)
-    this.state = "listening"
-    handle.onconnection = (status, accepted) => {
-      const arrival = status === 0 ? new NodeDescriptor(accepted).established() : codeOfStatus(status)
-      if (this.pending.length < backlog) this.pending.push(arrival)
-      else if (typeof arrival !== "string") void arrival.release(true)
-      this.readable.fire()
-    }
-    return undefined
+    this.listener ??= new Listener(handle, () => this.readable.fire())
+    const fault = this.listener.listen(backlog)
+    if (fault === undefined) this.state = "listening"
+    return fault
   }
 
-  accept(): Descriptor | Code | undefined {
-    return this.pending.shift()
+  seekCaller(): boolean {
+    return this.state === "listening" && this.listener?.seek() === true
+  }
+
+  accept(): NodeDescriptor | Code | undefined {
+    const arrival = this.listener?.take()
+    return typeof arrival === "object" ? new NodeDescriptor(arrival).established() : arrival
   }
 
   connect(target: Address): void {
@@ -153,6 +133,7 @@ export class NodeDescriptor implements Descriptor {
 
   private detach(state: "closed" | Code): void {
     if (this.watching) this.handle?.readStop()
+    this.listener?.stop()
     if (open.get(this.fd) === this) open.delete(this.fd)
     this.fd = -1
     this.handle = undefined
@@ -187,13 +168,10 @@ export class NodeDescriptor implements Descriptor {
     handle.readStart()
   }
 
-  private retry(millis: number | undefined): void {
-    clearTimeout(this.retryTimer)
-    if (millis === undefined || this.state !== "connected") return
-    this.retryTimer = setTimeout(() => {
-      this.retry(Math.min(millis * 1.25, LONGEST_RETRY_MILLIS))
-      this.writable.fire()
-    }, millis)
+  private poll(wanted: boolean): void {
+    this.stopPolling?.()
+    const blocked = wanted && this.state === "connected"
+    this.stopPolling = blocked ? keepRetrying(() => this.writable.fire()) : undefined
   }
 
   private release(reset: boolean): Promise<void> {
@@ -204,7 +182,7 @@ export class NodeDescriptor implements Descriptor {
   private async dispose(reset: boolean): Promise<void> {
     const { handle } = this
     const socket = reset ? this.wrapped() : this.socket
-    const unaccepted = this.pending.splice(0).filter((arrival) => typeof arrival !== "string")
+    const unaccepted = this.accept()
     this.detach("closed")
     // libuv refuses a reset during a shutdown, and Node then never closes the handle.
     if (this.shuttingDown !== undefined) await this.shuttingDown
@@ -213,6 +191,6 @@ export class NodeDescriptor implements Descriptor {
       else if (socket === undefined) handle.close(done)
       else (reset ? socket.resetAndDestroy() : socket.destroy()).once("close", () => done())
     })
-    await Promise.all([closed, ...unaccepted.map((arrival) => arrival.release(true))])
+    await Promise.all([closed, typeof unaccepted === "object" ? unaccepted.release(true) : undefined])
   }
 }

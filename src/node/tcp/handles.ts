@@ -10,6 +10,7 @@ export interface Handle {
   readonly fd: number
   onconnection: (status: number, accepted: Handle) => void
   onread: () => void
+  open(fd: number): number
   listen(backlog: number): number
   getsockname(into: Partial<net.AddressInfo>): number
   getpeername(into: Partial<net.AddressInfo>): number
@@ -36,8 +37,10 @@ const internals = net as typeof net & Internals
 const UV_TCP_IPV6ONLY = 1
 
 /** libuv's names all start with E, but for UNKNOWN. */
-export const asCode = (name: string | undefined): Code =>
-  name?.startsWith("E") ? `E${name.slice(1)}` : "EIO"
+const asCode = (name: string | undefined): Code => (name?.startsWith("E") ? `E${name.slice(1)}` : "EIO")
+
+export const codeOf = (error: unknown): Code =>
+  asCode(error instanceof Error && "code" in error ? String(error.code) : undefined)
 
 export const codeOfStatus = (status: number): Code => asCode(getSystemErrorName(status))
 
@@ -53,7 +56,8 @@ export const bindHandle = ({ address, port, family }: Address, v6only: boolean):
   const handle = internals._createServerHandle(address, port, type, undefined, v6only ? UV_TCP_IPV6ONLY : 0)
   if (typeof handle === "number") return codeOfStatus(handle)
   // libuv keeps "address in use" back until the handle is next used.
-  const status = handle.getsockname({})
+  // Opening a handle on its own descriptor marks it readable, which `stopAccepting` needs.
+  const status = handle.getsockname({}) || handle.open(handle.fd)
   if (status === 0) return handle
   handle.close()
   return codeOfStatus(status)
@@ -81,11 +85,40 @@ export const socketAround = (handle: Handle | undefined): net.Socket => {
 export const handleOf = (socket: net.Socket): Handle | undefined =>
   (socket as net.Socket & { _handle: Handle | null })._handle ?? undefined
 
+const unbuffered = new WeakSet<Handle>()
+
 /**
  * Makes `readStart` report that the socket is readable without reading from it, as libuv does when it is
  * given an empty buffer. Bytes, the end and a reset then all stay in the kernel for `readSync` to find.
  */
 export const onReadable = (handle: Handle, listener: () => void): void => {
-  handle.useUserBuffer(new Uint8Array(0))
   handle.onread = listener
+  if (unbuffered.has(handle)) return
+  // Each call of this takes native memory until the handle closes.
+  handle.useUserBuffer(new Uint8Array(0))
+  unbuffered.add(handle)
 }
+
+/** Leaves callers in the kernel's queue until the next `listen`. libuv stops only a watch that a read began. */
+export const stopAccepting = (handle: Handle): void => {
+  handle.readStart()
+  handle.readStop()
+}
+
+const probe = (): boolean | undefined => {
+  try {
+    const handle = internals._createServerHandle("127.0.0.1", 0, 4)
+    // The system's refusal, as when descriptors have run out, says nothing of the runtime.
+    if (typeof handle === "number") return undefined
+    const usable = handle.fd >= 0 && typeof handle.useUserBuffer === "function"
+    handle.close()
+    return usable
+  } catch {
+    return false
+  }
+}
+
+let probed: boolean | undefined
+
+/** Whether the runtime has these handles, with descriptors. Bun has none, and those of Windows lack them. */
+export const hasHandles = (): boolean => (probed ??= probe()) ?? true

@@ -5,7 +5,7 @@ import * as Effect from "effect/Effect"
 import { HostNotFound } from "../../tcp/errors.js"
 import type { Code, Descriptor, Host, Network } from "../../tcp/network.js"
 import { findDescriptor, NodeDescriptor } from "./descriptor.js"
-import { bindHandle, type Handle, openHandle } from "./handles.js"
+import { bindHandle, type Handle, hasHandles, openHandle } from "./handles.js"
 
 const hostOf = (address: string): Host => ({ address, family: isIP(address) === 6 ? "inet6" : "inet" })
 
@@ -37,6 +37,7 @@ const adoptForeign = (fd: number): Descriptor | Code => {
 }
 
 export const nodeNetwork: Network = {
+  missing: () => (hasHandles() ? undefined : "NodeTcp without Node's socket handles and POSIX descriptors"),
   resolve,
   open: () => new NodeDescriptor(),
   bind: (address, v6only) => descriptorOf(bindHandle(address, v6only)),

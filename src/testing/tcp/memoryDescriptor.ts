@@ -35,6 +35,8 @@ export class MemoryDescriptor implements Descriptor {
   readonly writable: Signal = new Signal((wanted) => wanted && this.notify())
   private readonly switchboard: Switchboard
   private readonly pending: Array<MemoryDescriptor> = []
+  /** Callers that found the queue full, and are still connecting. */
+  private readonly turnedAway = new Set<MemoryDescriptor>()
   private backlog = 0
   private link: Link | undefined
   private wasReset = false
@@ -44,10 +46,6 @@ export class MemoryDescriptor implements Descriptor {
     this.local = local
     this.v6only = v6only
     this.fd = switchboard.register(this)
-  }
-
-  get hasPending(): boolean {
-    return this.pending.length > 0
   }
 
   /** There are no packets for these options to act on. */
@@ -61,13 +59,22 @@ export class MemoryDescriptor implements Descriptor {
     return undefined
   }
 
-  accept(): Descriptor | undefined {
-    return this.pending.shift()
+  seekCaller(): boolean {
+    return this.pending.length > 0
   }
 
-  /** Queues the other end of a connection from `caller`, unless the queue is full. */
+  accept(): Descriptor | undefined {
+    const accepted = this.pending.shift()
+    this.recall()
+    return accepted
+  }
+
+  /** Queues the other end of a connection from `caller`. If the queue is full, the caller has to wait. */
   admit(caller: MemoryDescriptor, local: Address, peer: Address): boolean {
-    if (this.pending.length >= this.backlog) return false
+    if (this.isFull) {
+      this.turnedAway.add(caller)
+      return false
+    }
     const accepted = new MemoryDescriptor(this.switchboard, local)
     const input = new Pipe(this.switchboard.bufferSize)
     const output = new Pipe(this.switchboard.bufferSize)
@@ -83,6 +90,7 @@ export class MemoryDescriptor implements Descriptor {
   connect(target: Address): void {
     this.target = target
     this.state = this.switchboard.dial(this, target)
+    this.notify()
   }
 
   allocate(size: number): ArrayBuffer {
@@ -103,7 +111,7 @@ export class MemoryDescriptor implements Descriptor {
     if (this.wasReset || output.ended) return "reset"
     const count = output.write(from.subarray(offset, offset + length))
     // A closed peer answers with a reset, which only the next write sees.
-    if (other.state === "closed") this.wasReset = true
+    if (other.state === "closed") this.sufferReset()
     else if (count > 0) other.notify()
     return count
   }
@@ -120,13 +128,32 @@ export class MemoryDescriptor implements Descriptor {
     return Effect.sync(() => this.release(reset))
   }
 
+  /** Linux queues one more than the backlog. */
+  private get isFull(): boolean {
+    return this.state === "listening" && this.pending.length > this.backlog
+  }
+
+  /** Has waiting callers try again, as a kernel does every second or so. */
+  private recall(): void {
+    for (const caller of this.turnedAway) {
+      if (this.isFull) return
+      this.turnedAway.delete(caller)
+      if (caller.state === "connecting" && caller.target !== undefined) caller.connect(caller.target)
+    }
+  }
+
+  private sufferReset(): void {
+    this.wasReset = true
+    this.link?.input.cutOff()
+  }
+
   private release(reset: boolean): void {
     if (this.state === "closed") return
     for (const unaccepted of this.pending.splice(0)) unaccepted.release(true)
     if (this.link !== undefined) {
       const { input, output, other } = this.link
       // Closing with input unread is a reset too.
-      if (reset || !input.isEmpty) other.wasReset = true
+      if (reset || !input.isEmpty) other.sufferReset()
       else output.ended = true
       other.notify()
     }
@@ -134,6 +161,7 @@ export class MemoryDescriptor implements Descriptor {
     this.link = undefined
     this.fd = -1
     this.state = "closed"
+    this.recall()
     this.notify()
   }
 

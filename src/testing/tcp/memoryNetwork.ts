@@ -73,7 +73,8 @@ export const makeMemoryNetwork = ({ hosts, unresponsive, bufferSize }: Settings)
     for (const [listener, held] of listeners) {
       if (held.port !== target.port || !covers(unmapped(held.address), listener.v6only, address)) continue
       const { family } = held
-      if (!listener.admit(caller, seenFrom(family, address, held.port), seenFrom(family, source, port))) break
+      const [local, peer] = [seenFrom(family, address, held.port), seenFrom(family, source, port)]
+      if (!listener.admit(caller, local, peer)) return "connecting"
       caller.local = seenFrom(target.family, source, port)
       caller.peer = seenFrom(target.family, address, target.port)
       return "connected"

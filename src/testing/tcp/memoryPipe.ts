@@ -1,3 +1,6 @@
+/** The share of a pipe that is the reader's buffer. The rest is the writer's, and has yet to cross. */
+const READERS_SHARE = 1 / 4
+
 /** One direction of an in-memory connection: a bounded queue of bytes, as a kernel keeps. */
 export class Pipe {
   /** Set by the writer's shutdown or close. */
@@ -20,6 +23,17 @@ export class Pipe {
     if (count > 0) this.chunks.push(new Uint8Array(bytes.subarray(0, count)))
     this.held += count
     return count
+  }
+
+  /** Loses what has yet to cross, as the writer's side does at a reset. Its end comes last, so that too. */
+  cutOff(): void {
+    const crossed = Math.ceil(this.capacity * READERS_SHARE)
+    if (this.held <= crossed) return
+    const kept = new Uint8Array(crossed)
+    this.read(kept)
+    this.chunks.splice(0, Infinity, kept)
+    this.held = crossed
+    this.ended = false
   }
 
   /** Moves out as much as fits, and gives the count. */

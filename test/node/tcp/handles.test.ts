@@ -2,15 +2,18 @@
 import { once } from "node:events"
 import { readSync } from "node:fs"
 import { connect } from "node:net"
-import { expect, it, onTestFinished } from "vitest"
+import { setTimeout } from "node:timers/promises"
+import { expect, it, onTestFinished, vi } from "vitest"
 import {
   addressOf,
   bindHandle,
   type Handle,
   handleOf,
+  hasHandles,
   onReadable,
   openHandle,
   socketAround,
+  stopAccepting,
 } from "../../../src/node/tcp/handles.js"
 
 const bound = (): { handle: Handle; port: number } => {
@@ -47,6 +50,26 @@ it("connects a bound handle, and keeps it", async () => {
   expect(addressOf(accepted, "getpeername")?.port).toBe(port)
   socket.destroy()
   accepted.close()
+})
+
+it("leaves callers in the kernel's queue from stopAccepting until the next listen", async () => {
+  expect(hasHandles()).toBe(true)
+  const { handle, port, accepted } = listener()
+  stopAccepting(handle)
+  const caller = connect(port, "127.0.0.1")
+  await once(caller, "connect")
+  expect(await Promise.race([accepted, setTimeout(20, "waiting")])).toBe("waiting")
+  handle.listen(1)
+  expect(addressOf(await accepted, "getpeername")?.port).toBe(caller.localPort)
+  ;(await accepted).close()
+  caller.destroy()
+})
+
+it("gives a handle its empty buffer only once, as each would stay in native memory", () => {
+  const { handle } = bound()
+  const useUserBuffer = vi.spyOn(handle, "useUserBuffer")
+  for (let watches = 0; watches < 3; watches++) onReadable(handle, () => {})
+  expect(useUserBuffer).toHaveBeenCalledOnce()
 })
 
 it("reports a readable socket for as long as it is, and leaves the bytes in the kernel", async () => {

@@ -38,7 +38,7 @@ const round = Effect.gen(function* () {
     yield* Effect.ignore(treat(near, yield* server.accept))
   }
   // These overflow the backlog, are abandoned half made, or are refused.
-  yield* Effect.replicateEffect(Effect.ignore(Tcp.connect("127.0.0.1", port)), 5)
+  yield* Effect.replicateEffect(interrupt(Tcp.connect("127.0.0.1", port)), 5)
   yield* Effect.flatMap(
     Effect.zipLeft(Effect.fork(Tcp.connect("127.0.0.1", port)), Effect.yieldNow()),
     Fiber.interrupt,
