@@ -32,14 +32,16 @@ try_installation() {
   "$root/node_modules/.bin/tsc" consumer.ts --strict --target es2023 --skipLibCheck --module nodenext
 }
 
+all="math complex mtwist mpfr lapack fftw glpk lpsolve umf rmath bes gslint gsldif gslevu minpack kinsol harminv"
+
 try_installation packed "$packed"
-expect "the library" "$(node consumer.js)" "olleh math complex mtwist mpfr"
+expect "the library" "$(node consumer.js)" "olleh $all"
 
 try_installation git "git+file://$root"
-expect "the library" "$(node consumer.js)" "olleh math complex mtwist mpfr"
+expect "the library" "$(node consumer.js)" "olleh $all"
 
 try_installation without-optional "$packed" --omit=optional
 [ ! -e node_modules/gmp-wasm ] || fail "an optional dependency was installed"
-expect "the library" "$(node consumer.js)" "olleh math complex mtwist"
+expect "the library" "$(node consumer.js)" "olleh math complex mtwist lapack fftw umf bes gslint gsldif gslevu minpack kinsol harminv"
 listed=$(npx avram -e)
-[[ $listed == *complex* && $listed != *mpfr* ]] || fail "avram -e lists the wrong libraries"
+[[ $listed == *lapack* && $listed != *mpfr* && $listed != *glpk* ]] || fail "avram -e lists the wrong libraries"

@@ -29,8 +29,12 @@ describe("information", () => {
   it("lists the libraries in a table", async () => {
     const { exit, stdout } = await avram({ args: ["-e"] })
     expect(exit).toBe(0)
-    expect(stdout).toMatch(/^\nlibrary functions\n------- ---------\ncomplex add bus /)
-    expect(stdout.match(/^[a-z]+/gm)).toEqual(["library", "complex", "math", "mpfr", "mtwist"])
+    expect(stdout).toMatch(/^\nlibrary functions\n------- ---------\nbes     I Isc J /)
+    expect(stdout.match(/^[a-z]+/gm)).toEqual(
+      "library bes complex fftw glpk gsldif gslevu gslint harminv kinsol lapack lpsolve math minpack mpfr mtwist rmath umf".split(
+        " ",
+      ),
+    )
     expect(stdout).not.toMatch(/.{80}/)
   })
 

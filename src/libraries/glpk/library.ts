@@ -1,4 +1,13 @@
-import * as Effect from "effect/Effect"
-import type { Library } from "../../machine/Library.js"
+/** The `glpk` library: linear programs. */
+import type { Library, LibraryFunction } from "../../machine/Library.js"
+import { repeatable } from "../numeric/steps.js"
+import { ifSolverLoads, minimise } from "./programs.js"
+import type { Method } from "./routines.js"
 
-export const load: Library["functions"] = Effect.succeed([])
+const by = (method: Method): LibraryFunction =>
+  repeatable((program) => minimise({ program, method }, "bad glpk problem specification"))
+
+export const load: Library["functions"] = ifSolverLoads("glpk", {
+  interior: by("ipm"),
+  simplex: by("simplex"),
+})

@@ -1,0 +1,151 @@
+/** Lists of numbers as typed arrays, and back. The exceptions are those of the C avram's conversions. */
+import { bytesPerPair } from "../../services/Limits.js"
+import { waitFor } from "../../services/tasks.js"
+import { join, length, type Tree } from "../../tree/Tree.js"
+import { badValue, complexOf, doubleOf, listOfDouble, sizeOf } from "../values.js"
+import type { Entries } from "./sparse.js"
+import { refuse, reserve, type Steps } from "./steps.js"
+import { type Matrix, type Vector, zeros } from "./vectors.js"
+
+export const BAD_MATRIX = "bad matrix specification"
+const BAD_VECTOR = "bad vector specification"
+
+/** How many items are converted between chances to give way. */
+const BATCH = 512
+
+const bytesPerNumber = (isComplex: boolean): number => (isComplex ? 16 : 8)
+
+/** What a list of this many numbers counts for against the memory limit. */
+export const listBytes = (count: number, isComplex: boolean): number =>
+  count * (bytesPerNumber(isComplex) + 1) * bytesPerPair
+
+/** What a matrix counts for, with room for the copies that a method makes and for each vector's own objects. */
+export const matrixBytes = (rows: number, columns: number, isComplex: boolean): number =>
+  6 * rows * columns * bytesPerNumber(isComplex) + 1024 * (rows + columns)
+
+/** A natural, however large. */
+export const naturalOf = (list: Tree): number => sizeOf(list, Infinity)
+
+export function* readDouble(list: Tree): Steps<number> {
+  return doubleOf(list) ?? (yield* waitFor(badValue(list)))
+}
+
+const store = (item: Tree, { re, im }: Vector, index: number): boolean => {
+  if (im === undefined) {
+    const x = doubleOf(item)
+    re[index] = x ?? 0
+    return x !== undefined
+  }
+  const z = complexOf(item)
+  re[index] = z?.re ?? 0
+  im[index] = z?.im ?? 0
+  return z !== undefined
+}
+
+/** Fills a range of a vector from a list. Unless the list is just as long, it raises `mismatch`. */
+export function* readInto(
+  list: Tree,
+  v: Vector,
+  mismatch: string,
+  from = 0,
+  to: number = v.re.length,
+): Steps<Vector> {
+  let rest = list
+  for (let index = from; index < to; index++, rest = rest.tail) {
+    if (rest === null) return yield* refuse(mismatch)
+    if (!store(rest.head, v, index)) return yield* waitFor(badValue(rest.head))
+    if (index % BATCH === BATCH - 1) yield
+  }
+  return rest === null ? v : yield* refuse(mismatch)
+}
+
+/** Whether a list starts with a number of the right kind. */
+export const startsWithNumber = (list: Tree, isComplex: boolean): boolean =>
+  list !== null && length(list.head) === bytesPerNumber(isComplex)
+
+/** Any list of numbers, even an empty one. */
+export function* readNumbers(list: Tree, isComplex = false): Steps<Vector> {
+  const count = length(list)
+  yield* reserve(count * bytesPerNumber(isComplex))
+  return yield* readInto(list, zeros(count, isComplex), BAD_VECTOR)
+}
+
+export const readVector = (list: Tree, isComplex = false): Steps<Vector> =>
+  startsWithNumber(list, isComplex) ? readNumbers(list, isComplex) : refuse(BAD_VECTOR)
+
+/** Each of a list's lists must hold `columns` numbers, or this raises `mismatch`. */
+export function* readRows(list: Tree, columns: number, isComplex: boolean, mismatch: string): Steps<Matrix> {
+  // Rows can be shared, so a small tree can spell a vast matrix.
+  yield* reserve(matrixBytes(length(list), columns, isComplex))
+  const rows: Array<Vector> = []
+  for (let rest = list; rest !== null; rest = rest.tail) {
+    rows.push(yield* readInto(rest.head, zeros(columns, isComplex), mismatch))
+    yield
+  }
+  return rows
+}
+
+export const readMatrix = (list: Tree, isComplex: boolean): Steps<Matrix> =>
+  list !== null && startsWithNumber(list.head, isComplex)
+    ? readRows(list, length(list.head), isComplex, BAD_MATRIX)
+    : refuse(BAD_MATRIX)
+
+/** Reads `<((row,column),value)...>`, and raises `malformed` for an entry that lies outside the matrix. */
+export function* readEntries(
+  list: Tree,
+  shape: { readonly rows: number; readonly columns: number; readonly isComplex: boolean },
+  malformed: string,
+): Steps<Entries> {
+  const count = length(list)
+  yield* reserve(count * 4 * bytesPerNumber(shape.isComplex))
+  const entries = {
+    rows: new Int32Array(count),
+    columns: new Int32Array(count),
+    values: zeros(count, shape.isComplex),
+  }
+  for (let rest = list, index = 0; rest !== null; rest = rest.tail, index++) {
+    const entry = rest.head
+    if (!entry?.head) return yield* refuse(malformed)
+    const row = naturalOf(entry.head.head)
+    const column = naturalOf(entry.head.tail)
+    if (row >= shape.rows || column >= shape.columns) return yield* refuse(malformed)
+    if (!store(entry.tail, entries.values, index)) return yield* waitFor(badValue(entry.tail))
+    entries.rows[index] = row
+    entries.columns[index] = column
+    if (index % BATCH === 0) yield
+  }
+  return entries
+}
+
+/** Reads a list of naturals, and raises `tooLarge` for one that is not below `bound`. */
+export function* readIndices(list: Tree, bound: number, tooLarge: string): Steps<Int32Array> {
+  const indices = new Int32Array(length(list))
+  for (let rest = list, at = 0; rest !== null; rest = rest.tail, at++) {
+    const index = naturalOf(rest.head)
+    if (index >= bound) return yield* refuse(tooLarge)
+    indices[at] = index
+    if (at % BATCH === 0) yield
+  }
+  return indices
+}
+
+/** Programs can see the sign of a NaN, which arithmetic leaves to the host. */
+export const writeDouble = (x: number): Tree => listOfDouble(Number.isNaN(x) ? NaN : x)
+
+export function* writeVector({ re, im }: Vector): Steps<Tree> {
+  let list: Tree = null
+  for (let index = re.length - 1; index >= 0; index--) {
+    list = join(listOfDouble(re[index]!, im === undefined ? null : listOfDouble(im[index]!)), list)
+    if (index % BATCH === BATCH - 1) yield
+  }
+  return list
+}
+
+export function* writeMatrix(rows: Matrix): Steps<Tree> {
+  let list: Tree = null
+  for (const row of rows.toReversed()) {
+    list = join(yield* writeVector(row), list)
+    yield
+  }
+  return list
+}

@@ -1,0 +1,6 @@
+// The package has types, but its `exports` hide them.
+declare module "cephes" {
+  export const compiled: Promise<void>
+  /** The regularised incomplete beta function. It throws on underflow. */
+  export function incbet(a: number, b: number, x: number): number
+}
