@@ -1,11 +1,13 @@
 /** Numbers and their lists as plain values, and calls of the standard libraries through the machine. */
 import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
 import * as Layer from "effect/Layer"
 import * as ManagedRuntime from "effect/ManagedRuntime"
 import * as Code from "../../src/code/Code.js"
 import * as Libraries from "../../src/libraries/Libraries.js"
 import type { Complex } from "../../src/libraries/numeric/vectors.js"
 import { complexOf, doubleOf, listOfDouble } from "../../src/libraries/values.js"
+import * as Library from "../../src/machine/Library.js"
 import * as Machine from "../../src/machine/Machine.js"
 import * as Version from "../../src/services/Version.js"
 import { fromIterable, isTree, join, toArray, type Tree } from "../../src/tree/Tree.js"
@@ -28,7 +30,19 @@ export const numbersOf = (list: Tree): Array<number> => toArray(list).map(number
 export const vectorOf = (list: Tree): Array<Complex> => toArray(list).map((item) => complexOf(item)!)
 export const matrixOf = (list: Tree): Array<Array<Complex>> => toArray(list).map(vectorOf)
 
-export const services = Layer.merge(Version.layer, Libraries.layer)
+const hosted: Array<(argument: Tree) => Value> = []
+
+const host = Library.make("host", {
+  call: Library.pure((pair) => Either.right(tree(hosted[numberOf(pair!.head)]!(pair!.tail)))),
+})
+
+/** Virtual code that does what this function does. */
+export const program = (f: (argument: Tree) => Value): Code.Code =>
+  Code.compose(code("host.call"), Code.couple(Code.constant(tree(hosted.push(f) - 1)), Code.identity))
+
+export const ofNumber = (f: (x: number) => number): Code.Code => program((x) => f(numberOf(x)))
+
+export const services = Layer.mergeAll(Version.layer, Libraries.layer, Library.layer(host))
 export const runtime = ManagedRuntime.make(services)
 
 /** `name` is "library.function". */
