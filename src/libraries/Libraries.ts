@@ -29,7 +29,7 @@ export const math: Library.Library = onFirstUse("math", () => import("./math/lib
 export const complex: Library.Library = onFirstUse("complex", () => import("./complex/library.js"))
 
 /** Random draws, from Effect's `Random`. */
-export const mtwist: Library.Library = onFirstUse("mtwist", () => import("./mtwist.js"))
+export const mtwist: Library.Library = onFirstUse("mtwist", () => import("./mtwist/library.js"))
 
 /** Floating point of any precision. It needs the optional package gmp-wasm, and has no functions without it. */
 export const mpfr: Library.Library = loadedOnFirstUse("mpfr", () => import("./mpfr/library.js"))

@@ -1,0 +1,122 @@
+/** The `mtwist` library: draws from distributions. The generator is Effect's `Random`. */
+import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
+import * as Random from "effect/Random"
+import { join, natural, type Pair, type Tree, toArray, unit } from "../../tree/Tree.js"
+import { effectful, type Functions } from "../../machine/Library.js"
+import { LibraryError } from "../../services/errors/machine.js"
+import { reservePairs } from "../../services/Limits.js"
+import { isNormal } from "../math/ieee.js"
+import { randomBelow } from "../random.js"
+import { badValue, counterOf, doubleOf, listOfDouble, type Outcome, raise, sizeOf } from "../values.js"
+
+type Draw = Effect.Effect<Tree, LibraryError>
+
+const badSpecification = (): Outcome<never> => raise("bad mtwist specification")
+const emptyList = (): Outcome<never> => raise("draw from empty list")
+
+const bernoulli = (argument: Tree): Draw => {
+  const p = argument === null ? 0.5 : doubleOf(argument)
+  if (p === undefined) return badValue(argument)
+  if (p !== 0 && !(isNormal(p) && p > 0 && p <= 1)) return badSpecification()
+  return Effect.map(Random.next, (uniform) => (uniform < p ? unit : null))
+}
+
+const continuous = (argument: Tree): Draw => {
+  const range = argument === null ? 1 : doubleOf(argument)
+  if (range === undefined) return badValue(argument)
+  if (!isNormal(range)) return badSpecification()
+  return Effect.map(Random.next, (uniform) => listOfDouble(range * uniform))
+}
+
+/** A pointer `depth` steps long, whose turns from the leaf upwards are the bits of a draw below a bound. */
+const path = (argument: Tree): Draw => {
+  if (argument === null) return badSpecification()
+  const depth = sizeOf(argument.head)
+  return reservePairs(depth).pipe(
+    Effect.mapError(({ message }) => new LibraryError({ lines: [message] })),
+    Effect.zipRight(randomBelow(counterOf(argument.tail))),
+    Effect.map((draw) => {
+      let pointer = unit
+      for (let step = 0, turns = natural(draw); step < depth; step++, turns = turns?.tail ?? null) {
+        pointer = turns?.head ? join(null, pointer) : join(pointer, null)
+      }
+      return pointer
+    }),
+  )
+}
+
+/** Draws from a list through a table, which is kept for as long as the list is, to make later draws quick. */
+const fromTable = <Table>(tabulate: (list: Pair) => Outcome<Table>, draw: (table: Table) => Draw) => {
+  const tables = new WeakMap<Pair, Outcome<Table>>()
+  return (list: Tree): Draw => {
+    if (list === null) return emptyList()
+    const table = tables.get(list) ?? tabulate(list)
+    tables.set(list, table)
+    return Effect.flatMap(table, draw)
+  }
+}
+
+const uniformItem = (items: ReadonlyArray<Tree>): Draw =>
+  Effect.map(Random.next, (uniform) => items[Math.floor(uniform * items.length)]!)
+
+/** The running totals of some weights. The C avram refuses a weight of zero, though its manual allows one. */
+const runningTotals = (weights: ReadonlyArray<Tree>): Outcome<Float64Array> => {
+  const totals = new Float64Array(weights.length)
+  let total = 0
+  for (const [index, list] of weights.entries()) {
+    const weight = doubleOf(list)
+    if (weight === undefined) return badValue(list)
+    if (!isNormal(weight) || weight < 0) return badSpecification()
+    // Scaled down, so that the total cannot overflow.
+    totals[index] = total += weight / (2 * weights.length)
+  }
+  return Either.right(totals)
+}
+
+const weightedIndex = (totals: Float64Array): Effect.Effect<number> =>
+  Effect.map(Random.next, (uniform) => {
+    let low = 0
+    let high = totals.length - 1
+    const target = uniform * totals[high]!
+    while (low < high) {
+      const middle = (low + high) >>> 1
+      if (totals[middle]! <= target) low = middle + 1
+      else high = middle
+    }
+    return low
+  })
+
+interface Weighted {
+  readonly outcomes: ReadonlyArray<Tree>
+  readonly totals: Float64Array
+}
+
+const weightedOutcomes = (list: Pair): Outcome<Weighted> => {
+  if (list.head === null) return emptyList()
+  const pairs: Array<Pair> = []
+  let rest: Tree = list
+  for (; rest?.head; rest = rest.tail) pairs.push(rest.head)
+  return Either.flatMap(runningTotals(pairs.map((pair) => pair.tail)), (totals) =>
+    rest === null ? Either.right({ outcomes: pairs.map((pair) => pair.head), totals }) : badSpecification(),
+  )
+}
+
+export const functions: Functions = {
+  bern: effectful(bernoulli),
+  u_cont: effectful(continuous),
+  u_disc: effectful((bound) => Effect.map(randomBelow(counterOf(bound)), natural)),
+  u_enum: effectful(fromTable((list) => Either.right(toArray(list)), uniformItem)),
+  w_disc: effectful(
+    fromTable(
+      (list) => runningTotals(toArray(list)),
+      (totals) => Effect.map(weightedIndex(totals), natural),
+    ),
+  ),
+  w_enum: effectful(
+    fromTable(weightedOutcomes, ({ outcomes, totals }) =>
+      Effect.map(weightedIndex(totals), (index) => outcomes[index]!),
+    ),
+  ),
+  u_path: effectful(path),
+}
