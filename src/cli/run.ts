@@ -11,7 +11,6 @@ import { Stdio } from "../services/Stdio.js"
 import { showingExceptions } from "./exceptions.js"
 import { filterMode } from "./filterMode.js"
 import type { Environment } from "./invocation.js"
-import { stoppableMpfr } from "./longCalls.js"
 import type { Run } from "./options.js"
 import { parameterMode } from "./parameterMode.js"
 import { baseName, loadCode } from "./search.js"
@@ -56,6 +55,6 @@ export const runProgram = (run: Run, environment: Environment): Command =>
     const mode = run.mode === "filter" ? filterMode(program, run) : parameterMode(program, run, environment)
     return yield* showingExceptions(
       program,
-      withProfile(withProgress(withInteraction(Effect.provide(mode, stoppableMpfr), run), environment)),
+      withProfile(withProgress(withInteraction(mode, run), environment)),
     )
   })

@@ -2,7 +2,8 @@
 import { standardTable } from "../data/characters.js"
 import { type Pair, type Tree, unit } from "../tree/Tree.js"
 import type { Term } from "./layout.js"
-import { forms, Op, opcodeOf } from "./forms.js"
+import { forms, Op } from "./forms.js"
+import { partsOf } from "./parts.js"
 
 type Reader = (tree: Tree, limit: number) => Term
 
@@ -69,12 +70,7 @@ const FIELDS: Readonly<Record<string, string>> = { whole: "identity", head: "lef
 
 export const code: Reader = (tree, limit) => {
   if (tree === null) return "nil"
-  const op = opcodeOf<Tree>(
-    tree,
-    null,
-    (pair) => pair!.head,
-    (pair) => pair!.tail,
-  )
+  const { op, operands: trees } = partsOf(tree)
   if (op === Op.Field) {
     const path = pointer(tree.tail, "head.".length)
     if (typeof path === "string" && Object.hasOwn(FIELDS, path)) return FIELDS[path]!
@@ -83,9 +79,6 @@ export const code: Reader = (tree, limit) => {
   if (operands.length === 0) return name
   const readers = { code, pointer, data }
   return group(`${name}(`, ")", () =>
-    operands.map(({ kind, path }) => readers[kind](follow(tree, path), limit)),
+    operands.map(({ kind }, index) => readers[kind](trees[index]!, limit)),
   )
 }
-
-const follow = (tree: Tree, path: number): Tree =>
-  path === 1 ? tree : follow(path & 1 ? tree!.tail : tree!.head, path >> 1)

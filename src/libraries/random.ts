@@ -1,6 +1,18 @@
 /** Random naturals of any size, from Effect's `Random`. */
 import * as Effect from "effect/Effect"
 import * as Random from "effect/Random"
+import { PCGRandom } from "effect/Utils"
+
+const standard: unknown = Object.getPrototypeOf(Random.make(0))
+
+/** The generator behind `next`, if this is Effect's own `Random`. Any other must be asked through Effect. */
+export const generatorOf = (random: Random.Random): PCGRandom | undefined =>
+  Object.getPrototypeOf(random) === standard && "PRNG" in random && random.PRNG instanceof PCGRandom
+    ? random.PRNG
+    : undefined
+
+/** Below this bound, one uniform draw has over 30 bits to spare, which leaves no bias that could be measured. */
+const SMALL_BOUND = 1 << 20
 
 const hexadecimalWord = (uniform: number): string =>
   Math.floor(uniform * 2 ** 32)
@@ -16,8 +28,18 @@ export const randomBits = (count: number): Effect.Effect<bigint> =>
 /** A uniform draw below a bound of at most 64 bits, or from all 64 bits if the bound is zero. */
 export const randomBelow = (bound: bigint): Effect.Effect<bigint> => {
   if (bound === 0n) return randomBits(64)
-  // Either way the draw has over 30 bits more than the bound, which leaves no bias that could be measured.
-  return bound < 1n << 20n
+  return bound < SMALL_BOUND
     ? Effect.map(Random.next, (uniform) => BigInt(Math.floor(uniform * Number(bound))))
     : Effect.map(randomBits(96), (bits) => bits % bound)
+}
+
+/** The same draw as {@link randomBelow}, for a bound from 1 to 2^30. */
+export const drawBelow = (generator: PCGRandom, bound: number): number => {
+  if (bound < SMALL_BOUND) return Math.floor(generator.number() * bound)
+  let remainder = 0
+  for (let count = 0; count < 3; count++) {
+    const word = Math.floor(generator.number() * 2 ** 32)
+    remainder = (((remainder * 2 ** 16 + (word >>> 16)) % bound) * 2 ** 16 + (word & 0xffff)) % bound
+  }
+  return remainder
 }

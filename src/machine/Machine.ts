@@ -8,10 +8,10 @@ import type { ByteSink, ByteSource } from "../files/ByteChannel.js"
 import type { InvalidTextFormat } from "../services/errors/data.js"
 import type { MemoryOverflow, UncaughtException } from "../services/errors/machine.js"
 import type { Version } from "../services/Version.js"
-import { failWith, waitFor } from "../services/tasks.js"
+import { failWith } from "../services/tasks.js"
 import {
-  applyEntered,
-  type Body,
+  
+  
   enter,
   finish,
   Observer,
@@ -21,17 +21,10 @@ import {
 import { takeLines } from "./host/arguments.js"
 import { asChore } from "./host/custody.js"
 import * as filters from "./host/filters.js"
-import { onMachine, onNewMachine } from "./host/session.js"
+import { applyingTo, load as loadMachine, onNewMachine } from "./host/session.js"
 import { bytesOfLines } from "./host/textOutput.js"
 
 export type { Progress } from "./host/application.js"
-
-const applyingTo =
-  (argument: Tree): Body<Tree, UncaughtException | MemoryOverflow> =>
-  (vm, call) => {
-    enter(vm, call)
-    return applyEntered(vm, call, argument)
-  }
 
 /**
  * Applies a program to an argument.
@@ -57,10 +50,7 @@ export const load = (
   UncaughtException | MemoryOverflow,
   Version
 > =>
-  Effect.map(
-    onNewMachine("Machine.load", program, (vm) => waitFor(Effect.succeed(vm))),
-    (vm) => (argument: Tree) => onMachine(vm, "Machine.apply", program, applyingTo(argument)),
-  )
+  Effect.map(loadMachine(program), (run) => (argument: Tree) => run("Machine.apply", applyingTo(argument)))
 
 /**
  * Applies a program to the lines of a text, and gives the bytes of the lines that result. It builds no `Tree`,

@@ -1,6 +1,9 @@
 /** The `complex` library. A complex number is the sixteen bytes of two doubles, the real part first. */
 import * as Either from "effect/Either"
 import { type Functions, type LibraryFunction, pure } from "../../machine/Library.js"
+import { builtIn, type Kernel, UNUSUAL } from "../../machine/library/builtIn.js"
+import type { Tree } from "../../tree/Tree.js"
+import { readComplex, readDouble, writeComplex, writeDouble } from "../inHeap.js"
 import { hypot } from "../math/roots.js"
 import { atan2 } from "../math/trigonometric.js"
 import { badValue, complexOf, listOfDouble, type Outcome, raise, withDoubles } from "../values.js"
@@ -20,19 +23,43 @@ import { acos, acosh, asinh, atanh } from "./inverse.js"
 
 const result = ({ re, im }: Complex): Outcome => Either.right(listOfDouble(re, listOfDouble(im)))
 
-const withComplex = (f: (z: Complex) => Outcome): LibraryFunction =>
-  pure((argument) => {
+type Compute = (z: Complex, w: Complex) => Complex | number
+
+const hasNaN = ({ re, im }: Complex): boolean => Number.isNaN(re) || Number.isNaN(im)
+
+/** The kernel leaves NaNs to the function, so that their bits are the same either way. */
+const withKernel = (
+  arity: Kernel["arity"],
+  compute: Compute,
+  call: (argument: Tree) => Outcome,
+  read: typeof readComplex = readComplex,
+): LibraryFunction => {
+  const apply: Kernel["apply"] = ({ heap }, first, second) => {
+    const z = read(heap.cells, first)
+    const w = second === first ? z : read(heap.cells, second)
+    if (hasNaN(z) || hasNaN(w) || heap.top > heap.end) return UNUSUAL
+    const value = compute(z, w)
+    if (typeof value === "number") return Number.isNaN(value) ? UNUSUAL : writeDouble(heap, value)
+    return hasNaN(value) ? UNUSUAL : writeComplex(heap, value)
+  }
+  return builtIn(pure(call), { isRepeatable: true, kernel: { arity, apply } })
+}
+
+const withComplex =
+  (f: (z: Complex) => Outcome) =>
+  (argument: Tree): Outcome => {
     const z = complexOf(argument)
     return z === undefined ? badValue(argument) : f(z)
-  })
+  }
 
 const realValued = (f: (z: Complex) => number): LibraryFunction =>
-  withComplex((z) => Either.right(listOfDouble(f(z))))
+  withKernel(1, (z) => f(z), withComplex((z) => Either.right(listOfDouble(f(z)))))
 
-const unary = (f: (z: Complex) => Complex): LibraryFunction => withComplex((z) => result(f(z)))
+const unary = (f: (z: Complex) => Complex): LibraryFunction =>
+  withKernel(1, (z) => f(z), withComplex((z) => result(f(z))))
 
 const binary = (f: (z: Complex, w: Complex) => Complex): LibraryFunction =>
-  pure((argument) => {
+  withKernel(2, f, (argument) => {
     if (argument === null) return raise("empty pair")
     const z = complexOf(argument.head)
     if (z === undefined) return badValue(argument.head)
@@ -40,8 +67,15 @@ const binary = (f: (z: Complex, w: Complex) => Complex): LibraryFunction =>
     return w === undefined ? badValue(argument.tail) : result(f(z, w))
   })
 
+const create = withKernel(
+  2,
+  (z, w) => complex(z.re, w.re),
+  withDoubles((re, im) => result(complex(re, im))),
+  (cells, list) => complex(readDouble(cells, list), 0),
+)
+
 export const functions: Functions = {
-  create: pure(withDoubles((re, im) => result(complex(re, im)))),
+  create,
   creal: realValued((z) => z.re),
   cimag: realValued((z) => z.im),
   carg: realValued((z) => atan2(z.im, z.re)),

@@ -28,6 +28,8 @@ import { acos, asin, atan, atan2, cos, sin, tan } from "./trigonometric.js"
 
 const double = (x: number): Outcome => Either.right(listOfDouble(x))
 
+const repeatable = (call: (argument: Tree) => Outcome): LibraryFunction => builtIn(pure(call), { isRepeatable: true })
+
 /** A function with a kernel, by which the machine does the ordinary cases without making trees. */
 const withKernel = (
   arity: Kernel["arity"],
@@ -87,8 +89,8 @@ const byName = {
   iszero: predicate((x) => x === 0),
   isubnormal: predicate((x) => x !== 0 && Math.abs(x) < SMALLEST_NORMAL),
   isnormal: predicate(isNormal),
-  strtod: pure((argument) => Either.map(textOf(argument), (text) => listOfDouble(strtod(text)))),
-  asprintf: pure(formatted),
+  strtod: repeatable((argument) => Either.map(textOf(argument), (text) => listOfDouble(strtod(text)))),
+  asprintf: repeatable(formatted),
   sin: unary(sin),
   cos: unary(cos),
   tan: unary(tan),
@@ -104,7 +106,7 @@ const byName = {
   sinh: unary(sinh),
   cosh: unary(cosh),
   tanh: unary(tanh),
-  fabs: pure(withDouble((x) => double(Math.abs(x)))),
+  fabs: withKernel(1, Math.abs, withDouble((x) => double(Math.abs(x)))),
   asinh: unary(asinh),
   acosh: unary(acosh),
   atanh: unary(atanh),

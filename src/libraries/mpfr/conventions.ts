@@ -2,7 +2,8 @@
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import { join, length, type Tree, toArray } from "../../tree/Tree.js"
-import { effectful, type LibraryFunction, pure } from "../../machine/Library.js"
+import type { Kernel } from "../../machine/library/builtIn.js"
+import { effectful, type LibraryFunction } from "../../machine/Library.js"
 import { randomBits } from "../random.js"
 import {
   badValue,
@@ -17,6 +18,8 @@ import {
   textOf,
   truth,
 } from "../values.js"
+import { kernelOf } from "./kernels.js"
+import { ARITHMETIC, ELEMENTARY, isWithin, type Reach } from "./reach.js"
 import { format, parse, type WithNatural } from "./operations.js"
 import {
   badSpecification,
@@ -32,6 +35,21 @@ import { NEAREST, type Pointer, type Workspace } from "./workspace.js"
 type Constant = (result: Pointer, rounding: typeof NEAREST) => unknown
 type Unary = (result: Pointer, x: Pointer, rounding: typeof NEAREST) => unknown
 type Binary = (result: Pointer, x: Pointer, y: Pointer, rounding: typeof NEAREST) => unknown
+
+export interface Convention {
+  readonly call: (argument: Tree) => Outcome
+  /** Whether the call is sure to end promptly. */
+  readonly isBrief: (argument: Tree) => boolean
+  readonly kernel?: Kernel
+}
+
+/** A function whose work is no more than reading its argument and writing its result. */
+const brief = (call: Convention["call"]): Convention => ({ call, isBrief: () => true })
+
+const ofNumber = (reach: Reach, call: Convention["call"]): Convention => ({
+  call,
+  isBrief: (argument) => isWithin(argument, reach),
+})
 
 /** The precision of a number made from a double. */
 const DEFAULT_PRECISION = 160
@@ -58,57 +76,73 @@ const withAngle = (argument: Tree, f: (x: Float) => Outcome): Outcome =>
 const tested = (space: Workspace, test: () => number): Outcome =>
   Either.flatMap(space.use(test), (answer) => truth(answer !== 0))
 
-export const constant = (space: Workspace, operation: Constant): LibraryFunction =>
-  pure((argument) =>
+export const constant = (space: Workspace, operation: Constant, reach: Reach): Convention => ({
+  call: (argument) =>
     Either.flatMap(checkedPrecision(counterOf(argument)), (precision) =>
       computed(space, precision, (result) => operation(result, NEAREST)),
     ),
-  )
+  isBrief: (argument) => sizeOf(argument) <= reach.precision,
+})
 
 const applied = (space: Workspace, operation: Unary, x: Float, precision = x.precision): Outcome =>
   computed(space, precision, (result) => operation(result, space.load(x), NEAREST))
 
-export const unary = (space: Workspace, operation: Unary): LibraryFunction =>
-  pure((argument) => withFloat(argument, (x) => applied(space, operation, x)))
+export const unary = (space: Workspace, operation: Unary, reach: Reach): Convention => ({
+  ...ofNumber(reach, (argument) => withFloat(argument, (x) => applied(space, operation, x))),
+  kernel: kernelOf(space, 1, "number", reach, (result, x) => operation(result, x, NEAREST)),
+})
 
-export const periodic = (space: Workspace, operation: Unary): LibraryFunction =>
-  pure((argument) => withAngle(argument, (x) => applied(space, operation, x)))
+export const periodic = (space: Workspace, operation: Unary): Convention => ({
+  ...unary(space, operation, ELEMENTARY),
+  call: (argument) => withAngle(argument, (x) => applied(space, operation, x)),
+})
 
 /** An operation that MPFR does in place. */
-export const onCopy = (space: Workspace, change: (x: Pointer) => void): LibraryFunction =>
-  unary(space, (result, x) => {
-    space.gmp.mpfr_set(result, x, NEAREST)
-    change(result)
-  })
+export const onCopy = (space: Workspace, change: (x: Pointer) => void): Convention =>
+  unary(
+    space,
+    (result, x) => {
+      space.gmp.mpfr_set(result, x, NEAREST)
+      change(result)
+    },
+    ARITHMETIC,
+  )
 
 /** The result has the greater of the two precisions. */
-export const binary = (space: Workspace, operation: Binary): LibraryFunction =>
-  pure((argument) =>
+export const binary = (space: Workspace, operation: Binary, reach: Reach): Convention => ({
+  call: (argument) =>
     withFloats(argument, (x, y) =>
       computed(space, Math.max(x.precision, y.precision), (result) =>
         operation(result, space.load(x), space.load(y), NEAREST),
       ),
     ),
-  )
+  isBrief: (argument) => argument === null || (isWithin(argument.head, reach) && isWithin(argument.tail, reach)),
+  kernel: kernelOf(space, 2, "number", reach, operation),
+})
 
-export const withNatural = (space: Workspace, operation: WithNatural): LibraryFunction =>
-  pure((argument) =>
+export const withNatural = (space: Workspace, operation: WithNatural, reach: Reach): Convention => ({
+  call: (argument) =>
     argument === null
       ? badSpecification()
       : withFloat(argument.head, (x) =>
           applied(space, (result, operand) => operation(space, result, operand, counterOf(argument.tail)), x),
         ),
-  )
+  isBrief: (argument) => argument === null || isWithin(argument.head, reach),
+})
 
-export const predicate = (space: Workspace, test: (x: Pointer) => number): LibraryFunction =>
-  pure((argument) => withFloat(argument, (x) => tested(space, () => test(space.load(x)))))
+export const predicate = (space: Workspace, test: (x: Pointer) => number): Convention => ({
+  ...brief((argument) => withFloat(argument, (x) => tested(space, () => test(space.load(x))))),
+  kernel: kernelOf(space, 1, "truth", ARITHMETIC, (_, x) => test(x)),
+})
 
-export const relation = (space: Workspace, test: (x: Pointer, y: Pointer) => number): LibraryFunction =>
-  pure((argument) => withFloats(argument, (x, y) => tested(space, () => test(space.load(x), space.load(y)))))
+export const relation = (space: Workspace, test: (x: Pointer, y: Pointer) => number): Convention => ({
+  ...brief((argument) => withFloats(argument, (x, y) => tested(space, () => test(space.load(x), space.load(y))))),
+  kernel: kernelOf(space, 2, "truth", ARITHMETIC, (_, x, y) => test(x, y)),
+})
 
 /** `(bits,(x,y))` to whether x and y agree in that many bits. */
-export const agreement = (space: Workspace): LibraryFunction =>
-  pure((argument) => {
+export const agreement = (space: Workspace): Convention =>
+  brief((argument) => {
     if (argument === null) return badSpecification()
     const bits = Math.min(sizeOf(argument.head), 2 * MAX_PRECISION)
     return withFloats(argument.tail, (x, y) =>
@@ -116,8 +150,8 @@ export const agreement = (space: Workspace): LibraryFunction =>
     )
   })
 
-export const sineAndCosine = (space: Workspace): LibraryFunction =>
-  pure((argument) =>
+export const sineAndCosine = (space: Workspace): Convention =>
+  ofNumber(ELEMENTARY, (argument) =>
     withAngle(argument, (x) =>
       space.use(() => {
         const sine = space.blank(x.precision)
@@ -129,8 +163,8 @@ export const sineAndCosine = (space: Workspace): LibraryFunction =>
   )
 
 /** `(x,bits)` to x with that many bits more or fewer, and at least one. */
-export const resized = (space: Workspace, direction: 1n | -1n): LibraryFunction =>
-  pure((argument) =>
+export const resized = (space: Workspace, direction: 1n | -1n): Convention =>
+  brief((argument) =>
     argument === null
       ? badSpecification()
       : withFloat(argument.head, (x) => {
@@ -142,15 +176,15 @@ export const resized = (space: Workspace, direction: 1n | -1n): LibraryFunction 
         }),
   )
 
-export const fromDouble = (space: Workspace): LibraryFunction =>
-  pure((argument) => {
+export const fromDouble = (space: Workspace): Convention =>
+  brief((argument) => {
     const x = doubleOf(argument)
     if (x === undefined) return argument === null ? badSpecification() : badValue(argument)
     return computed(space, DEFAULT_PRECISION, (result) => space.gmp.mpfr_set_d(result, x, NEAREST))
   })
 
-export const toDouble = (space: Workspace): LibraryFunction =>
-  pure((argument) =>
+export const toDouble = (space: Workspace): Convention =>
+  brief((argument) =>
     withFloat(argument, (x) =>
       x.kind === "nan"
         ? negativeNaN
@@ -159,8 +193,9 @@ export const toDouble = (space: Workspace): LibraryFunction =>
   )
 
 /** `(precision,text)` to a number. */
-export const fromText = (space: Workspace): LibraryFunction =>
-  pure((argument) =>
+export const fromText = (space: Workspace): Convention => ({
+  isBrief: (argument) => argument === null || Math.max(sizeOf(argument.head), length(argument.tail)) <= ELEMENTARY.precision,
+  call: (argument) =>
     Either.gen(function* () {
       if (argument === null) return yield* badSpecification()
       const text = yield* textOf(argument.tail)
@@ -173,20 +208,20 @@ export const fromText = (space: Workspace): LibraryFunction =>
       })
       return number ?? (yield* badSpecification())
     }),
-  )
+})
 
-export const toText = (space: Workspace): LibraryFunction =>
-  pure((argument) => withFloat(argument, (x) => space.use(() => listOfText(format(space, space.load(x))))))
+export const toText = (space: Workspace): Convention =>
+  ofNumber(ELEMENTARY, (argument) => withFloat(argument, (x) => space.use(() => listOfText(format(space, space.load(x))))))
 
 /** A natural of any length, exactly. */
-export const fromBits: LibraryFunction = pure((argument) => {
+export const fromBits: Convention = brief((argument) => {
   const precision = Math.max(length(argument), 1)
   if (precision > MAX_PRECISION) return raise("mpfr overflow")
   const digits = toArray(argument).map((bit) => (bit === null ? "0" : "1"))
   return Either.right(treeOf(fromNatural(BigInt(`0b0${digits.reverse().join("")}`), precision)))
 })
 
-export const precisionOf: LibraryFunction = pure((argument) =>
+export const precisionOf: Convention = brief((argument) =>
   argument?.head ? Either.right(argument.head.head) : badSpecification(),
 )
 

@@ -1,5 +1,6 @@
 /**
- * Starts gmp-wasm with a stack that is large enough.
+ * Makes instances of gmp-wasm's binary, which the package keeps to itself and starts only once. Each of ours can be
+ * replaced at once if a call aborts or is cut short.
  *
  * The package is built with a stack of 64 KiB and no check on it. GMP overruns that from about 50,000 bits of
  * precision, into its own tables, and then aborts, hangs or is wrong. The stack pointer is not exported, so
@@ -37,37 +38,69 @@ const raiseStack = (binary: Uint8Array): void => {
   throw new Error("gmp-wasm's stack pointer is not where it was expected")
 }
 
-declare const WebAssembly: { compile: (binary: Uint8Array) => Promise<unknown> }
+interface Exports extends Record<string, unknown> {
+  readonly memory: { readonly buffer: ArrayBuffer }
+  readonly _initialize: () => void
+  readonly g_malloc: (size: number) => number
+  readonly g_free: (block: number) => void
+}
+
+declare const WebAssembly: {
+  compile: (binary: Uint8Array) => Promise<object>
+  Instance: new (module: object, imports: object) => { readonly exports: Exports }
+}
 
 /** `init` compiles before it first waits, so no other code can run while `compile` is replaced. */
-const initWithRaisedStack = (init: () => Promise<GMPLib>): Promise<GMPLib> => {
+const binaryOf = (init: () => Promise<GMPLib>): Uint8Array => {
   const { compile } = WebAssembly
+  let taken: Uint8Array = new Uint8Array(0)
   WebAssembly.compile = (binary) => {
-    raiseStack(binary)
-    return compile(binary)
+    taken = binary
+    return Promise.reject(new Error("only the binary was wanted"))
   }
   try {
-    return init()
+    init().catch(() => {})
+    return taken
   } finally {
     WebAssembly.compile = compile
   }
 }
 
-/** The first block of a fresh heap reaches from the old top of the stack to beyond the new one. */
-const reserveStack = (gmp: GMPFunctions): GMPFunctions => {
-  gmp.malloc(STACK_TOP)
-  return gmp
+export type Binding = Pick<GMPFunctions, Extract<keyof GMPFunctions, `mpfr_${string}`> | "malloc" | "free" | "mem" | "memView">
+
+const abort = (): never => {
+  throw new Error("gmp-wasm aborted")
 }
 
-export const instantiate = async (): Promise<GMPFunctions> => {
-  // Not the package's main file, whose one instance an application may be using as well.
+const bindingOf = (module: object): Binding => {
+  const viewMemory = (): object =>
+    Object.assign(binding, { mem: new Uint8Array(exports.memory.buffer), memView: new DataView(exports.memory.buffer) })
+  const { exports } = new WebAssembly.Instance(module, {
+    env: { emscripten_notify_memory_growth: viewMemory },
+    wasi_snapshot_preview1: { proc_exit: abort, fd_write: abort, fd_seek: abort, fd_close: abort },
+  })
+  // The binary calls each `mpfr_name` of the package's binding `r_name`.
+  const binding: object = { malloc: exports.g_malloc, free: exports.g_free }
+  for (const [name, value] of Object.entries(exports))
+    if (name.startsWith("r_")) Object.assign(binding, { [`mpfr_${name.slice(2)}`]: value })
+  exports._initialize()
+  // The first block of a fresh heap reaches from the old top of the stack to beyond the new one.
+  exports.g_malloc(STACK_TOP)
+  return viewMemory() as Binding
+}
+
+const compile = async (): Promise<object> => {
+  // Not the package's main file, which an application may be using as well.
   const build = await import("gmp-wasm/dist/index.umd.min.js")
-  const { binding } = await initWithRaisedStack((build.default ?? build).init)
-  return reserveStack(binding)
+  const binary = binaryOf((build.default ?? build).init)
+  raiseStack(binary)
+  return WebAssembly.compile(binary)
 }
 
-/** Puts a fresh instance behind the same binding. */
-export const restart = async (gmp: GMPFunctions): Promise<void> => {
-  await gmp.reset()
-  reserveStack(gmp)
+let compiled: Promise<object> | undefined
+
+/** Gives a way to make instances. */
+export const prepare = async (): Promise<() => Binding> => {
+  const module = await (compiled ??= compile())
+  return () => bindingOf(module)
 }

@@ -21,7 +21,7 @@ export interface Float {
   readonly mantissa: Uint8Array
 }
 
-/** Over 1.2 million decimal digits. A call cannot be interrupted, and π takes seconds at this precision. */
+/** Over 1.2 million decimal digits. π takes seconds at this precision. */
 export const MAX_PRECISION = 1 << 22
 
 /** The greatest precision that MPFR itself accepts on a 64-bit host. */

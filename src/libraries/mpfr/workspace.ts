@@ -1,8 +1,7 @@
 /** Numbers inside gmp-wasm's memory, for the length of one call. */
 import * as Either from "effect/Either"
-import type { GMPFunctions } from "gmp-wasm"
 import { type Outcome, raise } from "../values.js"
-import { restart } from "./instance.js"
+import type { Binding } from "./instance.js"
 import { type Float, type Kind, mantissaSize, singular } from "./storedForm.js"
 
 /** MPFR_RNDN, the only rounding that virtual code has. */
@@ -13,12 +12,15 @@ export type Pointer = number
 
 // MPFR's struct as gmp-wasm builds it: 32-bit fields, and 64-bit limbs like those of the stored form. The
 // binding lacks MPFR's "custom interface", which would fill it in.
-const PRECISION = 0
-const SIGN = 4
-const EXPONENT = 8
-const LIMBS = 12
-const STRUCT_SIZE = 16
-const markers = { zero: 1 - 2 ** 31, nan: 2 - 2 ** 31, infinity: 3 - 2 ** 31 }
+export const PRECISION = 0
+export const SIGN = 4
+export const EXPONENT = 8
+export const LIMBS = 12
+export const STRUCT_SIZE = 16
+/** The most bytes of mantissa that a register holds. */
+export const REGISTER_SIZE = 256
+
+export const markers: Readonly<Record<Exclude<Kind, "regular">, number>> = { zero: 1 - 2 ** 31, nan: 2 - 2 ** 31, infinity: 3 - 2 ** 31 }
 
 const kindOf = (exponent: number): Kind => {
   if (exponent > markers.infinity) return "regular"
@@ -27,11 +29,13 @@ const kindOf = (exponent: number): Kind => {
 
 /** Memory can move when it grows, so `gmp.mem` is looked up afresh after each allocation or operation. */
 export class Workspace {
-  readonly gmp: GMPFunctions
+  readonly gmp: Binding
   readonly #blocks: Array<Pointer> = []
-  #isRestarting = false
+  /** An abort unwinds nothing, so the instance is of no use after one. */
+  isBroken = false
+  #registers: Pointer | undefined
 
-  constructor(gmp: GMPFunctions) {
+  constructor(gmp: Binding) {
     this.gmp = gmp
   }
 
@@ -42,21 +46,17 @@ export class Workspace {
       for (const block of this.#blocks) this.gmp.free(block)
       return Either.right(result)
     } catch {
-      this.#restart()
+      this.isBroken = true
       return raise("mpfr error")
     } finally {
       this.#blocks.length = 0
     }
   }
 
-  /** An abort unwinds nothing, so a fresh instance takes over as soon as it is ready. */
-  #restart(): void {
-    if (this.#isRestarting) return
-    this.#isRestarting = true
-    const done = () => {
-      this.#isRestarting = false
-    }
-    restart(this.gmp).then(done, done)
+  /** One of three numbers that are never freed, for kernels. */
+  register(index: 0 | 1 | 2): Pointer {
+    this.#registers ??= this.gmp.malloc(3 * (STRUCT_SIZE + REGISTER_SIZE))
+    return this.#registers + index * (STRUCT_SIZE + REGISTER_SIZE)
   }
 
   allocate(size: number): Pointer {

@@ -3,12 +3,15 @@ import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as Random from "effect/Random"
 import { join, natural, type Pair, type Tree, toArray, unit } from "../../tree/Tree.js"
-import { effectful, type Functions } from "../../machine/Library.js"
+import { builtIn, type Kernel } from "../../machine/library/builtIn.js"
+import { effectful, type Functions, type LibraryFunction } from "../../machine/Library.js"
 import { LibraryError } from "../../services/errors/machine.js"
 import { reservePairs } from "../../services/Limits.js"
 import { isNormal } from "../math/ieee.js"
 import { randomBelow } from "../random.js"
 import { badValue, counterOf, doubleOf, listOfDouble, type Outcome, raise, sizeOf } from "../values.js"
+import * as kernels from "./kernels.js"
+import { accumulate, indexAt, isProbability, isWeight } from "./weights.js"
 
 type Draw = Effect.Effect<Tree, LibraryError>
 
@@ -18,7 +21,7 @@ const emptyList = (): Outcome<never> => raise("draw from empty list")
 const bernoulli = (argument: Tree): Draw => {
   const p = argument === null ? 0.5 : doubleOf(argument)
   if (p === undefined) return badValue(argument)
-  if (p !== 0 && !(isNormal(p) && p > 0 && p <= 1)) return badSpecification()
+  if (!isProbability(p)) return badSpecification()
   return Effect.map(Random.next, (uniform) => (uniform < p ? unit : null))
 }
 
@@ -60,32 +63,19 @@ const fromTable = <Table>(tabulate: (list: Pair) => Outcome<Table>, draw: (table
 const uniformItem = (items: ReadonlyArray<Tree>): Draw =>
   Effect.map(Random.next, (uniform) => items[Math.floor(uniform * items.length)]!)
 
-/** The running totals of some weights. The C avram refuses a weight of zero, though its manual allows one. */
-const runningTotals = (weights: ReadonlyArray<Tree>): Outcome<Float64Array> => {
-  const totals = new Float64Array(weights.length)
-  let total = 0
-  for (const [index, list] of weights.entries()) {
+const runningTotals = (lists: ReadonlyArray<Tree>): Outcome<Float64Array> => {
+  const weights = new Float64Array(lists.length)
+  for (const [index, list] of lists.entries()) {
     const weight = doubleOf(list)
     if (weight === undefined) return badValue(list)
-    if (!isNormal(weight) || weight < 0) return badSpecification()
-    // Scaled down, so that the total cannot overflow.
-    totals[index] = total += weight / (2 * weights.length)
+    if (!isWeight(weight)) return badSpecification()
+    weights[index] = weight
   }
-  return Either.right(totals)
+  return Either.right(accumulate(weights))
 }
 
 const weightedIndex = (totals: Float64Array): Effect.Effect<number> =>
-  Effect.map(Random.next, (uniform) => {
-    let low = 0
-    let high = totals.length - 1
-    const target = uniform * totals[high]!
-    while (low < high) {
-      const middle = (low + high) >>> 1
-      if (totals[middle]! <= target) low = middle + 1
-      else high = middle
-    }
-    return low
-  })
+  Effect.map(Random.next, (uniform) => indexAt(totals, uniform))
 
 interface Weighted {
   readonly outcomes: ReadonlyArray<Tree>
@@ -102,18 +92,23 @@ const weightedOutcomes = (list: Pair): Outcome<Weighted> => {
   )
 }
 
+const drawing = (kernel: Kernel, draw: (argument: Tree) => Draw): LibraryFunction =>
+  builtIn(effectful(draw), { isRepeatable: false, kernel })
+
 export const functions: Functions = {
-  bern: effectful(bernoulli),
-  u_cont: effectful(continuous),
-  u_disc: effectful((bound) => Effect.map(randomBelow(counterOf(bound)), natural)),
-  u_enum: effectful(fromTable((list) => Either.right(toArray(list)), uniformItem)),
-  w_disc: effectful(
+  bern: drawing(kernels.bernoulli, bernoulli),
+  u_cont: drawing(kernels.continuous, continuous),
+  u_disc: drawing(kernels.discrete, (bound) => Effect.map(randomBelow(counterOf(bound)), natural)),
+  u_enum: drawing(kernels.uniformItem, fromTable((list) => Either.right(toArray(list)), uniformItem)),
+  w_disc: drawing(
+    kernels.weightedIndex,
     fromTable(
       (list) => runningTotals(toArray(list)),
       (totals) => Effect.map(weightedIndex(totals), natural),
     ),
   ),
-  w_enum: effectful(
+  w_enum: drawing(
+    kernels.weightedItem,
     fromTable(weightedOutcomes, ({ outcomes, totals }) =>
       Effect.map(weightedIndex(totals), (index) => outcomes[index]!),
     ),

@@ -58,6 +58,8 @@ export const enum Frame {
   Profile,
   /** `~call ~epoch ~steps`: give v, and perhaps remember it as the answer to that call. */
   Remember,
+  /** `note x`: give v. While the noted function is being applied to x, the host may take that over. */
+  Marked,
 }
 
 /** How many words lie under a frame's kind. */

@@ -18,6 +18,7 @@ import { Caller, type Failure, type Waiting } from "../library/callBack.js"
 import { Guest, takeTree } from "./arguments.js"
 import { makeRoom, memoryInUse } from "./collector.js"
 import { countSteps, take } from "./custody.js"
+import { handOver, isDue } from "./handOver.js"
 import { linesOfText } from "./messageText.js"
 import { serve } from "./requests.js"
 import { failUncaught, resultAt } from "./results.js"
@@ -121,16 +122,16 @@ export function* finish(vm: Vm, call: Call, begun: number): Task<number, Failure
   const { stack } = call
   let result = begun
   for (; result === Signal.Suspended; result = yield* resume(vm, call)) {
-    const hasChore = vm.chore !== undefined
-    if (!hasChore && stack.words[stack.top - 1] === Frame.Request)
+    if (vm.chore !== undefined) continue
+    if (isDue(vm, call) && (yield* handOver(vm, call, () => waitingFor(vm, call)))) continue
+    if (stack.words[stack.top - 1] === Frame.Request) {
       yield* serve(vm, call, waitingFor(vm, call))
-    else if (!hasChore) {
+      yield
+    } else {
       yield
       yield* take(vm, call)
       yield* collect(vm, call)
-      continue
     }
-    yield
   }
   return result >= 0 ? result : yield* failUncaught(vm, call)
 }

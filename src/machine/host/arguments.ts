@@ -96,18 +96,18 @@ export function* takeProgram(vm: Vm, call: Call, program: Pair, receive: Receive
 /** A program other than the machine's own. Nothing holds on to it, so its address is good until the next sweep. */
 export class Guest {
   private address = NIL
-  private sweeps = -1
+  private era: object | undefined = undefined
 
   constructor(private readonly program: Pair) {}
 
   /** Has the application apply this program to whatever it goes on with. */
   *enter(vm: Vm, call: Call): Work<void> {
     yield* take(vm, call)
-    if (this.sweeps === vm.sweeps) return call.stack.push1(Frame.Apply, this.address)
+    if (this.era === vm.era) return call.stack.push1(Frame.Apply, this.address)
     yield* takeProgram(vm, call, this.program, (address) => {
       if (address < 0) return call.resumeWith(address)
       this.address = address
-      this.sweeps = vm.sweeps
+      this.era = vm.era
       call.stack.push1(Frame.Apply, address)
     })
   }

@@ -70,9 +70,9 @@ export function* collectYoung(vm: Vm): Work<void> {
 }
 
 function* sweep(vm: Vm): Work<void> {
-  vm.sweeps++
+  vm.era = {}
   vm.functions.clear()
-  vm.tables.clear()
+  vm.heavy.clear()
   vm.memo.forget()
   vm.profiler?.forgetAddresses()
   const marking = new Sweep(vm.heap)

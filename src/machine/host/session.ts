@@ -3,7 +3,7 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import { currentTable } from "../../data/characterTable.js"
 import { Limits } from "../../services/Limits.js"
-import { failWith, type Task } from "../../services/tasks.js"
+import { failWith, type Task, waitFor } from "../../services/tasks.js"
 import { type Version, version } from "../../services/Version.js"
 import type { Tree } from "../../tree/pair.js"
 import { HotCode } from "../compiler/hotCode.js"
@@ -13,12 +13,12 @@ import { Tuning } from "../interpreter/tuning.js"
 import { type Environment, Vm } from "../interpreter/vm.js"
 import type { Failure } from "../library/callBack.js"
 import { providedLibraries } from "../library/provided.js"
-import { type Body, emptyOperator, runApplication } from "./application.js"
+import { applyEntered, type Body, emptyOperator, enter, runApplication } from "./application.js"
 import { takeProgram } from "./arguments.js"
 import { overflowOf } from "./results.js"
-import { Spreader } from "./spreader.js"
+import { Deputy, Spreader } from "./spreader.js"
 
-const currentEnvironment: Effect.Effect<Environment, never, Version> = Effect.map(
+export const currentEnvironment: Effect.Effect<Environment, never, Version> = Effect.map(
   Effect.all([currentTable, version, Effect.context<never>()]),
   ([table, emulated, context]) => ({
     table,
@@ -27,7 +27,8 @@ const currentEnvironment: Effect.Effect<Environment, never, Version> = Effect.ma
     limits: Context.get(context, Limits),
     tuning: Context.get(context, Tuning),
     rows: Context.get(context, Rows),
-    spread: Context.get(context, Spreader),
+    spreading: Context.get(context, Spreader),
+    isDeputy: Context.get(context, Deputy),
   }),
 )
 
@@ -40,7 +41,7 @@ function* install(vm: Vm, call: Call, program: Tree): Task<void, Failure> {
 
 const inEnvironment = <A, E>(
   environment: Environment,
-  span: string,
+  span: string | undefined,
   program: Tree,
   body: Body<A, E>,
 ): Effect.Effect<A, E | Failure> =>
@@ -55,20 +56,29 @@ const inEnvironment = <A, E>(
 
 /** Runs `body` as the first application of a new machine that holds a program. */
 export const onNewMachine = <A, E>(
-  span: string,
+  span: string | undefined,
   program: Tree,
   body: Body<A, E>,
 ): Effect.Effect<A, E | Failure, Version> =>
   Effect.flatMap(currentEnvironment, (environment) => inEnvironment(environment, span, program, body))
 
-/** Runs `body` as another application of the machine that holds a program. */
-export const onMachine = <A, E>(
-  vm: Vm,
-  span: string,
-  program: Tree,
-  body: Body<A, E>,
-): Effect.Effect<A, E | Failure> =>
-  Effect.suspend(() =>
-    // A pure library function is calling its own program synchronously, and the machine cannot pause under it.
-    vm.isRunning ? inEnvironment(vm.environment, span, program, body) : runApplication(span, () => vm, body),
+/** Runs `body` as another application of a machine that holds a program. */
+export type Loaded = <A, E>(span: string | undefined, body: Body<A, E>) => Effect.Effect<A, E | Failure>
+
+export const load = (program: Tree): Effect.Effect<Loaded, Failure, Version> =>
+  Effect.map(
+    onNewMachine("Machine.load", program, (vm) => waitFor(Effect.succeed(vm))),
+    (vm): Loaded =>
+      (span, body) =>
+        Effect.suspend(() =>
+          // A pure library function is calling its own program synchronously, and the machine cannot pause under it.
+          vm.isRunning ? inEnvironment(vm.environment, span, program, body) : runApplication(span, () => vm, body),
+        ),
   )
+
+export const applyingTo =
+  (argument: Tree): Body<Tree, Failure> =>
+  (vm, call) => {
+    enter(vm, call)
+    return applyEntered(vm, call, argument)
+  }

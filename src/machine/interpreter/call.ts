@@ -11,6 +11,16 @@ import type { Library } from "../library/definition.js"
 
 const NOTHING: Holdings = { cells: 0, words: 0 }
 
+/** A marked combinator that the machine is evaluating itself, in case it turns out to be cheap. */
+export interface Trial {
+  readonly level: number
+  /** The machine's count of effects when it began. It can be started again only while that stands. */
+  readonly effects: number
+  readonly steps: number
+  /** When to consider spreading it, on the clock of `performance.now`; unset until the first pause. */
+  dueAt: number | undefined
+}
+
 export class Call {
   /** How many handlers are running, one inside another. */
   level = 0
@@ -29,6 +39,7 @@ export class Call {
   wanted = 0
   /** What a chore of this application threw, while another was helping it along. */
   broken: { readonly thrown: unknown } | undefined = undefined
+  trial: Trial | undefined = undefined
   /** The row of the profile that its steps count toward. */
   row = 0
   steps = 0
@@ -50,10 +61,10 @@ export class Call {
     else this.stack.push2(Frame.Evaluate, NIL, value)
   }
 
-  /** Raises a message, one level up. Return what this returns. */
-  raise(exception: number): Signal {
+  /** Raises a message, so many levels up. Return what this returns. */
+  raise(exception: number, levels: number = 1): Signal {
     this.exception = exception
-    this.exceptionLevel = this.level + 1
+    this.exceptionLevel = this.level + levels
     return Signal.Raised
   }
 }

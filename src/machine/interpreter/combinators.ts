@@ -226,6 +226,9 @@ export const resume = (vm: Vm, frame: Frame, value: number): number => {
     case Frame.Profile:
       vm.profiler?.switchTo(vm.call, ~last)
       return value
+    case Frame.Marked:
+      vm.call.trial = undefined
+      return value
     case Frame.Remember:
       return vm.memo.keep(~stack.pop(), ~first, ~last, value)
     default:

@@ -42,6 +42,7 @@ const dropFrames = ({ stack, call, profiler }: Vm): boolean => {
       return true
     stack.cutTo(stack.top - 1 - wordsUnder(frame))
     if (frame === Frame.Handled) call.level--
+    else if (frame === Frame.Marked) call.trial = undefined
     else if (frame === Frame.Profile) profiler?.switchTo(call, ~words[stack.top]!)
     // A pointer that failed under recur fails in recur's words. Only its own frames can lie above that one.
     else if (frame === Frame.Recur && call.exception === Signal.InvalidDeconstruction)

@@ -30,6 +30,8 @@ export class Memo {
   private maxHeight = 0
   /** It changes whenever the calls under way become unfit to remember. */
   epoch = 0
+  /** It changes whenever something is evaluated whose result may differ next time. */
+  effects = 0
   /** By old cell, as a function. */
   private credit: Int16Array = new Int16Array(0)
   /** By old address, as a call: one more than its answer, or 0; and then the credit that a hit earns. */
@@ -87,6 +89,7 @@ export class Memo {
   /** The calls under way have reached something whose result may differ next time. */
   taint(): void {
     this.epoch = (this.epoch + 1) & WRAP
+    this.effects = this.epoch
   }
 
   disable(): void {
@@ -97,7 +100,7 @@ export class Memo {
 
   /** Empties the table, since old addresses are about to change their meaning. */
   forget(): void {
-    this.taint()
+    this.epoch = (this.epoch + 1) & WRAP
     this.answers = new Int32Array(0)
     this.credit = new Int16Array(0)
     this.maxHeight = 0

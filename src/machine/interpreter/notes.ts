@@ -7,13 +7,14 @@ import { standardTable } from "../../data/characters.js"
 import { copyOut } from "../heap/exchange.js"
 import { NIL } from "../heap/addresses.js"
 import { BRANCHES_IN_A_STEP, project } from "../heap/primitives.js"
+import { Frame } from "../heap/stack.js"
 import type { Vm } from "./vm.js"
 
 const NAMES = ["par", "npar"]
 
 /** The granularity that a note gives, if it is one that this machine acts on. */
 export const granularityOf = (vm: Vm, note: number): number | undefined => {
-  if (vm.environment.spread === undefined) return undefined
+  if (vm.environment.spreading === undefined) return undefined
   const annotation = copyOut(vm.heap, vm.operand(note, Op.Note, 1), Infinity)
   if (!annotation) return undefined
   let name = ""
@@ -27,9 +28,9 @@ export const granularityOf = (vm: Vm, note: number): number | undefined => {
 
 /** Takes the first step of applying a note. */
 export const applyNote = (vm: Vm, note: number, x: number): number => {
-  const { heap } = vm
+  const { heap, call } = vm
   const f = vm.operand(note, Op.Note, 0)
-  if (granularityOf(vm, note) === undefined) return vm.apply(f, x)
+  if (call.trial !== undefined || granularityOf(vm, note) === undefined) return vm.apply(f, x)
   const spell = (op: Op, operands: ReadonlyArray<number>): number =>
     forms[op]!.spell(operands, NIL, (head, tail) => heap.pair(head, tail))
   const noted = (g: number): number => spell(Op.Note, [g, vm.operand(note, Op.Note, 1)])
@@ -40,17 +41,20 @@ export const applyNote = (vm: Vm, note: number, x: number): number => {
     case Op.Reduce:
     case Op.Sort:
     case Op.Couple: {
-      const old = heap.intern(note)
-      return old < 0 ? old : vm.request(old, x)
+      const isEager = vm.environment.spreading?.patience === 0 || vm.heavy.has(f)
+      call.trial = { level: call.level, effects: vm.memo.effects, steps: isEager ? -Infinity : heap.steps, dueAt: isEager ? 0 : undefined }
+      if (isEager) heap.setLimit(0)
+      vm.stack.push2(Frame.Marked, note, x)
+      return vm.apply(f, x)
     }
     case Op.Note:
       return vm.apply(granularityOf(vm, f) === undefined ? noted(operands[0]!) : f, x)
     case Op.Refer:
       return vm.apply(noted(operands[0]!), heap.pair(operands[0]!, x))
     case Op.Recur: {
-      const call = project(heap, operands[0]!, x, BRANCHES_IN_A_STEP)
-      return call > NIL && heap.cells[call] !== NIL
-        ? vm.apply(noted(heap.cells[call]!), call)
+      const pair = project(heap, operands[0]!, x, BRANCHES_IN_A_STEP)
+      return pair > NIL && heap.cells[pair] !== NIL
+        ? vm.apply(noted(heap.cells[pair]!), pair)
         : vm.apply(f, x)
     }
     default: {

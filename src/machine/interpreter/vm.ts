@@ -9,8 +9,9 @@ import { NIL } from "../heap/addresses.js"
 import { Heap } from "../heap/heap.js"
 import { Signal } from "../heap/signals.js"
 import { Frame, type Stack } from "../heap/stack.js"
-import type { Spread } from "../host/spreader.js"
-import type { Library, LibraryFunction } from "../library/definition.js"
+import type { Spreading } from "../host/spreader.js"
+import type { LibraryFunction } from "../library/definition.js"
+import type { Services } from "../library/services.js"
 import type { Call } from "./call.js"
 import { Memo } from "./memo.js"
 import { Profiler, type Row } from "./profiler.js"
@@ -18,14 +19,12 @@ import type { Tier } from "./tier.js"
 import type * as Tuning from "./tuning.js"
 
 /** The services that a machine keeps from when it was made. */
-export interface Environment {
+export interface Environment extends Services {
   readonly table: CharacterTable
-  readonly version: string
-  readonly libraries: ReadonlyArray<Library>
-  readonly limits: Limits.Settings
   readonly tuning: Tuning.Settings
   readonly rows: Array<Row> | undefined
-  readonly spread: Spread | undefined
+  readonly spreading: Spreading | undefined
+  readonly isDeputy: boolean
 }
 
 export class Vm {
@@ -56,16 +55,18 @@ export class Vm {
 
   /** Whether an overflow has dropped frames since the last sweep. */
   hasOverflowed = false
-  /** How many old cells bring on the next sweep, and how many sweeps there have been. */
+  /** How many old cells bring on the next sweep. */
   sweepAt: number
-  sweeps = 0
+  /** It is replaced at each sweep, after which old addresses may mean other trees. */
+  era: object = {}
   /** The old cells and steps that have been put down to some application. */
   readonly counted = { cells: 0, steps: 0 }
 
   /** The library functions found so far, by the address of the combinator. */
   readonly functions: Map<number, LibraryFunction> = new Map()
-  /** See `Site`. */
-  readonly tables: Map<object, unknown> = new Map()
+
+  /** The marked combinators that were worth spreading last time, by address. */
+  readonly heavy: Set<number> = new Set()
 
   private readonly headOf = (address: number): number => this.heap.cells[address]!
   private readonly tailOf = (address: number): number => this.heap.cells[address | 1]!

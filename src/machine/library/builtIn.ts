@@ -2,7 +2,10 @@
  * What the machine knows of a built-in function, and of no other. It is found by the function's `call`, so a
  * wrapper that replaces `call` has none of it and is always called.
  */
+import type * as Effect from "effect/Effect"
 import type * as Random from "effect/Random"
+import type { LibraryError } from "../../services/errors/machine.js"
+import type { Tree } from "../../tree/Tree.js"
 import type { Heap } from "../heap/heap.js"
 import type { LibraryFunction } from "./definition.js"
 
@@ -15,22 +18,27 @@ export interface Site {
   readonly heap: Heap
   /** The generator of the fiber that is applying the program. */
   readonly random: Random.Random
-  /** What kernels have worked out about old trees. It is emptied whenever an old address may change meaning. */
-  readonly tables: Map<object, unknown>
+  /** A key for what is worked out about old trees. It is replaced whenever an old address may change meaning. */
+  readonly era: object
 }
 
 /** The ordinary cases of a function, done on the heap's own cells with no `Tree` and no Effect. */
 export interface Kernel {
   /** With 2, `apply` takes the argument's halves, which are `POISON` for nil. With 1, the argument twice. */
   readonly arity: 1 | 2
-  /** Gives the result's address, or `UNUSUAL` having drawn nothing. It is brief, and never throws. */
+  /**
+   * Gives the result's address; or, having drawn nothing, `UNUSUAL` or the signal that `Heap.intern` gave. It is
+   * brief, and never throws.
+   */
   readonly apply: (site: Site, first: number, second: number) => number
 }
 
 export interface Traits {
   /** Whether the result depends on the argument alone, so that calls which reach it may be remembered. */
   readonly isRepeatable: boolean
-  readonly kernel?: Kernel
+  readonly kernel?: Kernel | undefined
+  /** For a pure function: the same call in a form that can be stopped, unless it is sure to be brief. */
+  readonly ifLong?: (argument: Tree) => Effect.Effect<Tree, LibraryError> | undefined
 }
 
 const known = new WeakMap<LibraryFunction["call"], Traits>()

@@ -1,11 +1,13 @@
-import { expect, it, vi } from "@effect/vitest"
+import { expect, it } from "@effect/vitest"
 import * as Either from "effect/Either"
-import { instantiate } from "../../../src/libraries/mpfr/instance.js"
+import { Engine } from "../../../src/libraries/mpfr/engine.js"
+import { prepare } from "../../../src/libraries/mpfr/instance.js"
 import { format, parse } from "../../../src/libraries/mpfr/operations.js"
-import { fromNatural } from "../../../src/libraries/mpfr/storedForm.js"
+import { fromNatural, treeOf } from "../../../src/libraries/mpfr/storedForm.js"
 import { NEAREST, Workspace } from "../../../src/libraries/mpfr/workspace.js"
 
-const space = new Workspace(await instantiate())
+const instantiate = await prepare()
+const space = new Workspace(instantiate())
 const { gmp } = space
 
 const square = (text: string) =>
@@ -26,10 +28,13 @@ it("leaks nothing over a million calls", () => {
   expect(gmp.mem.length).toBe(before)
 }, 60_000)
 
-it("turns an abort into an exception, and carries on with a fresh instance", async () => {
-  const { buffer } = gmp.mem
-  const aborted = space.use(() => gmp.mpfr_get_prec(gmp.mem.length))
-  expect(Either.getOrUndefined(Either.flip(aborted))?.lines).toEqual(["mpfr error"])
-  await vi.waitUntil(() => gmp.mem.buffer !== buffer)
-  expect(square("3")).toEqual(Either.right("9.0000000E+00"))
+it("turns an abort into an exception, and carries on at once with a fresh instance", () => {
+  let instances = 0
+  const engine = new Engine(() => {
+    const binding = instantiate()
+    return instances++ > 0 ? binding : { ...binding, mpfr_sqr: () => binding.mpfr_get_prec(binding.mem.length) }
+  })
+  const squareThree = () => engine.at(engine.names.indexOf("sqr")).call(treeOf(fromNatural(3n, 8)))
+  expect(Either.getOrUndefined(Either.flip(squareThree()))?.lines).toEqual(["mpfr error"])
+  expect(squareThree()).toEqual(Either.right(treeOf(fromNatural(9n, 8))))
 })
