@@ -1,9 +1,10 @@
-// Makes the command: a bundle, the launcher that starts it, and the launcher's code cache.
+// Makes the command: a bundle, its parts, the workers, the launcher that starts it, and the launcher's code cache.
 import { spawnSync } from "node:child_process"
 import { createHash } from "node:crypto"
-import { chmodSync, copyFileSync, rmSync, writeFileSync } from "node:fs"
+import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs"
 import { dirname, join } from "node:path"
 import * as esbuild from "esbuild"
+import { catalogue, linking, parts } from "./parts.mjs"
 
 const root = dirname(import.meta.dirname)
 
@@ -25,27 +26,61 @@ const lazyBuiltins = {
   },
 }
 
-const bundle = async () => {
-  const { outputFiles } = await esbuild.build({
-    entryPoints: [join(root, "src/cli/bin.ts")],
-    absWorkingDir: root,
-    write: false,
-    bundle: true,
-    platform: "node",
-    target: "node20",
-    external: ["gmp-wasm", "@lydell/node-pty"],
-    plugins: [lazyBuiltins],
-    // Node caches the code of scripts only, and a cached script cannot use `import()`.
-    format: "cjs",
+const { optionalDependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"))
+
+const common = {
+  absWorkingDir: root,
+  write: false,
+  bundle: true,
+  metafile: true,
+  platform: "node",
+  target: "node20",
+  // msgpackr's native half is optional, and is found by its package's path.
+  external: [...Object.keys(optionalDependencies), "msgpackr-extract"],
+  // Node caches the code of scripts only.
+  format: "cjs",
+  // The one module that asks finds the workers from there.
+  define: { "import.meta.url": "__threadsUrl" },
+  // The command shows no stack trace, and Effect formats one as it loads, which indexes every line.
+  banner: {
+    js: `"use strict";Error.stackTraceLimit=0;var __threadsUrl={toString:()=>require("node:url").pathToFileURL(require.resolve("./command.cjs")+"/../node/threads/").href};`,
+  },
+  // Names stay, for the sake of profiles: with the cache, shortening them gains nothing.
+  minifySyntax: true,
+  minifyWhitespace: true,
+  lineLimit: 500,
+  legalComments: "none",
+}
+
+const fromText = (contents, plugins) =>
+  esbuild.build({ ...common, stdin: { contents, resolveDir: root }, plugins })
+
+const commandLending = (paths) =>
+  esbuild.build({
+    ...common,
+    stdin: {
+      contents: `globalThis[Symbol.for("avram-effect/command")] = ${catalogue(paths)}; require("./src/cli/bin.ts")`,
+      resolveDir: root,
+    },
+    plugins: [lazyBuiltins, linking("command")],
+    // A cached script cannot use `import()`.
     supported: { "dynamic-import": false },
-    // The command shows no stack trace, and Effect formats one as it loads, which indexes every line.
-    banner: { js: '"use strict";Error.stackTraceLimit=0;' },
-    // Names stay, for the sake of profiles: with the cache, shortening them gains nothing.
-    minifySyntax: true,
-    minifyWhitespace: true,
-    lineLimit: 500,
-    legalComments: "none",
   })
+
+/** Writes the parts and the workers, and gives the command. */
+const bundle = async (folder) => {
+  const save = (name, { outputFiles }) => writeFileSync(join(folder, `${name}.cjs`), outputFiles[0].text)
+  const lendable = new Set(Object.keys((await commandLending([])).metafile.inputs))
+  const borrowed = new Set()
+  await Promise.all([
+    ...Object.entries(parts).map(async ([name, paths]) =>
+      save(name, await fromText(`module.exports = ${catalogue(paths)}`, [linking(name, lendable, borrowed)])),
+    ),
+    ...["routineWorker", "blockWorker"].map(async (name) =>
+      save(name, await fromText(`require("./src/node/threads/${name}.ts")`, [])),
+    ),
+  ])
+  const { outputFiles } = await commandLending([...borrowed].sort())
   // The launcher reads one byte as one character, and esbuild leaves regular expressions unescaped.
   return outputFiles[0].text.replace(
     /[^\0-\x7f]/g,
@@ -81,7 +116,7 @@ const warmUp = (folder, { args, code, input }) => {
 }
 
 export const buildCommand = async (folder) => {
-  const source = await bundle()
+  const source = await bundle(folder)
   const digest = createHash("sha256").update(source).digest("hex").slice(0, 12)
   writeFileSync(join(folder, "command.cjs"), `// ${digest}\n${source}`)
   copyFileSync(join(import.meta.dirname, "launcher.js"), join(folder, "bin.js"))

@@ -33,6 +33,8 @@ export * as Typed from "./machine/Typed.js"
 
 export * as Libraries from "./libraries/Libraries.js"
 
+export * as Parallel from "./parallel/Parallel.js"
+
 export * as Tcp from "./tcp/Tcp.js"
 
 export * as MemoryTcp from "./testing/MemoryTcp.js"

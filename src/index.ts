@@ -7,4 +7,5 @@ export * from "./browser.js"
 
 export * as NodeAvram from "./node/NodeAvram.js"
 export * as NodeInteraction from "./node/NodeInteraction.js"
+export * as NodeParallel from "./node/NodeParallel.js"
 export * as NodeTcp from "./node/NodeTcp.js"

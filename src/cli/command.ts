@@ -7,7 +7,7 @@ import * as Version from "../services/Version.js"
 import { help } from "./help.js"
 import type { Invocation } from "./invocation.js"
 import { parseOptions } from "./options.js"
-import { runProgram } from "./run.js"
+import { loadSpreading, runProgram } from "./run.js"
 import type { Command } from "./status.js"
 
 const information = Effect.promise(() => import("./information.js"))
@@ -29,6 +29,8 @@ export const command = ({ words, environment }: Invocation): Command =>
         return yield* print(yield* (yield* information).describe(action))
       case "ShowCode":
         return yield* print(yield* (yield* information).showCode(action.codeFile))
+      case "Serve":
+        return yield* (yield* loadSpreading).serve(action, environment)
       case "Run":
         return yield* runProgram(action, environment)
     }

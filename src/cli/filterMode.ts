@@ -6,6 +6,7 @@ import * as FormattedInput from "../files/FormattedInput.js"
 import * as FormattedOutput from "../files/FormattedOutput.js"
 import * as Machine from "../machine/Machine.js"
 import { Stdio } from "../services/Stdio.js"
+import type { Evaluation } from "./evaluation.js"
 import { evaluating } from "./exceptions.js"
 import type { Run } from "./options.js"
 import { contentsOf } from "./programInput.js"
@@ -44,10 +45,9 @@ const filterWholeInput = (program: Tree, bytes: Uint8Array, run: Run): Command =
   return filterToText(program, bytes, run)
 }
 
-export const filterMode = (program: Tree, run: Run): Command =>
+export const filterMode = (program: Tree, run: Run, { mapLines }: Evaluation): Command =>
   Effect.flatMap(Stdio, ({ stdin, stdout }): Command => {
-    if (run.switches.has("line-map"))
-      return Effect.as(evaluating(Machine.mapLines(program, stdin, stdout)), 0)
+    if (run.switches.has("line-map")) return Effect.as(mapLines(program, stdin, stdout), 0)
     if (run.switches.has("byte-transducer")) {
       return Effect.as(evaluating(Machine.transduceBytes(program, stdin, stdout)), 0)
     }

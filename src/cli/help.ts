@@ -10,7 +10,8 @@ In either mode:
   -j, --jail                do not let the program start other programs
   -t, --trace               show what the interact combinator sends and receives
       --emulation=VERSION   behave as an earlier version of the machine did
-      --open=HOST:PORT,...  accepted, but evaluation is always local
+      --jobs=N              spread -l, -m and par notes over N threads
+      --open=HOST:PORT,...  spread them over these servers
 
 Filter mode applies the program to standard input. At most one of -r -c -l -b:
   -r, --raw-output          write the result as a data file
@@ -32,6 +33,7 @@ files that it returns. A parameter of - stands for standard input.
 
 Instead of running a program:
       --show-code FILE      print the program in FILE as combinators
+      --serve=HOST:PORT     be a server for --open, on N threads with --jobs=N
   -e, --external-libraries  list the library functions that programs can call
   -V, -v, --version         print the version
   -h, --help                print this summary
@@ -41,4 +43,5 @@ Environment:
   AVRAM_LIMITS    any of memory, recursionDepth, inputSize and outputSize, as in
                   memory=512M,outputSize=2G
   AVRAM_PROGRESS  1 to show the progress of a long run on a terminal
+  AVRAM_SECRET    the secret that --serve and --open share; it is not encrypted
 `

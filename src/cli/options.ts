@@ -48,6 +48,8 @@ const conflicts: ReadonlyArray<readonly [ReadonlyArray<Switch>, ReadonlyArray<Sw
   [["jail"], ["interactive", "step", "trace"]],
 ]
 
+const MAX_JOBS = 256
+
 /** A request to run a program. */
 export interface Run {
   readonly _tag: "Run"
@@ -57,13 +59,22 @@ export interface Run {
   readonly extensions: ReadonlyArray<string>
   /** Each `HOST:PORT,...` given to `--open` before the code file. */
   readonly servers: ReadonlyArray<string>
+  /** The number of threads that `--jobs` asks for. */
+  readonly jobs: number | undefined
   readonly codeFile: string
   /** What follows the code file. */
   readonly parameters: ReadonlyArray<string>
 }
 
+export interface Serve {
+  readonly _tag: "Serve"
+  readonly address: string
+  readonly jobs: number | undefined
+}
+
 export type Action =
   | Run
+  | Serve
   | { readonly _tag: "Help" }
   | { readonly _tag: "Describe"; readonly libraries: boolean; readonly version: boolean }
   | { readonly _tag: "ShowCode"; readonly codeFile: string }
@@ -129,6 +140,8 @@ export const parseOptions = (words: ReadonlyArray<string>): Either.Either<Option
   const optionsFor = (action: Action): Options => ({ action, emulations })
   const rest = [...words]
   let showCode = false
+  let jobs: number | undefined
+  let address: string | undefined
 
   while (rest[0]?.startsWith("-")) {
     const word = rest.shift() ?? ""
@@ -143,6 +156,11 @@ export const parseOptions = (words: ReadonlyArray<string>): Either.Either<Option
       given.add("open-connections")
       servers.push(server)
     } else if (word.startsWith("-.")) extensions.push(word.slice(1))
+    else if (valueOf("jobs", word) !== undefined) {
+      jobs = /=\d+$/.test(word) ? Number(valueOf("jobs", word)) : 0
+      if (!(jobs >= 1 && jobs <= MAX_JOBS))
+        return usageError(`--jobs takes a number from 1 to ${MAX_JOBS}, but got ${word}`)
+    } else if (valueOf("serve", word) !== undefined) address = valueOf("serve", word)
     else if (word === "--show-code") showCode = true
     else if ("--help".includes(word)) return Either.right(optionsFor({ _tag: "Help" }))
     // The C avram accepts -n and does nothing with it.
@@ -155,6 +173,14 @@ export const parseOptions = (words: ReadonlyArray<string>): Either.Either<Option
     libraries: given.has("external-libraries"),
     version: given.has("version"),
   }
+  if (address !== undefined) {
+    const other = words.find(
+      (word) => valueOf("serve", word) === undefined && valueOf("jobs", word) === undefined,
+    )
+    return other === undefined
+      ? Either.right(optionsFor({ _tag: "Serve", address, jobs }))
+      : usageError(`--serve goes only with --jobs, but got ${other}`)
+  }
   if (codeFile === undefined) {
     return describe.libraries || describe.version
       ? Either.right(optionsFor(describe))
@@ -166,7 +192,7 @@ export const parseOptions = (words: ReadonlyArray<string>): Either.Either<Option
       ? Either.right(optionsFor({ _tag: "ShowCode", codeFile }))
       : usageError(`--show-code takes one file, but also got ${parameters[0]}`)
   }
-  return Either.map(runOf({ switches: given, extensions, servers, codeFile, parameters }), (run) =>
+  return Either.map(runOf({ switches: given, extensions, servers, jobs, codeFile, parameters }), (run) =>
     optionsFor(describe.libraries ? describe : run),
   )
 }

@@ -3,15 +3,19 @@ import * as Effect from "effect/Effect"
 import type { Tree } from "../tree/Tree.js"
 import * as FormattedOutput from "../files/FormattedOutput.js"
 import * as Interaction from "../interaction/Interaction.js"
-import * as Machine from "../machine/Machine.js"
-import { evaluating } from "./exceptions.js"
+import type { Evaluation } from "./evaluation.js"
 import type { Environment } from "./invocation.js"
 import type { Run } from "./options.js"
 import { oneFileAtATime, parseParameters } from "./parameters.js"
 import { makeInputLoader } from "./programInput.js"
 import { type Command, statusOfOutcomes } from "./status.js"
 
-export const parameterMode = (program: Tree, run: Run, environment: Environment): Command =>
+export const parameterMode = (
+  program: Tree,
+  run: Run,
+  environment: Environment,
+  { applyToEach }: Evaluation,
+): Command =>
   Effect.gen(function* () {
     const { switches } = run
     const askToOverwrite = switches.has("ask-to-overwrite")
@@ -26,11 +30,16 @@ export const parameterMode = (program: Tree, run: Run, environment: Environment)
 
     const parameters = parseParameters(run.parameters)
     const loadInput = yield* makeInputLoader(run, environment)
-    const apply = yield* evaluating(Machine.load(program))
-    for (const share of switches.has("map-to-each-file") ? oneFileAtATime(parameters) : [parameters]) {
-      const result = yield* Effect.flatMap(loadInput(share), (input) => evaluating(apply(input)))
-      if (step || switches.has("interactive")) yield* Interaction.run(result, { step, writeFiles })
-      else yield* writeFiles(result)
-    }
+    const shares = switches.has("map-to-each-file") ? oneFileAtATime(parameters) : [parameters]
+    const inputs = Array.from(shares, (share) => ({
+      load: Effect.suspend(() => loadInput(share)),
+      isFiles:
+        share.some(({ _tag }) => _tag === "File") && share.every(({ _tag }) => _tag !== "StandardInput"),
+    }))
+    yield* applyToEach(program, inputs, (result) =>
+      step || switches.has("interactive")
+        ? Interaction.run(result, { step, writeFiles })
+        : writeFiles(result),
+    )
     return status
   })

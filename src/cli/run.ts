@@ -8,13 +8,15 @@ import * as NodeInteraction from "../node/NodeInteraction.js"
 import * as ProgramName from "../services/ProgramName.js"
 import * as Reporter from "../services/Reporter.js"
 import { Stdio } from "../services/Stdio.js"
+import { type Evaluation, inSequence } from "./evaluation.js"
 import { showingExceptions } from "./exceptions.js"
 import { filterMode } from "./filterMode.js"
 import type { Environment } from "./invocation.js"
 import type { Run } from "./options.js"
 import { parameterMode } from "./parameterMode.js"
 import { baseName, loadCode } from "./search.js"
-import { checkServers } from "./servers.js"
+import { serversOf } from "./servers.js"
+import type * as Spreading from "./spreading.js"
 import type { Command } from "./status.js"
 
 const withInteraction = (command: Command, { switches, parameters }: Run): Command => {
@@ -46,13 +48,23 @@ const withProgress = (command: Command, environment: Environment): Command =>
       : command,
   )
 
+export const loadSpreading: Effect.Effect<typeof Spreading> = Effect.promise(() => import("./spreading.js"))
+
 export const runProgram = (run: Run, environment: Environment): Command =>
   Effect.gen(function* () {
     if (run.extensions.length > 1) yield* Reporter.warning("multiple -.EXT options; all but last ignored")
     yield* ProgramName.setProgramName(baseName(run.codeFile) || "avram")
-    yield* checkServers(run)
+    const servers = yield* serversOf(run, environment)
     const program = yield* loadCode(run.codeFile)
-    const mode = run.mode === "filter" ? filterMode(program, run) : parameterMode(program, run, environment)
+    const inMode = (evaluation: Evaluation): Command =>
+      run.mode === "filter"
+        ? filterMode(program, run, evaluation)
+        : parameterMode(program, run, environment, evaluation)
+    const { jobs = 1 } = run
+    const mode =
+      servers.length === 0 && jobs === 1
+        ? inMode(inSequence)
+        : (yield* loadSpreading).spreading(servers, jobs, environment, inMode)
     return yield* showingExceptions(
       program,
       withProfile(withProgress(withInteraction(mode, run), environment)),

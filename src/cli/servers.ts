@@ -1,7 +1,8 @@
-/** `--open`, with which the C avram spreads work over other hosts. Here it is checked and then ignored. */
+/** The servers that `--open` names. */
 import * as Effect from "effect/Effect"
 import type { FatalError } from "../services/Errors.js"
 import * as Reporter from "../services/Reporter.js"
+import type { Environment } from "./invocation.js"
 import type { Run } from "./options.js"
 
 /** The option also counts after the code file, where the program sees it too. */
@@ -20,12 +21,21 @@ const faultIn = (servers: string): number | undefined => {
   return /^[^:]*:\d*$/.test(rest) ? undefined : 1
 }
 
-/** Refuses a malformed list of servers, and otherwise warns once that none will be used. */
-export const checkServers = (run: Run): Effect.Effect<void, FatalError, Reporter.Reporter> => {
-  const servers = [...run.servers, ...serversAmong(run.parameters)]
-  const fault = servers.map(faultIn).find((code) => code !== undefined)
+export const warnOfLocalEvaluation = (why?: string): Effect.Effect<void, never, Reporter.Reporter> =>
+  Reporter.warning(`warning: --open is ignored; evaluation is local${why === undefined ? "" : `; ${why}`}`)
+
+/** Each `HOST:PORT` to use. It refuses a malformed list, and without a secret it warns and gives none. */
+export const serversOf = (
+  run: Run,
+  { AVRAM_SECRET }: Environment,
+): Effect.Effect<ReadonlyArray<string>, FatalError, Reporter.Reporter> => {
+  const lists = [...run.servers, ...serversAmong(run.parameters)]
+  const fault = lists.map(faultIn).find((code) => code !== undefined)
   if (fault !== undefined) return Reporter.error(`bad --open specification (code ${fault})`)
-  return servers.length > 0 || run.switches.has("open-connections")
-    ? Reporter.warning("warning: --open is ignored; evaluation is local")
-    : Effect.void
+  if (lists.length > 0 && AVRAM_SECRET)
+    return Effect.succeed([...new Set(lists.flatMap((list) => list.split(",")))])
+  return Effect.as(
+    lists.length > 0 || run.switches.has("open-connections") ? warnOfLocalEvaluation() : Effect.void,
+    [],
+  )
 }

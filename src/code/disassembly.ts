@@ -78,7 +78,5 @@ export const code: Reader = (tree, limit) => {
   const { name, operands } = forms[op]!
   if (operands.length === 0) return name
   const readers = { code, pointer, data }
-  return group(`${name}(`, ")", () =>
-    operands.map(({ kind }, index) => readers[kind](trees[index]!, limit)),
-  )
+  return group(`${name}(`, ")", () => operands.map(({ kind }, index) => readers[kind](trees[index]!, limit)))
 }

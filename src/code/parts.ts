@@ -6,6 +6,11 @@ const follow = (tree: Tree, path: number): Tree =>
 
 /** Which combinator a program is, and its operands from left to right. */
 export const partsOf = (program: Pair): { readonly op: Op; readonly operands: ReadonlyArray<Tree> } => {
-  const op = opcodeOf<Tree>(program, null, (pair) => pair!.head, (pair) => pair!.tail)
+  const op = opcodeOf<Tree>(
+    program,
+    null,
+    (pair) => pair!.head,
+    (pair) => pair!.tail,
+  )
   return { op, operands: forms[op]!.operands.map(({ path }) => follow(program, path)) }
 }

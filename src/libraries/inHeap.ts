@@ -6,7 +6,13 @@ import type { Heap } from "../machine/heap/heap.js"
 const { codes, ids } = standardTable()
 
 /** Copies a list of at most `most` characters to `bytes` from `start`, and gives how many there are. */
-export const readBytes = (cells: Int32Array, list: number, bytes: Uint8Array, start: number, most: number): number => {
+export const readBytes = (
+  cells: Int32Array,
+  list: number,
+  bytes: Uint8Array,
+  start: number,
+  most: number,
+): number => {
   let count = 0
   for (; list !== NIL; list = cells[list | 1]!) {
     const item = cells[list]!
@@ -41,7 +47,8 @@ export const readNatural = (cells: Int32Array, list: number): number => {
 
 export const writeNatural = (heap: Heap, value: number): number => {
   let list = NIL
-  for (let place = 31 - Math.clz32(value); place >= 0; place--) list = heap.pair((value >> place) & 1 ? UNIT : NIL, list)
+  for (let place = 31 - Math.clz32(value); place >= 0; place--)
+    list = heap.pair((value >> place) & 1 ? UNIT : NIL, list)
   return list
 }
 

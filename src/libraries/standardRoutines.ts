@@ -6,4 +6,5 @@ export const standardRoutines: Readonly<Record<string, () => Promise<{ readonly 
   umf: () => import("./umf/routines.js"),
   rmath: () => import("./rmath/routines.js"),
   harminv: () => import("./harminv/routines.js"),
+  mpfr: () => import("./mpfr/routines.js"),
 }

@@ -9,15 +9,7 @@ import type { InvalidTextFormat } from "../services/errors/data.js"
 import type { MemoryOverflow, UncaughtException } from "../services/errors/machine.js"
 import type { Version } from "../services/Version.js"
 import { failWith } from "../services/tasks.js"
-import {
-  
-  
-  enter,
-  finish,
-  Observer,
-  type Progress,
-  resume,
-} from "./host/application.js"
+import { enter, finish, Observer, type Progress, resume } from "./host/application.js"
 import { takeLines } from "./host/arguments.js"
 import { asChore } from "./host/custody.js"
 import * as filters from "./host/filters.js"
@@ -49,8 +41,7 @@ export const load = (
   (argument: Tree) => Effect.Effect<Tree, UncaughtException | MemoryOverflow>,
   UncaughtException | MemoryOverflow,
   Version
-> =>
-  Effect.map(loadMachine(program), (run) => (argument: Tree) => run("Machine.apply", applyingTo(argument)))
+> => Effect.map(loadMachine(program), (run) => (argument: Tree) => run("Machine.apply", applyingTo(argument)))
 
 /**
  * Applies a program to the lines of a text, and gives the bytes of the lines that result. It builds no `Tree`,

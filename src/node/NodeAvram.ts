@@ -6,6 +6,7 @@ import * as NodeFileSystem from "@effect/platform-node/NodeFileSystem"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Libraries from "../libraries/Libraries.js"
+import { Runner } from "../machine/library/longCall.js"
 import type { InvalidLimits, Reportable } from "../services/Errors.js"
 import { Limits } from "../services/Limits.js"
 import * as ProgramName from "../services/ProgramName.js"
@@ -17,6 +18,7 @@ import { hostLimits } from "./process/hostLimits.js"
 import { runToExit } from "./process/mainProgram.js"
 import { makeStdin } from "./stdio/standardInput.js"
 import { makeOutput } from "./stdio/standardOutput.js"
+import { runStoppably } from "./threads/stoppable.js"
 
 /** The services that {@link layer} provides. */
 export type Services =
@@ -49,6 +51,7 @@ export const layer: Layer.Layer<Services, InvalidLimits> = Layer.mergeAll(
   Version.layer,
   NodeFileSystem.layer,
   Libraries.layer,
+  Layer.succeed(Runner, runStoppably),
   Layer.effect(Limits, hostLimits),
 ).pipe(Layer.provideMerge(Reporter.layer), Layer.provideMerge(Layer.merge(ProgramName.layer, layerStdio)))
 
@@ -76,6 +79,7 @@ export const runMain = <E extends Reportable>(program: Effect.Effect<number | vo
         Effect.provide(Version.layer),
         Effect.provide(NodeFileSystem.layer),
         Effect.provide(Libraries.layer),
+        Effect.provideService(Runner, runStoppably),
         Effect.provideServiceEffect(Limits, hostLimits),
         Reporter.run,
         Effect.map((status) => status || given),

@@ -57,5 +57,8 @@ export const serve = (options: ServerOptions): Effect.Effect<Address, ClusterErr
   Effect.gen(function* () {
     yield* requireSecret(options.secret)
     const server = yield* Effect.promise(() => import("./cluster/server.js"))
-    return yield* server.serve(options, yield* options.threads === undefined ? ownThread : threads(options.threads))
+    return yield* server.serve(
+      options,
+      yield* options.threads === undefined ? ownThread : threads(options.threads),
+    )
   })

@@ -33,6 +33,8 @@ import type { Terms } from "./wire.js"
 
 export { Pool } from "./pool.js"
 
+const CHUNKS_AHEAD = 32
+
 type Failure = UncaughtException | MemoryOverflow
 
 /** A pool in this thread, for tests. It sends all work through its workers, however cheap, and starts nothing. */
@@ -47,9 +49,18 @@ export const layerInThread = ({ workers = 2 }: { readonly workers?: number } = {
     ),
   )
 
-const spreading = <E, R>(program: Code.Code, form: Terms["form"], blocks: Blocks<E, R>): Effect.Effect<void, E, R | Pool | Version> =>
+const spreading = <E, R>(
+  program: Code.Code,
+  form: Terms["form"],
+  blocks: Blocks<E, R>,
+): Effect.Effect<void, E, R | Pool | Version> =>
   Effect.flatMap(Effect.zip(Pool, currentEnvironment), ([pool, services]) =>
-    schedule(pool, shipment(program, form, services), new Pace(pool.patience === 0, pool.blockMillis), blocks),
+    schedule(
+      pool,
+      shipment(program, form, services),
+      new Pace(pool.patience === 0, pool.blockMillis),
+      blocks,
+    ),
   )
 
 /** `pull` waits for more arguments, or gives none at the end. */
@@ -87,9 +98,19 @@ export const forEach = <E1, R1, E2, R2>(
   accept: (result: Tree) => Effect.Effect<unknown, E2, R2>,
 ): Effect.Effect<void, UncaughtException | MemoryOverflow | E1 | E2, R1 | R2 | Pool | Version> =>
   Effect.scopedWith((scope) =>
-    Effect.flatMap(Scope.extend(Stream.toPull(trees), scope), (pull) =>
-      applyToEach(program, Effect.unsome(Effect.map(pull, Chunk.toReadonlyArray)), accept),
-    ),
+    Effect.gen(function* () {
+      // Whatever has come by the time that a worker is free can go in one block.
+      const arrived = yield* Scope.extend(
+        Mailbox.fromStream(Stream.chunks(trees), { capacity: CHUNKS_AHEAD }),
+        scope,
+      )
+      const pull = Effect.map(arrived.takeAll, ([chunks, isDone]) =>
+        isDone && Chunk.isEmpty(chunks)
+          ? Option.none()
+          : Option.some(Chunk.toReadonlyArray(Chunk.flatten(chunks))),
+      )
+      yield* applyToEach(program, pull, accept)
+    }),
   )
 
 /** Applies a program to each argument, and gives the results in order. */
@@ -101,7 +122,10 @@ export const map = (
     const unread = [Array.from(trees)]
     const results: Array<Tree> = []
     const pull = Effect.sync(() => Option.fromNullable(unread.pop()))
-    return Effect.as(applyToEach(program, pull, (result) => Effect.sync(() => results.push(result))), results)
+    return Effect.as(
+      applyToEach(program, pull, (result) => Effect.sync(() => results.push(result))),
+      results,
+    )
   })
 
 type Mapped<E, R> = Stream.Stream<Tree, E | UncaughtException | MemoryOverflow, R | Pool | Version>
@@ -110,14 +134,19 @@ type Mapped<E, R> = Stream.Stream<Tree, E | UncaughtException | MemoryOverflow, 
 export const mapStream: {
   (program: Tree): <E, R>(trees: Stream.Stream<Tree, E, R>) => Mapped<E, R>
   <E, R>(trees: Stream.Stream<Tree, E, R>, program: Tree): Mapped<E, R>
-} = dual(2, <E, R>(trees: Stream.Stream<Tree, E, R>, program: Tree): Mapped<E, R> =>
-  Stream.unwrapScoped(
-    Effect.gen(function* () {
-      const results = yield* Mailbox.make<Tree, E | Failure>(256)
-      yield* forEach(program, trees, (result) => results.offer(result)).pipe(Mailbox.into(results), Effect.forkScoped)
-      return Mailbox.toStream(results)
-    }),
-  ),
+} = dual(
+  2,
+  <E, R>(trees: Stream.Stream<Tree, E, R>, program: Tree): Mapped<E, R> =>
+    Stream.unwrapScoped(
+      Effect.gen(function* () {
+        const results = yield* Mailbox.make<Tree, E | Failure>(256)
+        yield* forEach(program, trees, (result) => results.offer(result)).pipe(
+          Mailbox.into(results),
+          Effect.forkScoped,
+        )
+        return Mailbox.toStream(results)
+      }),
+    ),
 )
 
 /** `Machine.mapLines` on the pool. */
@@ -125,7 +154,11 @@ export const mapLines = <ReadError, WriteError>(
   program: Tree,
   source: ByteSource<ReadError>,
   sink: ByteSink<WriteError>,
-): Effect.Effect<void, UncaughtException | MemoryOverflow | InvalidTextFormat | ReadError | WriteError, Pool | Version> =>
+): Effect.Effect<
+  void,
+  UncaughtException | MemoryOverflow | InvalidTextFormat | ReadError | WriteError,
+  Pool | Version
+> =>
   Effect.flatMap(Effect.zip(load(program), Limits), ([run, limits]) =>
     spreading(program!, "lines", lineBlocks(run, limits, source, sink)),
   )

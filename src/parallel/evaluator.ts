@@ -43,22 +43,26 @@ const treeIn = (bytes: Uint8Array) =>
     (tree) => tree !== undefined,
   )
 
-const onTree = (run: Loaded): Warm => (input) =>
-  treeIn(input).pipe(
-    Effect.flatMap((argument) => run(undefined, applyingTo(argument))),
-    Effect.flatMap((result) => runTask(() => encodeTree(result))),
-  )
+const onTree =
+  (run: Loaded): Warm =>
+  (input) =>
+    treeIn(input).pipe(
+      Effect.flatMap((argument) => run(undefined, applyingTo(argument))),
+      Effect.flatMap((result) => runTask(() => encodeTree(result))),
+    )
 
-const onLines = (run: Loaded, most: number): Warm => (input) => {
-  const chunks: Array<Uint8Array> = []
-  let size = 0
-  const sink = makeSink("block", (bytes) =>
-    (size += bytes.length) > most
-      ? Effect.fail(new MemoryOverflow({ limit: "outputSize" }))
-      : Effect.sync(() => void chunks.push(bytes)),
-  )
-  return Effect.map(run(undefined, mapLines(linesOf(input), sink)), () => concat(chunks))
-}
+const onLines =
+  (run: Loaded, most: number): Warm =>
+  (input) => {
+    const chunks: Array<Uint8Array> = []
+    let size = 0
+    const sink = makeSink("block", (bytes) =>
+      (size += bytes.length) > most
+        ? Effect.fail(new MemoryOverflow({ limit: "outputSize" }))
+        : Effect.sync(() => void chunks.push(bytes)),
+    )
+    return Effect.map(run(undefined, mapLines(linesOf(input), sink)), () => concat(chunks))
+  }
 
 const warmUp = (terms: Terms, program: Uint8Array, own: Limits.Settings): Effect.Effect<Warm, unknown> => {
   const lesser = (name: keyof Limits.Settings): number => Math.min(own[name], terms.limits[name])
@@ -71,8 +75,14 @@ const warmUp = (terms: Terms, program: Uint8Array, own: Limits.Settings): Effect
   const rows: Array<Row> = [{ name: null, invocations: 0, reductions: 0 }]
   const libraries = standardLibraries.filter(({ name }) => terms.libraries.includes(name))
   return Effect.flatMap(treeIn(program), load).pipe(
-    Effect.map((run) => (terms.form === "lines" ? onLines(run, Math.min(MAX_TEXT, limits.memory / 4)) : onTree(run))),
-    Effect.map((warm): Warm => (input) => Effect.filterOrFail(warm(input), () => rows.length === 1)),
+    Effect.map((run) =>
+      terms.form === "lines" ? onLines(run, Math.min(MAX_TEXT, limits.memory / 4)) : onTree(run),
+    ),
+    Effect.map(
+      (warm): Warm =>
+        (input) =>
+          Effect.filterOrFail(warm(input), () => rows.length === 1),
+    ),
     Effect.provideService(Rows, terms.countsProfiles ? rows : undefined),
     Effect.provideService(Deputy, true),
     Effect.provideService(Limits.Limits, limits),

@@ -33,7 +33,10 @@ export class Pace {
   }
 
   evaluated(units: number, millis: number): void {
-    this.size = Math.min(GROWTH * Math.max(units, this.size / GROWTH), (units * this.blockMillis) / (millis + 0.001))
+    this.size = Math.min(
+      GROWTH * Math.max(units, this.size / GROWTH),
+      (units * this.blockMillis) / (millis + 0.001),
+    )
   }
 
   returned(units: number, bytes: number): void {

@@ -5,4 +5,7 @@ import { Pool, type Workers } from "./pool.js"
 
 /** A pool serves both `Parallel` and the notes in virtual code. */
 export const contextOf = (pool: Workers): Context.Context<Pool> =>
-  Context.add(Context.make(Pool, pool), Spreader, { spread: (marked) => spread(pool, marked), patience: pool.patience })
+  Context.add(Context.make(Pool, pool), Spreader, {
+    spread: (marked) => spread(pool, marked),
+    patience: pool.patience,
+  })

@@ -40,8 +40,11 @@ export const schedule = <E, R>(
     Effect.gen(function* () {
       const idle = yield* Queue.unbounded<Worker | "here">()
       /** What is to be done for each block, in order, and then none. */
-      const turns = yield* Queue.bounded<Option.Option<Effect.Effect<void, E, R>>>(LOOK_AHEAD * workers.length + 1)
-      const fork = <A, R2>(effect: Effect.Effect<A, never, R2>) => Effect.forkIn(Effect.interruptible(effect), scope)
+      const turns = yield* Queue.bounded<Option.Option<Effect.Effect<void, E, R>>>(
+        LOOK_AHEAD * workers.length + 1,
+      )
+      const fork = <A, R2>(effect: Effect.Effect<A, never, R2>) =>
+        Effect.forkIn(Effect.interruptible(effect), scope)
       let working = 0
       let isHereBusy = false
       let isRecruited = false
@@ -68,7 +71,9 @@ export const schedule = <E, R>(
 
       const evaluateHere = Effect.fnUntraced(function* (block: Block<E, R>) {
         // A single item can take long, and the others should not wait to find that out.
-        const alarm = yield* fork(Effect.delay(Effect.uninterruptible(recruit), Math.max(patience + block.fare - pace.excess, 0)))
+        const alarm = yield* fork(
+          Effect.delay(Effect.uninterruptible(recruit), Math.max(patience + block.fare - pace.excess, 0)),
+        )
         const began = performance.now()
         yield* block.evaluate
         const millis = performance.now() - began
@@ -108,7 +113,10 @@ export const schedule = <E, R>(
       if (pace.isHeavy) yield* Effect.zipRight(recruit, Effect.yieldNow())
       useHereIfNeeded()
       // A failure to read comes after the results of all that was read before it.
-      yield* fork(Effect.catchAllCause(dispatch, (cause) => Queue.offer(turns, Option.some(Effect.failCause(cause)))))
-      for (let turn = yield* Queue.take(turns); Option.isSome(turn); turn = yield* Queue.take(turns)) yield* turn.value
+      yield* fork(
+        Effect.catchAllCause(dispatch, (cause) => Queue.offer(turns, Option.some(Effect.failCause(cause)))),
+      )
+      for (let turn = yield* Queue.take(turns); Option.isSome(turn); turn = yield* Queue.take(turns))
+        yield* turn.value
     }),
   )

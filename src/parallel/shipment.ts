@@ -6,7 +6,15 @@ import { runTask } from "../services/tasks.js"
 import { equals, type Pair } from "../tree/Tree.js"
 import type { Worker, WorkerLost } from "./pool.js"
 import { standardLibraries } from "./standard.js"
-import { decodeReply, encodeRequest, encodeTerms, encodeTree, type Reply, type Request, type Terms } from "./wire.js"
+import {
+  decodeReply,
+  encodeRequest,
+  encodeTerms,
+  encodeTree,
+  type Reply,
+  type Request,
+  type Terms,
+} from "./wire.js"
 
 export type Send = (worker: Worker, input: Uint8Array) => Effect.Effect<Reply, WorkerLost>
 
@@ -26,7 +34,11 @@ const idOf = (program: Pair): string => {
 }
 
 /** Nothing is worked out until a block is sent. */
-export const shipment = (program: Pair, form: Terms["form"], { version, limits, libraries, rows }: Services): Send => {
+export const shipment = (
+  program: Pair,
+  form: Terms["form"],
+  { version, limits, libraries, rows }: Services,
+): Send => {
   let terms: string | undefined
   const termsOf = (): string =>
     (terms ??= encodeTerms({

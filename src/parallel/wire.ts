@@ -74,8 +74,11 @@ export const decodeRequest = (bytes: Uint8Array): Request | undefined => {
   }
 }
 
-export const encodeReply = (kind: Reply["kind"], millis: number = 0, output: Uint8Array = NOTHING): Uint8Array =>
-  framed([KINDS.indexOf(kind), Math.min(1000 * millis, 2 ** 31 - 1)], [output])
+export const encodeReply = (
+  kind: Reply["kind"],
+  millis: number = 0,
+  output: Uint8Array = NOTHING,
+): Uint8Array => framed([KINDS.indexOf(kind), Math.min(1000 * millis, 2 ** 31 - 1)], [output])
 
 export const decodeReply = (bytes: Uint8Array): Reply => {
   const [kind = -1, microseconds = 0] = numbersOf(bytes)
@@ -116,7 +119,8 @@ export function* decodeTree(bytes: Uint8Array): Work<Tree | undefined> {
   const view = viewOf(bytes)
   const cells = newCells((bytes.length - 4) / 8)
   const packed: Packed = { cells, root: view.getInt32(0, true) }
-  const isBelow = (address: number, end: number): boolean => address >= 0 && address < end && address % 2 === 0
+  const isBelow = (address: number, end: number): boolean =>
+    address >= 0 && address < end && address % 2 === 0
   let isSound = bytes.length === 4 ? isBelow(packed.root, SMALL_END) : packed.root === cells.length - 2
   yield* inStrides(SMALL_END, cells.length, (from, to) => {
     for (let at = from; at < to; at += 2) {

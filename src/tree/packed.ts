@@ -33,7 +33,10 @@ export const newCells = (count: number): Int32Array<ArrayBuffer> => {
 export const countOf = ({ root }: Packed): number => Math.max((root - SMALL_END) / 2 + 1, 0)
 
 /** Without the unused end of its array, which would be copied with it to another thread. */
-export const trimmed = ({ cells, root }: Packed): Packed => ({ cells: cells.slice(0, Math.max(root + 2, SMALL_END)), root })
+export const trimmed = ({ cells, root }: Packed): Packed => ({
+  cells: cells.slice(0, Math.max(root + 2, SMALL_END)),
+  root,
+})
 
 /** Somewhere to add pairs. Whoever makes it sees that there is room. */
 export class Packer {

@@ -1,4 +1,6 @@
 /** The combinators as plainly as they can be written, to hold both tiers to. It gives up on long runs. */
+import * as Effect from "effect/Effect"
+import type { MemoryOverflow, UncaughtException } from "../../src/services/Errors.js"
 import * as Tree from "../../src/tree/Tree.js"
 import { Op, opcodeOf } from "../../src/code/forms.js"
 import { strings } from "../support/trees.js"
@@ -199,3 +201,14 @@ export const model = (program: T, argument: T, fuel = 20_000): Outcome | undefin
     throw error
   }
 }
+
+export const outcomeOf = <R>(application: Effect.Effect<T, UncaughtException | MemoryOverflow, R>) =>
+  application.pipe(
+    Effect.map((value): Outcome => ({ value })),
+    Effect.catchTag("UncaughtException", ({ exception, level }) => Effect.succeed({ exception, level })),
+  )
+
+export const agree = (a: Outcome, b: Outcome) =>
+  "value" in a
+    ? "value" in b && Tree.equals(a.value, b.value)
+    : "level" in b && a.level === b.level && Tree.equals(a.exception, b.exception)

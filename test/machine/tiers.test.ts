@@ -7,7 +7,7 @@ import * as Machine from "../../src/machine/Machine.js"
 import * as Limits from "../../src/services/Limits.js"
 import * as Version from "../../src/services/Version.js"
 import { repeated, string } from "../support/trees.js"
-import { model, type Outcome } from "./model.js"
+import { agree, model, outcomeOf } from "./model.js"
 import { generator } from "./randomPrograms.js"
 
 const hot = { hotAt: 1, minUnitSize: 0, firstCapacity: 1 << 16 }
@@ -22,17 +22,6 @@ const tunings: Record<string, Partial<Settings>> = {
   "generated code that pauses to collect": { ...hot, window: 40, minSweep: 0 },
   "generated code whose every slice ends": { ...hot, maxUnitSize: 10, window: 150, isRestless: true },
 }
-
-const outcomeOf = (application: ReturnType<typeof Machine.apply>) =>
-  application.pipe(
-    Effect.map((value): Outcome => ({ value })),
-    Effect.catchTag("UncaughtException", ({ exception, level }) => Effect.succeed({ exception, level })),
-  )
-
-const agree = (a: Outcome, b: Outcome) =>
-  "value" in a
-    ? "value" in b && Tree.equals(a.value, b.value)
-    : "level" in b && a.level === b.level && Tree.equals(a.exception, b.exception)
 
 const runs = Number(process.env.AVRAM_PROPERTY_RUNS ?? 250)
 

@@ -53,10 +53,18 @@ const withComplex =
   }
 
 const realValued = (f: (z: Complex) => number): LibraryFunction =>
-  withKernel(1, (z) => f(z), withComplex((z) => Either.right(listOfDouble(f(z)))))
+  withKernel(
+    1,
+    (z) => f(z),
+    withComplex((z) => Either.right(listOfDouble(f(z)))),
+  )
 
 const unary = (f: (z: Complex) => Complex): LibraryFunction =>
-  withKernel(1, (z) => f(z), withComplex((z) => result(f(z))))
+  withKernel(
+    1,
+    (z) => f(z),
+    withComplex((z) => result(f(z))),
+  )
 
 const binary = (f: (z: Complex, w: Complex) => Complex): LibraryFunction =>
   withKernel(2, f, (argument) => {

@@ -28,7 +28,8 @@ import { acos, asin, atan, atan2, cos, sin, tan } from "./trigonometric.js"
 
 const double = (x: number): Outcome => Either.right(listOfDouble(x))
 
-const repeatable = (call: (argument: Tree) => Outcome): LibraryFunction => builtIn(pure(call), { isRepeatable: true })
+const repeatable = (call: (argument: Tree) => Outcome): LibraryFunction =>
+  builtIn(pure(call), { isRepeatable: true })
 
 /** A function with a kernel, by which the machine does the ordinary cases without making trees. */
 const withKernel = (
@@ -106,7 +107,11 @@ const byName = {
   sinh: unary(sinh),
   cosh: unary(cosh),
   tanh: unary(tanh),
-  fabs: withKernel(1, Math.abs, withDouble((x) => double(Math.abs(x)))),
+  fabs: withKernel(
+    1,
+    Math.abs,
+    withDouble((x) => double(Math.abs(x))),
+  ),
   asinh: unary(asinh),
   acosh: unary(acosh),
   atanh: unary(atanh),

@@ -116,7 +116,8 @@ export const binary = (space: Workspace, operation: Binary, reach: Reach): Conve
         operation(result, space.load(x), space.load(y), NEAREST),
       ),
     ),
-  isBrief: (argument) => argument === null || (isWithin(argument.head, reach) && isWithin(argument.tail, reach)),
+  isBrief: (argument) =>
+    argument === null || (isWithin(argument.head, reach) && isWithin(argument.tail, reach)),
   kernel: kernelOf(space, 2, "number", reach, operation),
 })
 
@@ -136,7 +137,9 @@ export const predicate = (space: Workspace, test: (x: Pointer) => number): Conve
 })
 
 export const relation = (space: Workspace, test: (x: Pointer, y: Pointer) => number): Convention => ({
-  ...brief((argument) => withFloats(argument, (x, y) => tested(space, () => test(space.load(x), space.load(y))))),
+  ...brief((argument) =>
+    withFloats(argument, (x, y) => tested(space, () => test(space.load(x), space.load(y)))),
+  ),
   kernel: kernelOf(space, 2, "truth", ARITHMETIC, (_, x, y) => test(x, y)),
 })
 
@@ -194,7 +197,8 @@ export const toDouble = (space: Workspace): Convention =>
 
 /** `(precision,text)` to a number. */
 export const fromText = (space: Workspace): Convention => ({
-  isBrief: (argument) => argument === null || Math.max(sizeOf(argument.head), length(argument.tail)) <= ELEMENTARY.precision,
+  isBrief: (argument) =>
+    argument === null || Math.max(sizeOf(argument.head), length(argument.tail)) <= ELEMENTARY.precision,
   call: (argument) =>
     Either.gen(function* () {
       if (argument === null) return yield* badSpecification()
@@ -211,7 +215,9 @@ export const fromText = (space: Workspace): Convention => ({
 })
 
 export const toText = (space: Workspace): Convention =>
-  ofNumber(ELEMENTARY, (argument) => withFloat(argument, (x) => space.use(() => listOfText(format(space, space.load(x))))))
+  ofNumber(ELEMENTARY, (argument) =>
+    withFloat(argument, (x) => space.use(() => listOfText(format(space, space.load(x))))),
+  )
 
 /** A natural of any length, exactly. */
 export const fromBits: Convention = brief((argument) => {

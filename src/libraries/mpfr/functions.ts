@@ -89,4 +89,3 @@ export const functionsOn = (space: Workspace): Readonly<Record<string, Call.Conv
     eq: Call.agreement(space),
   }
 }
-

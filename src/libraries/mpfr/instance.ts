@@ -66,7 +66,10 @@ const binaryOf = (init: () => Promise<GMPLib>): Uint8Array => {
   }
 }
 
-export type Binding = Pick<GMPFunctions, Extract<keyof GMPFunctions, `mpfr_${string}`> | "malloc" | "free" | "mem" | "memView">
+export type Binding = Pick<
+  GMPFunctions,
+  Extract<keyof GMPFunctions, `mpfr_${string}`> | "malloc" | "free" | "mem" | "memView"
+>
 
 const abort = (): never => {
   throw new Error("gmp-wasm aborted")
@@ -74,7 +77,10 @@ const abort = (): never => {
 
 const bindingOf = (module: object): Binding => {
   const viewMemory = (): object =>
-    Object.assign(binding, { mem: new Uint8Array(exports.memory.buffer), memView: new DataView(exports.memory.buffer) })
+    Object.assign(binding, {
+      mem: new Uint8Array(exports.memory.buffer),
+      memView: new DataView(exports.memory.buffer),
+    })
   const { exports } = new WebAssembly.Instance(module, {
     env: { emscripten_notify_memory_growth: viewMemory },
     wasi_snapshot_preview1: { proc_exit: abort, fd_write: abort, fd_seek: abort, fd_close: abort },

@@ -25,7 +25,13 @@ const REGULAR = 3
 /** The most cells that a result takes. */
 const MAX_CELLS = REGISTER_SIZE + 100
 
-const describe = (view: DataView, struct: Pointer, precision: number, sign: number, exponent: number): void => {
+const describe = (
+  view: DataView,
+  struct: Pointer,
+  precision: number,
+  sign: number,
+  exponent: number,
+): void => {
   view.setInt32(struct + PRECISION, precision, true)
   view.setInt32(struct + SIGN, sign, true)
   view.setInt32(struct + EXPONENT, exponent, true)
@@ -33,7 +39,14 @@ const describe = (view: DataView, struct: Pointer, precision: number, sign: numb
 }
 
 /** Copies a number that is within reach and stored just as MPFR stores one. Gives its precision, or 0. */
-const load = (mem: Uint8Array, view: DataView, struct: Pointer, cells: Int32Array, number: number, reach: Reach): number => {
+const load = (
+  mem: Uint8Array,
+  view: DataView,
+  struct: Pointer,
+  cells: Int32Array,
+  number: number,
+  reach: Reach,
+): number => {
   const signAndKind = cells[cells[number]! | 1]!
   const signAndExponent = cells[cells[number | 1]!]!
   if (cells[signAndKind]! > UNIT || cells[signAndExponent]! > UNIT || number === POISON) return 0
@@ -58,18 +71,25 @@ const load = (mem: Uint8Array, view: DataView, struct: Pointer, cells: Int32Arra
 /** The stored exponent of a number that is not regular: 2^63 less 1, 2 or 3. */
 const writeMarker = (heap: Heap, less: number): number => {
   let list = NIL
-  for (let place = 62; place >= 0; place--) list = heap.pair(place > 1 || ((4 - less) >> place) & 1 ? UNIT : NIL, list)
+  for (let place = 62; place >= 0; place--)
+    list = heap.pair(place > 1 || ((4 - less) >> place) & 1 ? UNIT : NIL, list)
   return list
 }
 
-const store = (heap: Heap, { gmp: { mem, memView } }: Workspace, struct: Pointer, precision: number): number => {
+const store = (
+  heap: Heap,
+  { gmp: { mem, memView } }: Workspace,
+  struct: Pointer,
+  precision: number,
+): number => {
   const exponent = memView.getInt32(struct + EXPONENT, true)
   const kind = exponent > markers.infinity ? REGULAR : SINGULAR.indexOf(exponent)
   const limbs = struct + STRUCT_SIZE
   const size = mantissaSize(precision)
   if (kind !== REGULAR) mem.fill(0, limbs, limbs + size)
   const sign = memView.getInt32(struct + SIGN, true) < 0 && kind !== NAN ? UNIT : NIL
-  const magnitude = kind === REGULAR ? writeNatural(heap, Math.abs(exponent)) : writeMarker(heap, exponent + 2 ** 31)
+  const magnitude =
+    kind === REGULAR ? writeNatural(heap, Math.abs(exponent)) : writeMarker(heap, exponent + 2 ** 31)
   return heap.pair(
     heap.pair(writeNatural(heap, precision), heap.pair(sign, writeNatural(heap, kind))),
     heap.pair(heap.pair(exponent < 0 ? UNIT : NIL, magnitude), writeBytes(heap, mem, limbs, size)),

@@ -19,7 +19,9 @@ const stoppable = Routines.make({ ...described, open })
 
 const callStoppably = (index: number, argument: Tree): Effect.Effect<Tree, LibraryError> =>
   Effect.suspend(() => stoppable.call("call", [index, trimmed(pack(argument))])).pipe(
-    Effect.flatMap((result) => ("lines" in result ? new LibraryError(result) : Effect.succeed(unpack(result)))),
+    Effect.flatMap((result) =>
+      "lines" in result ? new LibraryError(result) : Effect.succeed(unpack(result)),
+    ),
   )
 
 const functionAt = (engine: Engine, index: number): LibraryFunction => {
@@ -28,7 +30,10 @@ const functionAt = (engine: Engine, index: number): LibraryFunction => {
     pure((argument) => engine.at(index).call(argument)),
     {
       isRepeatable: true,
-      kernel: kernel && { arity: kernel.arity, apply: (site, x, y) => engine.at(index).kernel!.apply(site, x, y) },
+      kernel: kernel && {
+        arity: kernel.arity,
+        apply: (site, x, y) => engine.at(index).kernel!.apply(site, x, y),
+      },
       ifLong: (argument) => (isBrief(argument) ? undefined : callStoppably(index, argument)),
     },
   )
@@ -47,4 +52,6 @@ const shared = Routines.make({
   },
 })
 
-export const load: Effect.Effect<Functions, LibraryError> = Effect.map(shared.load, ({ functions }) => functions())
+export const load: Effect.Effect<Functions, LibraryError> = Effect.map(shared.load, ({ functions }) =>
+  functions(),
+)

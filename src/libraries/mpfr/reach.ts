@@ -19,4 +19,5 @@ const REGULAR = 3
 /** A tree that is no number is refused at once, so any answer will do for it. */
 export const isWithin = (number: Tree, { precision, exponent }: Reach): boolean =>
   sizeOf(number?.head?.head ?? null) <= precision &&
-  (sizeOf(number?.head?.tail?.tail ?? null) !== REGULAR || sizeOf(number?.tail?.head?.tail ?? null) <= exponent)
+  (sizeOf(number?.head?.tail?.tail ?? null) !== REGULAR ||
+    sizeOf(number?.tail?.head?.tail ?? null) <= exponent)

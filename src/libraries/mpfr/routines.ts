@@ -15,6 +15,9 @@ export const open = async (): Promise<Table> => {
   const engine = new Engine(await prepare())
   return {
     call: (index, argument) =>
-      Either.match(engine.at(index).call(unpack(argument)), { onRight: pack, onLeft: ({ lines }) => ({ lines }) }),
+      Either.match(engine.at(index).call(unpack(argument)), {
+        onRight: pack,
+        onLeft: ({ lines }) => ({ lines }),
+      }),
   }
 }

@@ -20,7 +20,11 @@ export const STRUCT_SIZE = 16
 /** The most bytes of mantissa that a register holds. */
 export const REGISTER_SIZE = 256
 
-export const markers: Readonly<Record<Exclude<Kind, "regular">, number>> = { zero: 1 - 2 ** 31, nan: 2 - 2 ** 31, infinity: 3 - 2 ** 31 }
+export const markers: Readonly<Record<Exclude<Kind, "regular">, number>> = {
+  zero: 1 - 2 ** 31,
+  nan: 2 - 2 ** 31,
+  infinity: 3 - 2 ** 31,
+}
 
 const kindOf = (exponent: number): Kind => {
   if (exponent > markers.infinity) return "regular"

@@ -76,7 +76,8 @@ const itemsOf = (heap: Heap, list: number): Int32Array => {
 
 const totalsOf = (cells: Int32Array, lists: Int32Array): Float64Array | undefined => {
   const weights = new Float64Array(lists.length)
-  for (let at = 0; at < lists.length; at++) if (!isWeight((weights[at] = readDouble(cells, lists[at]!)))) return undefined
+  for (let at = 0; at < lists.length; at++)
+    if (!isWeight((weights[at] = readDouble(cells, lists[at]!)))) return undefined
   return accumulate(weights)
 }
 
@@ -91,7 +92,10 @@ export const weightedIndex: Kernel = fromTable(totalsOf, (heap, totals, uniform)
 
 export const weightedItem: Kernel = fromTable(
   (cells, pairs) => {
-    const totals = totalsOf(cells, pairs.map((pair) => cells[pair | 1]!))
+    const totals = totalsOf(
+      cells,
+      pairs.map((pair) => cells[pair | 1]!),
+    )
     return totals && { pairs, totals }
   },
   ({ cells }, { pairs, totals }, uniform) => cells[pairs[indexAt(totals, uniform)]!]!,

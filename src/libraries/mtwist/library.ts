@@ -99,7 +99,10 @@ export const functions: Functions = {
   bern: drawing(kernels.bernoulli, bernoulli),
   u_cont: drawing(kernels.continuous, continuous),
   u_disc: drawing(kernels.discrete, (bound) => Effect.map(randomBelow(counterOf(bound)), natural)),
-  u_enum: drawing(kernels.uniformItem, fromTable((list) => Either.right(toArray(list)), uniformItem)),
+  u_enum: drawing(
+    kernels.uniformItem,
+    fromTable((list) => Either.right(toArray(list)), uniformItem),
+  ),
   w_disc: drawing(
     kernels.weightedIndex,
     fromTable(

@@ -61,7 +61,9 @@ export function* handOver(vm: Vm, call: Call, waiting: () => Waiting): Task<bool
   const marked = yield* asChore(vm, call, withdraw(vm, call, call.trial!))
   if (marked === undefined) return false
   const began = performance.now()
-  const answer = yield* waitFor(Effect.either(spread({ ...marked, services: vm.environment, locally: waiting().prepare })))
+  const answer = yield* waitFor(
+    Effect.either(spread({ ...marked, services: vm.environment, locally: waiting().prepare })),
+  )
   if (performance.now() - began < patience / 2) vm.heavy.clear()
   // An exception keeps the levels that it has risen by.
   const levels = Either.isLeft(answer) && answer.left._tag === "UncaughtException" ? answer.left.level : 1

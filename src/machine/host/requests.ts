@@ -36,13 +36,20 @@ export function* serve(vm: Vm, call: Call, waiting: Waiting): Task<void> {
 }
 
 /** Has the application go on with a result, or with an exception so many levels up. */
-export function* takeAnswer(vm: Vm, call: Call, answer: Either.Either<Tree, Refusal>, levels: number): Task<void> {
+export function* takeAnswer(
+  vm: Vm,
+  call: Call,
+  answer: Either.Either<Tree, Refusal>,
+  levels: number,
+): Task<void> {
   if (Either.isRight(answer)) return yield* takeTree(vm, call, answer.right)
   yield* take(vm, call)
   const error = answer.left instanceof PassedOn ? answer.left.cause : answer.left
   if (error._tag === "MemoryOverflow") return call.resumeWith(vm.overflow(error.limit))
   const exception = error._tag === "UncaughtException" ? error.exception : linesOfText(error.lines, vm.table)
-  yield* takeTree(vm, call, exception, (address) => call.resumeWith(address < 0 ? address : call.raise(address, levels)))
+  yield* takeTree(vm, call, exception, (address) =>
+    call.resumeWith(address < 0 ? address : call.raise(address, levels)),
+  )
 }
 
 function* answerTo(vm: Vm, call: Call, program: number, waiting: Waiting): Task<Answer> {

@@ -72,7 +72,9 @@ export const load = (program: Tree): Effect.Effect<Loaded, Failure, Version> =>
       (span, body) =>
         Effect.suspend(() =>
           // A pure library function is calling its own program synchronously, and the machine cannot pause under it.
-          vm.isRunning ? inEnvironment(vm.environment, span, program, body) : runApplication(span, () => vm, body),
+          vm.isRunning
+            ? inEnvironment(vm.environment, span, program, body)
+            : runApplication(span, () => vm, body),
         ),
   )
 

@@ -19,7 +19,8 @@ export const callLibrary = (vm: Vm, program: number, x: number): number => {
     if (result !== UNUSUAL) return result
   }
   const argument = found._tag === "Pure" ? copyOut(heap, x, vm.maxPairs) : undefined
-  if (found._tag !== "Pure" || argument === undefined || traits?.ifLong?.(argument)) return vm.request(program, x)
+  if (found._tag !== "Pure" || argument === undefined || traits?.ifLong?.(argument))
+    return vm.request(program, x)
   const answer = found.call(argument)
   // Nobody knows how long a call takes, so steps are no measure of it.
   if (isOverdue()) heap.setLimit(0)

@@ -42,7 +42,12 @@ export const applyNote = (vm: Vm, note: number, x: number): number => {
     case Op.Sort:
     case Op.Couple: {
       const isEager = vm.environment.spreading?.patience === 0 || vm.heavy.has(f)
-      call.trial = { level: call.level, effects: vm.memo.effects, steps: isEager ? -Infinity : heap.steps, dueAt: isEager ? 0 : undefined }
+      call.trial = {
+        level: call.level,
+        effects: vm.memo.effects,
+        steps: isEager ? -Infinity : heap.steps,
+        dueAt: isEager ? 0 : undefined,
+      }
       if (isEager) heap.setLimit(0)
       vm.stack.push2(Frame.Marked, note, x)
       return vm.apply(f, x)

@@ -65,7 +65,10 @@ const workerOn = (lane: Client, secret: string, scope: Scope.Scope): Worker => {
   const exchange = Effect.fnUntraced(function* (request: Uint8Array) {
     for (let tries = 0; tries < MAX_TRIES; tries++) {
       const job = randomUUID()
-      const drop = Effect.forkIn(Effect.interruptible(Effect.ignore(answered(lane.Drop({ secret, job })))), scope)
+      const drop = Effect.forkIn(
+        Effect.interruptible(Effect.ignore(answered(lane.Drop({ secret, job })))),
+        scope,
+      )
       const reply = yield* Effect.onInterrupt(attempt(job, request), () => drop)
       if (reply !== undefined) return reply
     }
@@ -78,11 +81,16 @@ const workerOn = (lane: Client, secret: string, scope: Scope.Scope): Worker => {
  * The cluster places entities by hash, and so unevenly. This greets new ones until it has found one for each thread
  * of each server that knows the secret.
  */
-const findLanes = Effect.fnUntraced(function* (laneOf: (id: string) => Client, secret: string, servers: number) {
+const findLanes = Effect.fnUntraced(function* (
+  laneOf: (id: string) => Client,
+  secret: string,
+  servers: number,
+) {
   const lanes: Array<Client> = []
   /** How many more lanes each server that has answered should have. */
   const wanted = new Map<string, number>()
-  const isComplete = (): boolean => wanted.size >= servers && [...wanted.values()].every((count) => count <= 0)
+  const isComplete = (): boolean =>
+    wanted.size >= servers && [...wanted.values()].every((count) => count <= 0)
   const greet = (lane: Client) =>
     lane.Hello({ secret }).pipe(
       Effect.map(({ server, threads }) => {
@@ -98,14 +106,27 @@ const findLanes = Effect.fnUntraced(function* (laneOf: (id: string) => Client, s
   return { lanes, hasAnswer: wanted.size > 0 }
 })
 
-export const connect = ({ servers, secret }: ClusterOptions): Effect.Effect<ReadonlyArray<Worker>, ClusterError, Scope.Scope> =>
+export const connect = ({
+  servers,
+  secret,
+}: ClusterOptions): Effect.Effect<ReadonlyArray<Worker>, ClusterError, Scope.Scope> =>
   Effect.gen(function* () {
-    const config = ShardingConfig.layer({ runnerAddress: Option.none(), refreshAssignmentsInterval: PING_INTERVAL })
+    const config = ShardingConfig.layer({
+      runnerAddress: Option.none(),
+      refreshAssignmentsInterval: PING_INTERVAL,
+    })
     const transport = Layer.mergeAll(layerClientProtocol, MessageStorage.layerNoop).pipe(
-      Layer.provideMerge([config, layerSerialization]),
+      Layer.provideMerge(Layer.merge(config, layerSerialization)),
     )
-    const pinging = Layer.provide(Layer.scoped(RunnerStorage, makeMembership(servers)), Layer.fresh(Runners.layerRpc))
-    const context = yield* SocketRunner.layerClientOnly.pipe(Layer.provideMerge(pinging), Layer.provide(transport), Layer.build)
+    const pinging = Layer.provide(
+      Layer.scoped(RunnerStorage, makeMembership(servers)),
+      Layer.fresh(Runners.layerRpc),
+    )
+    const context = yield* SocketRunner.layerClientOnly.pipe(
+      Layer.provideMerge(pinging),
+      Layer.provide(transport),
+      Layer.build,
+    )
     const reachable = yield* Effect.orElseSucceed(Context.get(context, RunnerStorage).getRunners, () => [])
     const laneOf = yield* Effect.provide(Lane.client, context)
     const { lanes, hasAnswer } = yield* findLanes(laneOf, Redacted.value(secret), reachable.length)

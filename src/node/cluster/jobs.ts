@@ -23,7 +23,10 @@ export interface Jobs {
   readonly drop: (name: string) => Effect.Effect<void>
 }
 
-export const makeJobs = (exchange: Worker["exchange"], maxRequest: number): Effect.Effect<Jobs, never, Scope.Scope> =>
+export const makeJobs = (
+  exchange: Worker["exchange"],
+  maxRequest: number,
+): Effect.Effect<Jobs, never, Scope.Scope> =>
   Effect.gen(function* () {
     const scope = yield* Effect.scope
     const jobs = new Map<string, Job>()
@@ -57,7 +60,9 @@ export const makeJobs = (exchange: Worker["exchange"], maxRequest: number): Effe
       if (offset === job.size && job.evaluation === undefined) {
         job.pieces.push(new Uint8Array(bytes))
         if ((job.size += bytes.length) >= total) {
-          const reply = Effect.orElseSucceed(exchange(concat(job.pieces.splice(0))), () => encodeReply("Declined"))
+          const reply = Effect.orElseSucceed(exchange(concat(job.pieces.splice(0))), () =>
+            encodeReply("Declined"),
+          )
           job.evaluation = yield* Effect.forkIn(Effect.interruptible(reply), scope)
         }
       }

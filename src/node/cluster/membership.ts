@@ -19,13 +19,15 @@ export const makeMembership = (
     const answering = new Set<Runner>()
     const watch = Effect.fnUntraced(function* ({ host, port }: Address) {
       const runner = new Runner({ address: RunnerAddress.make(host, port), groups: ["default"], weight: 1 })
-      const ping = runners.ping(runner.address).pipe(
-        Effect.disconnect,
-        Effect.timeout(PING_TIMEOUT),
-        Effect.catchAllDefect(Effect.fail),
-        Effect.match({ onSuccess: () => answering.add(runner), onFailure: () => answering.delete(runner) }),
-        Effect.interruptible,
-      )
+      const ping = runners
+        .ping(runner.address)
+        .pipe(
+          Effect.disconnect,
+          Effect.timeout(PING_TIMEOUT),
+          Effect.catchAllDefect(Effect.fail),
+          Effect.match({ onSuccess: () => answering.add(runner), onFailure: () => answering.delete(runner) }),
+          Effect.interruptible,
+        )
       yield* ping
       yield* Effect.forkScoped(Effect.interruptible(Effect.forever(Effect.delay(ping, PING_INTERVAL))))
     })

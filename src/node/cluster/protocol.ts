@@ -20,7 +20,9 @@ export const LEASE = 3000
 /** Who answered, and how many threads it has. */
 export const Identity = Schema.Struct({ server: Schema.String, threads: Schema.Int })
 
-export class WrongSecret extends Schema.TaggedError<WrongSecret>()("WrongSecret", { server: Schema.String }) {}
+export class WrongSecret extends Schema.TaggedError<WrongSecret>()("WrongSecret", {
+  server: Schema.String,
+}) {}
 
 export const Answer = Schema.Union(
   Schema.TaggedStruct("Pending", {}),
@@ -47,6 +49,7 @@ export const Lane = Entity.make("avram-effect/Lane/1", [
 ])
 
 /** A connection that sends more than a few pieces' worth in one message is cut off. */
-export const layerSerialization: Layer.Layer<RpcSerialization.RpcSerialization> = RpcSerialization.layerMsgPackWith({
-  maxBufferSize: 4 * PIECE,
-})
+export const layerSerialization: Layer.Layer<RpcSerialization.RpcSerialization> =
+  RpcSerialization.layerMsgPackWith({
+    maxBufferSize: 4 * PIECE,
+  })

@@ -36,11 +36,14 @@ const layerLanes = (secret: string, workers: ReadonlyArray<Worker>, maxRequest: 
   const lane = Effect.gen(function* () {
     // A client greets many lanes and keeps a few, so a lane gets its thread when it first has work.
     let worker: Worker | undefined
-    const exchange: Worker["exchange"] = (request) => (worker ??= workers[lanesUsed++ % workers.length]!).exchange(request)
+    const exchange: Worker["exchange"] = (request) =>
+      (worker ??= workers[lanesUsed++ % workers.length]!).exchange(request)
     const jobs = yield* makeJobs(exchange, maxRequest)
     return Lane.of({
-      Hello: ({ payload }) => guarded(payload.secret, () => Effect.succeed({ server, threads: workers.length })),
-      Put: ({ payload }) => guarded(payload.secret, () => jobs.put(payload.job, payload.offset, payload.total, payload.bytes)),
+      Hello: ({ payload }) =>
+        guarded(payload.secret, () => Effect.succeed({ server, threads: workers.length })),
+      Put: ({ payload }) =>
+        guarded(payload.secret, () => jobs.put(payload.job, payload.offset, payload.total, payload.bytes)),
       Get: ({ payload }) => guarded(payload.secret, () => jobs.get(payload.job, payload.offset)),
       Drop: ({ payload }) => guarded(payload.secret, () => jobs.drop(payload.job)),
     })
@@ -57,7 +60,10 @@ export const serve = (
     const socket = yield* Effect.mapError(
       NodeSocketServer.make({ host, port }),
       ({ cause }) =>
-        new ClusterError({ reason: "CantListen", message: `can't listen on ${host}:${port}; ${strerror(reasonOf(cause))}` }),
+        new ClusterError({
+          reason: "CantListen",
+          message: `can't listen on ${host}:${port}; ${strerror(reasonOf(cause))}`,
+        }),
     )
     const bound = { host, port: socket.address._tag === "TcpAddress" ? socket.address.port : port }
     const config = ShardingConfig.layer({
@@ -66,7 +72,12 @@ export const serve = (
     })
     yield* layerLanes(Redacted.value(secret), workers, Math.min(MAX_REQUEST, inputSize, memory / 4)).pipe(
       Layer.provide(SocketRunner.layer),
-      Layer.provide([layerClientProtocol, RunnerHealth.layerNoop, MessageStorage.layerNoop, RunnerStorage.layerMemory]),
+      Layer.provide([
+        layerClientProtocol,
+        RunnerHealth.layerNoop,
+        MessageStorage.layerNoop,
+        RunnerStorage.layerMemory,
+      ]),
       Layer.provide([config, layerSerialization, Layer.succeed(SocketServer, socket)]),
       Layer.build,
     )

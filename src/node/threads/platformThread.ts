@@ -9,7 +9,10 @@ import type * as Scope from "effect/Scope"
 import { type Worker, WorkerLost } from "../../parallel/pool.js"
 import type * as Limits from "../../services/Limits.js"
 
-export const start = (file: URL, limits: Limits.Settings): Effect.Effect<Worker["exchange"], WorkerLost, Scope.Scope> =>
+export const start = (
+  file: URL,
+  limits: Limits.Settings,
+): Effect.Effect<Worker["exchange"], WorkerLost, Scope.Scope> =>
   Effect.gen(function* () {
     let thread: Threads.Worker | undefined
     const spawn = () => (thread = new Threads.Worker(file, { workerData: limits, execArgv: [] }))
@@ -17,7 +20,10 @@ export const start = (file: URL, limits: Limits.Settings): Effect.Effect<Worker[
     const terminate = Effect.sync(() => void thread?.terminate())
     const worker = yield* Effect.flatMap(PlatformWorker.WorkerManager, (manager) =>
       manager.spawn<Uint8Array, Uint8Array, never>({}),
-    ).pipe(Effect.provide(NodeWorker.layer(spawn)), Effect.onError(() => terminate))
+    ).pipe(
+      Effect.provide(NodeWorker.layer(spawn)),
+      Effect.onError(() => terminate),
+    )
     yield* Effect.addFinalizer(() => terminate)
     return (request: Uint8Array) =>
       worker.executeEffect(request).pipe(

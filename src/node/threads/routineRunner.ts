@@ -21,7 +21,10 @@ const scope: { call?: (() => unknown) | undefined } = createContext({})
 const slowModules = new Set<string>()
 
 const isTimeout = (thrown: unknown): boolean =>
-  typeof thrown === "object" && thrown !== null && "code" in thrown && thrown.code === "ERR_SCRIPT_EXECUTION_TIMEOUT"
+  typeof thrown === "object" &&
+  thrown !== null &&
+  "code" in thrown &&
+  thrown.code === "ERR_SCRIPT_EXECUTION_TIMEOUT"
 
 /** A task, so that many attempts at once take turns. It gives undefined if the call must go to a worker. */
 function* attempt({ module, here, args, discard }: LongCall): Task<Reply | undefined> {
@@ -85,7 +88,13 @@ const file = workerFile("routineWorker")
 export const run: Run = (call) =>
   file === undefined
     ? runHere(call)
-    : Effect.suspend(() => (slowModules.has(call.module) ? Effect.succeed(undefined) : runTask(() => attempt(call)))).pipe(
-        Effect.flatMap((reply) => (reply ? Effect.succeed(reply) : threads.withPermits(1)(inWorker(file, call)))),
-        Effect.flatMap((reply) => ("result" in reply ? Effect.succeed(reply.result) : Effect.fail(reply.thrown))),
+    : Effect.suspend(() =>
+        slowModules.has(call.module) ? Effect.succeed(undefined) : runTask(() => attempt(call)),
+      ).pipe(
+        Effect.flatMap((reply) =>
+          reply ? Effect.succeed(reply) : threads.withPermits(1)(inWorker(file, call)),
+        ),
+        Effect.flatMap((reply) =>
+          "result" in reply ? Effect.succeed(reply.result) : Effect.fail(reply.thrown),
+        ),
       )

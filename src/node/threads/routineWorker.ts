@@ -9,7 +9,8 @@ const tables = new Map<string, Table>()
 
 const answer = async ({ module, name, args }: Request): Promise<void> => {
   try {
-    if (!tables.has(module)) tables.set(module, await (await (standardRoutines[module]?.() ?? import(module))).open())
+    if (!tables.has(module))
+      tables.set(module, await (await (standardRoutines[module]?.() ?? import(module))).open())
     parentPort!.postMessage({ result: tables.get(module)![name]!(...args) } satisfies Reply)
   } catch (thrown) {
     tables.delete(module)

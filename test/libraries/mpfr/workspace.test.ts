@@ -32,7 +32,9 @@ it("turns an abort into an exception, and carries on at once with a fresh instan
   let instances = 0
   const engine = new Engine(() => {
     const binding = instantiate()
-    return instances++ > 0 ? binding : { ...binding, mpfr_sqr: () => binding.mpfr_get_prec(binding.mem.length) }
+    return instances++ > 0
+      ? binding
+      : { ...binding, mpfr_sqr: () => binding.mpfr_get_prec(binding.mem.length) }
   })
   const squareThree = () => engine.at(engine.names.indexOf("sqr")).call(treeOf(fromNatural(3n, 8)))
   expect(Either.getOrUndefined(Either.flip(squareThree()))?.lines).toEqual(["mpfr error"])

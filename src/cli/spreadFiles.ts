@@ -1,0 +1,84 @@
+/**
+ * `-m` on a pool. One application may write a file that a later one reads, so the inputs that are read ahead are
+ * only guesses. Each is loaded again at its turn, and if it has changed, the spreading starts afresh from there.
+ */
+import { SystemError } from "@effect/platform/Error"
+import { FileSystem } from "@effect/platform/FileSystem"
+import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
+import * as Option from "effect/Option"
+import * as Stream from "effect/Stream"
+import * as Parallel from "../parallel/Parallel.js"
+import type { Reportable } from "../services/Errors.js"
+import { Reporter } from "../services/Reporter.js"
+import { equals, type Tree } from "../tree/Tree.js"
+import type { Evaluation, Input, Step } from "./evaluation.js"
+import { evaluating } from "./exceptions.js"
+
+/** Reading a pipe or a device would use it up. */
+const onlyPlainFiles = (fs: FileSystem): FileSystem => {
+  const check = (path: string) =>
+    Effect.filterOrFail(
+      fs.stat(path),
+      ({ type }) => type === "File",
+      () => new SystemError({ module: "FileSystem", method: "open", reason: "BadResource" }),
+    )
+  return {
+    ...fs,
+    open: (path, options) => Effect.zipRight(check(path), fs.open(path, options)),
+    readFile: (path) => Effect.zipRight(check(path), fs.readFile(path)),
+  }
+}
+
+const guess = (input: Input | undefined): Step<Option.Option<Tree>> =>
+  input?.isFiles
+    ? input.load.pipe(
+        Effect.updateService(FileSystem, onlyPlainFiles),
+        Effect.provideService(Reporter, { warn: () => Effect.void, relay: () => Effect.void }),
+        Effect.option,
+      )
+    : Effect.succeedNone
+
+/** Ends one round of spreading. It carries the outcome past `evaluating`, which is for the program's own errors. */
+class Stop {
+  readonly _tag = "Stop"
+  readonly message = ""
+  constructor(readonly exit: Exit.Exit<void, Reportable>) {}
+}
+
+export const spreadFiles =
+  (pool: Parallel.Pool["Type"]): Evaluation["applyToEach"] =>
+  (program, inputs, accept) =>
+    Effect.gen(function* () {
+      let turn = 0
+      let current = inputs[0] === undefined ? null : yield* inputs[0].load
+      while (turn < inputs.length) {
+        /** What the pool has been given for each turn that is still to come. */
+        const given = new Map<number, Tree>()
+        const ahead = Stream.unfoldEffect(turn, (index) =>
+          Effect.map(guess(index === turn ? undefined : inputs[index]), (guessed) =>
+            // Its turn may have come while it was being read.
+            Option.map(index === turn && turn < inputs.length ? Option.some(current) : guessed, (tree) => {
+              given.set(index, tree)
+              return [tree, index + 1] as const
+            }),
+          ),
+        )
+        const advance = Effect.fnUntraced(function* (result: Tree) {
+          yield* accept(result)
+          given.delete(turn)
+          current = yield* inputs[turn + 1]?.load ?? Effect.succeed(null)
+          const guessed = given.get(++turn)
+          return guessed === undefined || equals(guessed, current)
+        })
+        yield* Parallel.forEach(program, ahead, (result) =>
+          Effect.flatMap(Effect.exit(advance(result)), (exit) =>
+            Exit.isSuccess(exit) && exit.value ? Effect.void : Effect.fail(new Stop(Exit.asVoid(exit))),
+          ),
+        ).pipe(
+          Effect.provideService(Parallel.Pool, pool),
+          evaluating,
+          Effect.catchAll((error) => (error instanceof Stop ? error.exit : Effect.fail(error))),
+        )
+      }
+    })

@@ -1,0 +1,253 @@
+import { describe, expect, it } from "@effect/vitest"
+import * as Chunk from "effect/Chunk"
+import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
+import * as fc from "effect/FastCheck"
+import * as Fiber from "effect/Fiber"
+import * as Layer from "effect/Layer"
+import * as Random from "effect/Random"
+import * as Stream from "effect/Stream"
+import * as Code from "../../src/code/Code.js"
+import * as ByteChannel from "../../src/files/ByteChannel.js"
+import * as Libraries from "../../src/libraries/Libraries.js"
+import { listOfDouble } from "../../src/libraries/values.js"
+import * as Library from "../../src/machine/Library.js"
+import * as Machine from "../../src/machine/Machine.js"
+import * as Profile from "../../src/machine/Profile.js"
+import * as Parallel from "../../src/parallel/Parallel.js"
+import { WorkerLost } from "../../src/parallel/pool.js"
+import { toText } from "../../src/services/bytes.js"
+import * as Limits from "../../src/services/Limits.js"
+import * as Version from "../../src/services/Version.js"
+import * as Tree from "../../src/tree/Tree.js"
+import { agree, model, outcomeOf } from "../machine/model.js"
+import { endless } from "../machine/programs.js"
+import { generator } from "../machine/randomPrograms.js"
+import { anyCuts, cut, repeated, seeded, string } from "../support/trees.js"
+import { slowIdentity, watchedPool } from "./support.js"
+
+const { compose, conditional, constant, couple, identity, left, library, map, par, right } = Code
+const withVersion = Effect.provide(Version.layer)
+const inThread = Effect.provide([Version.layer, Parallel.layerInThread()])
+const naturals = (count: number) => Array.from({ length: count }, (_, index) => Tree.natural(index))
+const same = (a: ReadonlyArray<Tree.Tree>, b: ReadonlyArray<Tree.Tree>) =>
+  expect(Tree.equals(Tree.fromIterable(a), Tree.fromIterable(b))).toBe(true)
+
+describe("the results are the sequential ones", () => {
+  it.live("for random programs under a note, exceptions and their levels included", () => {
+    const pool = watchedPool()
+    return Effect.gen(function* () {
+      let exceptions = 0
+      for (let seed = 0; seed < 500; seed++) {
+        const random = generator(seed)
+        const [f, g] = [random.program(random.below(4)), random.program(random.below(3))]
+        const marked = [map(f), Code.reduce(f, random.data(1)), Code.sort(f), couple(f, g), compose(g, f)][
+          seed % 5
+        ]!
+        const noted = par(marked, random.below(3))
+        const program = seed % 3 === 0 ? Code.guard(noted, Code.reverse) : noted
+        const argument = Tree.fromIterable(Array.from({ length: random.below(12) }, () => random.data(2)))
+        const expected = model(program, argument)
+        if (expected === undefined) continue
+        if ("level" in expected) exceptions++
+        if (!agree(expected, yield* outcomeOf(Machine.apply(program, argument))))
+          expect.fail(`seed ${seed}: ${Code.show(program)}`)
+      }
+      expect(exceptions).toBeGreaterThan(20)
+      expect(pool.done().length).toBeGreaterThan(1000)
+    }).pipe(Effect.provide([Version.layer, pool.layer]))
+  })
+
+  it.live("for a stream, up to its first exception", () =>
+    Effect.gen(function* () {
+      for (let seed = 0; seed < 100; seed++) {
+        const random = generator(seed)
+        const program = random.program(3)
+        const trees = Array.from({ length: 30 }, () => random.data(3))
+        const expected = trees.map((tree) => model(program, tree))
+        if (expected.includes(undefined)) continue
+        const failure = expected.findIndex((outcome) => "level" in outcome!)
+        const results = yield* Stream.fromIterable(trees).pipe(
+          Stream.rechunk(1 + (seed % 7)),
+          Parallel.mapStream(program),
+          Stream.either,
+          Stream.mapEffect((result) => outcomeOf(result)),
+          Stream.runCollect,
+        )
+        expect(results.length).toBe(failure < 0 ? 30 : failure + 1)
+        expect(Chunk.toArray(results).every((outcome, index) => agree(expected[index]!, outcome))).toBe(true)
+      }
+    }).pipe(inThread),
+  )
+
+  it.live.prop(
+    "for lines, however the chunks are cut, and with all that comes before a failure",
+    [
+      fc.stringMatching(/^[ab\n]{0,200}$/, { size: "+1" }),
+      anyCuts,
+      fc.constantFrom(Code.reverse, right, constant(Tree.unit)),
+    ],
+    ([text, cuts, program]) =>
+      Effect.gen(function* () {
+        const through = (mapLines: typeof Parallel.mapLines) => {
+          const sink = ByteChannel.collector()
+          const source = ByteChannel.fromChunks(cut(new TextEncoder().encode(text), cuts))
+          return Effect.map(Effect.either(mapLines(program, source, sink)), (outcome) => [
+            toText(sink.bytes()),
+            Either.match(outcome, { onLeft: ({ message }) => message, onRight: () => "" }),
+          ])
+        }
+        expect(yield* through(Parallel.mapLines)).toEqual(yield* through(Machine.mapLines))
+      }).pipe(inThread),
+    seeded,
+  )
+
+  it.live("when a later item would never end", () =>
+    Effect.gen(function* () {
+      const program = conditional(identity, endless.iteration, left)
+      const error = yield* Effect.flip(Parallel.map(program, [null, Tree.unit, Tree.unit]))
+      expect(error.message).toBe("invalid deconstruction")
+    }).pipe(inThread),
+  )
+
+  it.live("when a stream fails after some trees", () =>
+    Effect.gen(function* () {
+      const seen: Array<Tree.Tree> = []
+      const trees = Stream.concat(Stream.fromIterable(naturals(50)), Stream.fail("broken"))
+      expect(
+        yield* Effect.flip(Parallel.forEach(identity, trees, (tree) => Effect.succeed(seen.push(tree)))),
+      ).toBe("broken")
+      same(seen, naturals(50))
+    }).pipe(inThread),
+  )
+})
+
+describe("work stays here", () => {
+  it.live("if it calls an application's library, even one with a standard name", () =>
+    Effect.gen(function* () {
+      const calls: Array<Tree.Tree> = []
+      const own = Library.make("math", { sqrt: Library.pure((x) => (calls.push(x), Either.right(x))) })
+      const doubles = Array.from({ length: 40 }, (_, index) => listOfDouble(index))
+      same(yield* Effect.provide(Parallel.map(library("math", "sqrt"), doubles), Library.layer(own)), doubles)
+      same(calls, doubles)
+    }).pipe(inThread, Effect.provide(Libraries.layer)),
+  )
+
+  it.live("if it draws, asks what libraries there are, or is being profiled", () =>
+    Effect.gen(function* () {
+      const nils = repeated(null, 30)
+      const own = Library.layer(Library.make("own", { f: Library.pure(Either.right) }))
+      for (const f of [library("mtwist", "u_cont"), Code.have("own", "*"), Code.profile(identity, "p")]) {
+        const run = (program: Tree.Tree) =>
+          Profile.gather(Machine.apply(program, nils)).pipe(
+            Effect.withRandom(Random.make(1)),
+            Effect.provide(own),
+          )
+        const [spread, plain] = [yield* run(par(map(f))), yield* run(map(f))]
+        same([yield* spread.exit], [yield* plain.exit])
+        expect(spread.entries[0]).toEqual(plain.entries[0])
+      }
+    }).pipe(inThread, Effect.provide(Libraries.layer)),
+  )
+
+  it.live("if it is cheap, but not if it is heavy or only calls the standard libraries", () => {
+    const pool = watchedPool(undefined, 200)
+    return Effect.gen(function* () {
+      yield* Machine.apply(par(map(Code.reverse)), Tree.fromIterable(naturals(300)))
+      yield* Parallel.map(Code.reverse, naturals(300))
+      expect(pool.log).toEqual([])
+      const squares = Array.from({ length: 64 }, (_, index) => listOfDouble(index * index))
+      const roots = yield* Machine.apply(
+        par(map(compose(library("math", "sqrt"), slowIdentity(23)))),
+        Tree.fromIterable(squares),
+      )
+      same(
+        Tree.toArray(roots),
+        squares.map((_, index) => listOfDouble(index)),
+      )
+      expect(pool.done().length).toBeGreaterThan(0)
+    }).pipe(Effect.provide([Version.layer, Libraries.layer, pool.layer]))
+  })
+})
+
+it.live("a note reaches through other combinators, under either name, and bounds its blocks", () => {
+  const pool = watchedPool()
+  return Effect.gen(function* () {
+    const deep = Code.refer(conditional(right, compose(map(Code.reverse), right), identity))
+    const items = Tree.fromIterable(naturals(40))
+    yield* Machine.apply(Code.note(deep, Tree.join(string("other"), null)), items)
+    expect(pool.log).toEqual([])
+    yield* Machine.apply(Code.note(deep, Tree.join(string("npar"), Tree.natural(2))), items)
+    expect(pool.done().length).toBeGreaterThanOrEqual(20)
+  }).pipe(Effect.provide([Version.layer, pool.layer]))
+})
+
+it.effect("without a layer, a note changes nothing", () =>
+  Effect.map(Machine.apply(par(map(Code.reverse)), repeated(string("ab"), 3)), (result) =>
+    same([result], [repeated(string("ba"), 3)]),
+  ).pipe(withVersion),
+)
+
+it.live("a program goes to each worker once, also for an equal program later", () => {
+  const pool = watchedPool()
+  return Effect.gen(function* () {
+    for (let round = 0; round < 2; round++) yield* Parallel.map(slowIdentity(10), naturals(200))
+    const sent = pool.log.filter(({ request }) => request.program !== undefined).map(({ worker }) => worker)
+    expect(sent.toSorted((a, b) => a - b)).toEqual([0, 1, 2])
+  }).pipe(Effect.provide([Version.layer, pool.layer]))
+})
+
+it.live("nothing is lost with a worker, or with all of them", () =>
+  Effect.forEach([1, 3], (broken) => {
+    const pool = watchedPool((worker, index) =>
+      index < broken ? { ...worker, exchange: () => Effect.fail(new WorkerLost({ cause: "test" })) } : worker,
+    )
+    return Effect.map(Parallel.map(identity, naturals(100)), (results) => same(results, naturals(100))).pipe(
+      Effect.provide([Version.layer, pool.layer]),
+    )
+  }),
+)
+
+it.live("an endless stream is read only a bounded way ahead of a slow reader", () =>
+  Effect.gen(function* () {
+    let read = 0
+    const trees = Stream.repeatEffect(Effect.sync(() => Tree.natural(read++)))
+    yield* Parallel.forEach(identity, trees, () => Effect.never).pipe(Effect.timeoutOption("300 millis"))
+    expect(read).toBeLessThan(500)
+  }).pipe(inThread),
+)
+
+it.live("interruption reaches the workers", () => {
+  let running = 0
+  const pool = watchedPool((worker) => ({
+    ...worker,
+    exchange: (request) =>
+      Effect.acquireUseRelease(
+        Effect.sync(() => running++),
+        () => worker.exchange(request),
+        () => Effect.sync(() => running--),
+      ),
+  }))
+  return Effect.gen(function* () {
+    const fiber = yield* Effect.fork(Machine.apply(par(map(endless.iteration)), repeated(null, 9)))
+    yield* Effect.repeat(Effect.sleep(20), { until: () => running === 3 })
+    yield* Fiber.interrupt(fiber)
+    expect(running).toBe(0)
+  }).pipe(Effect.provide([Version.layer, pool.layer]))
+})
+
+it.live("workers emulate the client's version, and hold to their own limits", () => {
+  const pool = watchedPool()
+  return Effect.gen(function* () {
+    const [version] = yield* Parallel.map(Code.version, [null])
+    same([version!], [yield* Machine.apply(Code.version, null)])
+    expect(pool.done()).toHaveLength(1)
+    const [long] = yield* Parallel.map(Code.reverse, [repeated(null, 200_000)])
+    expect([Tree.length(long!), pool.log.at(-1)!.reply.kind]).toEqual([200_000, "Declined"])
+  }).pipe(
+    Effect.provide([
+      Version.layerEmulating("0.0.0"),
+      Layer.provide(pool.layer, Limits.layer({ memory: 1 << 20 })),
+    ]),
+  )
+})
