@@ -13,6 +13,7 @@ export default defineConfig({
         extends: true,
         test: {
           name: "unit",
+          globalSetup: "test/buildCommand.ts",
           include: ["test/**/*.test.ts", "examples/**/*.test.ts"],
           exclude: ["test/interop/**"],
         },
