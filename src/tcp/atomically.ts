@@ -1,5 +1,4 @@
 import * as Effect from "effect/Effect"
-import * as Exit from "effect/Exit"
 import type { Scheduler } from "effect/Scheduler"
 
 interface Scheduled {
@@ -30,7 +29,8 @@ class Unyielding implements Scheduler {
 
 /**
  * `Effect.suspend`, but a success or failure that `decide` gives is delivered whatever happens, so `decide`
- * may take something that cannot be put back. It must be the last thing that a call does.
+ * may take something that cannot be put back. It must be the last thing that a call does. If it gives an
+ * `Effect.ensuring`, the finalizer is sure to run.
  *
  * After `suspend`, the fiber may yield and be interrupted with the outcome in hand. `uninterruptible` only
  * puts that off to the end of its region, where the outcome is dropped all the same. `Effect.sync` has no
@@ -39,7 +39,7 @@ class Unyielding implements Scheduler {
 export const atomically = <A, E, R>(decide: () => Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
   Effect.withFiberRuntime((fiber: Scheduled) => {
     const outcome = decide()
-    // `Effect.fail` takes a step to note the span, and another to fail.
-    fiber.currentScheduler = new Unyielding(fiber, Exit.isExit(outcome) ? 1 : 2)
+    // A success takes one step. A failure first notes its span, and a region first looks at its fiber.
+    fiber.currentScheduler = new Unyielding(fiber, "_tag" in outcome && outcome._tag === "Success" ? 1 : 2)
     return outcome
   })

@@ -1,6 +1,7 @@
 // The sending half of a client. Nothing is buffered: a byte counts as sent when the operating system has
 // taken it, so the index in an error is exactly what the peer will get.
 import * as Effect from "effect/Effect"
+import { atomically } from "./atomically.js"
 import type { Endpoint } from "./endpoint.js"
 import { Closed, type ClosedReason, Timeout } from "./errors.js"
 import { Signal } from "./signal.js"
@@ -34,7 +35,7 @@ export class Sender {
   /** Sends the bytes at offsets from `start` up to `end`, and gives the offset reached. */
   send(bytes: Uint8Array, start: number, end: number): Effect.Effect<number, TransferError> {
     // The first write and joining the queue are one step, or another send could land inside this one.
-    return Effect.uninterruptibleMask((restore) => {
+    return atomically(() => {
       if (this.endpoint.closed) return Effect.fail(new Closed({ reason: "local", lastIndex: start }))
       const transfer: Transfer = { bytes, next: start, end, ending: undefined }
       if (this.queue.length === 0 && !this.endpoint.shouldYield()) {
@@ -43,7 +44,7 @@ export class Sender {
       }
       this.queue.push(transfer)
       return Effect.ensuring(
-        restore(this.finish(transfer)),
+        this.finish(transfer),
         Effect.sync(() => this.leave(transfer)),
       )
     })

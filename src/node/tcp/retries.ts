@@ -1,8 +1,8 @@
 // When to try a blocked write again. Node reports that a socket has room only by finishing a write, which
-// cannot be taken back at a timeout, so blocked sockets are polled. A try that fails costs about 20 µs.
+// cannot be taken back at a timeout, so blocked sockets are polled.
 
 /** A socket waits this share of the time for which it has been blocked, so a short stall ends promptly. */
-const SHARE_OF_STALL = 1 / 4
+const SHARE_OF_STALL = 1 / 2
 
 /** The longest wait while few sockets are blocked. */
 const LONGEST_WAIT_MILLIS = 50
@@ -28,13 +28,26 @@ interface Batch {
 const batches = new Map<number, Batch>()
 let blocked = 0
 
+/** Most of the cost of a failed try is the stack trace of the error that Node throws, which nobody reads. */
+const withoutStackTraces = (run: () => void): void => {
+  const limit = Error.stackTraceLimit
+  Reflect.set(Error, "stackTraceLimit", 0) // An assignment would throw if the intrinsics are frozen.
+  try {
+    run()
+  } finally {
+    Reflect.set(Error, "stackTraceLimit", limit)
+  }
+}
+
 const batchAt = (due: number, now: number): Batch => {
   const found = batches.get(due)
   if (found !== undefined) return found
   const tries = new Set<() => void>()
   const timer = setTimeout(() => {
     batches.delete(due)
-    for (const retry of tries) retry()
+    withoutStackTraces(() => {
+      for (const retry of tries) retry()
+    })
   }, due - now)
   const batch = { timer, tries }
   batches.set(due, batch)

@@ -22,13 +22,13 @@ it("tries a lone socket after 1 ms, and at least every 50 ms", () => {
   expect([times[0], Math.max(...gaps(times))]).toEqual([1, 50])
 })
 
-it("shares 400 tries a second among a thousand sockets, and is late by about a quarter of a stall", () => {
+it("shares 400 tries a second among a thousand sockets, and is late by about half of a stall", () => {
   const tries = triesOf(1000)
   const inLastHalfMinute = tries.flat().filter((time) => time > 30_000).length
   expect(inLastHalfMinute).toBe(400 * 30)
   const times = tries[0] ?? []
   for (const [index, gap] of gaps(times).entries()) {
-    expect(gap).toBeLessThanOrEqual((times[index - 1] ?? 0) / 4 + 25)
+    expect(gap).toBeLessThanOrEqual((times[index - 1] ?? 0) / 2 + 25)
   }
 })
 
