@@ -2,7 +2,7 @@
  * The arguments and environment of a run, with every byte kept.
  *
  * Node decodes both as UTF-8 and replaces what is not. Such a word is read again from /proc, and each of
- * its bytes above 127 is held as the lone surrogate U+DC00 + byte, which no decoded text contains.
+ * its bytes above 127 is held as the lone surrogate U+DC00 + byte, which is how `Parameters` takes it.
  */
 import { readFileSync } from "node:fs"
 
@@ -15,7 +15,6 @@ export interface Invocation {
 }
 
 const escapeBase = 0xdc00
-const escapedByte = /[\udc80-\udcff]/u
 
 const isDamaged = (text: string | undefined): boolean => text?.includes("\ufffd") ?? false
 
@@ -49,11 +48,3 @@ export const currentInvocation = (): Invocation => ({
   words: exactWords(process.argv.slice(2)),
   environment: exactEnvironment({ ...process.env }),
 })
-
-/** Whether a word of an invocation was given as UTF-8. */
-export const isUtf8 = (word: string): boolean => !escapedByte.test(word)
-
-/** The bytes that a word of an invocation, or a part of one, was given as. */
-export const bytesOf = (word: string): Uint8Array =>
-  // Latin-1 keeps the low byte of each code unit.
-  Buffer.from(word, isUtf8(word) ? "utf8" : "latin1")

@@ -2,12 +2,11 @@
 import * as Effect from "effect/Effect"
 import type { Tree } from "../tree/Tree.js"
 import * as FormattedOutput from "../files/FormattedOutput.js"
+import * as Parameters from "../files/Parameters.js"
 import * as Interaction from "../interaction/Interaction.js"
 import type { Evaluation } from "./evaluation.js"
 import type { Environment } from "./invocation.js"
 import type { Run } from "./options.js"
-import { oneFileAtATime, parseParameters } from "./parameters.js"
-import { makeInputLoader } from "./programInput.js"
 import { type Command, statusOfOutcomes } from "./status.js"
 
 export const parameterMode = (
@@ -28,18 +27,25 @@ export const parameterMode = (
         Effect.map((latest) => (status ||= latest)),
       )
 
-    const parameters = parseParameters(run.parameters)
-    const loadInput = yield* makeInputLoader(run, environment)
-    const shares = switches.has("map-to-each-file") ? oneFileAtATime(parameters) : [parameters]
-    const inputs = Array.from(shares, (share) => ({
-      load: Effect.suspend(() => loadInput(share)),
-      isFiles:
-        share.some(({ _tag }) => _tag === "File") && share.every(({ _tag }) => _tag !== "StandardInput"),
-    }))
-    yield* applyToEach(program, inputs, (result) =>
-      step || switches.has("interactive")
-        ? Interaction.run(result, { step, writeFiles })
-        : writeFiles(result),
+    const parameters = Parameters.parse(run.parameters)
+    const options: Parameters.Options = {
+      environment,
+      extension: run.extensions.at(-1),
+      forceText: switches.has("force-text-input"),
+      defaultToStdin: switches.has("default-to-stdin"),
+    }
+    const isMapped = switches.has("map-to-each-file")
+    const loads = isMapped
+      ? yield* Parameters.argumentPerFile(parameters, options)
+      : [Parameters.argument(parameters, options)]
+    const isFiles = isMapped && parameters.every(({ _tag }) => _tag !== "StandardInput")
+    yield* applyToEach(
+      program,
+      loads.map((load) => ({ load, isFiles })),
+      (result) =>
+        step || switches.has("interactive")
+          ? Interaction.run(result, { step, writeFiles })
+          : writeFiles(result),
     )
     return status
   })

@@ -1,80 +1,12 @@
-/** Finding the files that a command line names. */
-import { FileSystem } from "@effect/platform/FileSystem"
-import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
-import * as ByteChannel from "../files/ByteChannel.js"
-import * as FileName from "../files/FileName.js"
-import * as FormattedInput from "../files/FormattedInput.js"
-import type { Tree } from "../tree/Tree.js"
-import { CantRead, type InvalidRawFileFormat, type MemoryOverflow } from "../services/Errors.js"
-import type { Reporter } from "../services/Reporter.js"
-import { isUtf8 } from "./invocation.js"
+/** Finding the code file that a command line names. */
+import type * as Effect from "effect/Effect"
+import { pathSeparator } from "../files/FileName.js"
+import { loadCode } from "../files/Parameters.js"
 
-export interface Found {
-  readonly path: string
-  readonly bytes: Uint8Array
-}
+export { loadCode }
 
-export interface SearchOptions {
-  /** The value of `AVMINPUTS`. */
-  readonly searchPath: string | undefined
-  /** The suffix from `-.EXT`, which is tried before the usual ones. */
-  readonly extension: string | undefined
-}
+type Loading = ReturnType<typeof loadCode>
 
-type Search<A, E = never> = Effect.Effect<A, E | CantRead | MemoryOverflow, FileSystem | Reporter>
+export type LoadingCode<A> = Effect.Effect<A, Effect.Effect.Error<Loading>, Effect.Effect.Context<Loading>>
 
-export type LoadingCode<A> = Search<A, InvalidRawFileFormat>
-
-const defaultSearchPath =
-  ".:/usr/local/lib/avm:/usr/lib/avm:/lib/avm:/opt/avm:/opt/lib/avm" +
-  ":/usr/local/share/avm:/usr/share/avm:/share/avm:/opt/share/avm"
-
-const anchors = [
-  FileName.currentDirectoryPrefix,
-  FileName.parentDirectoryPrefix,
-  FileName.rootDirectoryPrefix,
-]
-
-export const baseName = (path: string): string => path.slice(path.lastIndexOf(FileName.pathSeparator) + 1)
-
-const isAbsence = (reason: string): boolean => reason === "ENOENT" || reason === "ENOTDIR"
-
-/** Reads the first path that can be read. A failure is put down to the first that is there, if any is. */
-const readFirst = (name: string, paths: ReadonlyArray<string>): Search<Found> =>
-  Effect.gen(function* () {
-    if (!isUtf8(name)) return yield* new CantRead({ filename: name, reason: "the name is not UTF-8" })
-    const fs = yield* FileSystem
-    let reason = "ENOENT"
-    for (const path of name === "" ? [] : paths) {
-      if (!(yield* Effect.orElseSucceed(fs.exists(path), () => true))) {
-        if (isAbsence(reason)) reason = "ENOENT"
-        continue
-      }
-      const read = yield* Effect.either(ByteChannel.readFile(path))
-      if (Either.isRight(read)) return { path, bytes: read.right }
-      if (read.left._tag === "MemoryOverflow") return yield* read.left
-      if (isAbsence(reason)) reason = read.left.reason
-    }
-    return yield* new CantRead({ filename: name, reason })
-  })
-
-/** Reads the program in a code file, whose suffix `.avm` may be left out. The search path plays no part. */
-export const loadCode = (name: string): LoadingCode<Tree> =>
-  Effect.flatMap(readFirst(name, [name, `${name}.avm`]), ({ path, bytes }) =>
-    FormattedInput.load(ByteChannel.fromBytes(bytes, path), "raw"),
-  )
-
-/** Reads an input file, trying each directory in turn, and in each the suffixes if the name has none. */
-export const findInput = (name: string, { searchPath, extension }: SearchOptions): Search<Found> => {
-  const directories = (searchPath || defaultSearchPath).split(":").filter((directory) => directory !== "")
-  const stems = anchors.some((anchor) => name.startsWith(anchor))
-    ? [name]
-    : directories.map((directory) => `${directory}${FileName.pathSeparator}${name}`)
-  const hasSuffix = baseName(name).replace(/^\.+/, "").includes(".")
-  const suffixes = hasSuffix ? [""] : ["", ...(extension === undefined ? [] : [extension]), ".avm", ".fun"]
-  return readFirst(
-    name,
-    stems.flatMap((stem) => suffixes.map((suffix) => stem + suffix)),
-  )
-}
+export const baseName = (path: string): string => path.slice(path.lastIndexOf(pathSeparator) + 1)

@@ -1,5 +1,7 @@
 /** The arguments after the code file, sorted into input files and the application's own options. */
+import { concat, toBytes } from "../../services/bytes.js"
 
+/** An option of the application, such as `--size=3,4`. */
 export interface ApplicationOption {
   readonly _tag: "Option"
   /** Whether it began with two dashes. */
@@ -8,6 +10,7 @@ export interface ApplicationOption {
   readonly values: ReadonlyArray<string>
 }
 
+/** One thing that follows the code file. Its index among the others is its position. */
 export type Parameter =
   ApplicationOption | { readonly _tag: "File"; readonly name: string } | { readonly _tag: "StandardInput" }
 
@@ -25,7 +28,6 @@ const option = (word: string, values: ReadonlyArray<string>): ApplicationOption 
   values,
 })
 
-/** Every word is something, so this cannot fail. A parameter's index in the result is its position. */
 export const parseParameters = (words: ReadonlyArray<string>): ReadonlyArray<Parameter> => {
   const parameters: Array<Parameter> = []
   let awaitingValues: string | undefined
@@ -49,9 +51,15 @@ export const parseParameters = (words: ReadonlyArray<string>): ReadonlyArray<Par
   return parameters
 }
 
-/** The parameters as `--map-to-each-file` presents them: once for each file, without the other files. */
-export function* oneFileAtATime(parameters: ReadonlyArray<Parameter>): Iterable<ReadonlyArray<Parameter>> {
-  for (const file of parameters) {
-    if (file._tag === "File") yield parameters.filter((other) => other === file || other._tag !== "File")
-  }
-}
+const escapedByte = /([\udc80-\udcff])/u
+
+/** Whether no character of a word stands for a byte outside UTF-8. */
+export const isUtf8 = (word: string): boolean => !escapedByte.test(word)
+
+/** A word as UTF-8, but with each lone surrogate from U+DC80 to U+DCFF as its low byte. */
+export const bytesOf = (word: string): Uint8Array =>
+  concat(
+    word
+      .split(escapedByte)
+      .map((part, index) => (index % 2 === 0 ? toBytes(part) : Uint8Array.of(part.charCodeAt(0) & 0xff))),
+  )

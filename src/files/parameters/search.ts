@@ -1,0 +1,70 @@
+/** Finding the files that a command line names. */
+import { FileSystem } from "@effect/platform/FileSystem"
+import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
+import * as ByteChannel from "../ByteChannel.js"
+import * as FileName from "../FileName.js"
+import { CantRead, type MemoryOverflow } from "../../services/Errors.js"
+import type { Reporter } from "../../services/Reporter.js"
+import { isUtf8 } from "./words.js"
+
+export interface Found {
+  readonly path: string
+  readonly bytes: Uint8Array
+}
+
+export interface SearchOptions {
+  /** The value of `AVMINPUTS`. */
+  readonly searchPath: string | undefined
+  /** The suffix from `-.EXT`, which is tried before the usual ones. */
+  readonly extension: string | undefined
+}
+
+type Search<A> = Effect.Effect<A, CantRead | MemoryOverflow, FileSystem | Reporter>
+
+const defaultSearchPath =
+  ".:/usr/local/lib/avm:/usr/lib/avm:/lib/avm:/opt/avm:/opt/lib/avm" +
+  ":/usr/local/share/avm:/usr/share/avm:/share/avm:/opt/share/avm"
+
+const anchors = [
+  FileName.currentDirectoryPrefix,
+  FileName.parentDirectoryPrefix,
+  FileName.rootDirectoryPrefix,
+]
+
+const baseName = (path: string): string => path.slice(path.lastIndexOf(FileName.pathSeparator) + 1)
+
+const isAbsence = (reason: string): boolean => reason === "ENOENT" || reason === "ENOTDIR"
+
+/** Reads the first path that can be read. A failure is put down to the first that is there, if any is. */
+export const readFirst = (name: string, paths: ReadonlyArray<string>): Search<Found> =>
+  Effect.gen(function* () {
+    if (!isUtf8(name)) return yield* new CantRead({ filename: name, reason: "the name is not UTF-8" })
+    const fs = yield* FileSystem
+    let reason = "ENOENT"
+    for (const path of name === "" ? [] : paths) {
+      if (!(yield* Effect.orElseSucceed(fs.exists(path), () => true))) {
+        if (isAbsence(reason)) reason = "ENOENT"
+        continue
+      }
+      const read = yield* Effect.either(ByteChannel.readFile(path))
+      if (Either.isRight(read)) return { path, bytes: read.right }
+      if (read.left._tag === "MemoryOverflow") return yield* read.left
+      if (isAbsence(reason)) reason = read.left.reason
+    }
+    return yield* new CantRead({ filename: name, reason })
+  })
+
+/** Reads an input file, trying each directory in turn, and in each the suffixes if the name has none. */
+export const findInput = (name: string, { searchPath, extension }: SearchOptions): Search<Found> => {
+  const directories = (searchPath || defaultSearchPath).split(":").filter((directory) => directory !== "")
+  const stems = anchors.some((anchor) => name.startsWith(anchor))
+    ? [name]
+    : directories.map((directory) => `${directory}${FileName.pathSeparator}${name}`)
+  const hasSuffix = baseName(name).replace(/^\.+/, "").includes(".")
+  const suffixes = hasSuffix ? [""] : ["", ...(extension === undefined ? [] : [extension]), ".avm", ".fun"]
+  return readFirst(
+    name,
+    stems.flatMap((stem) => suffixes.map((suffix) => stem + suffix)),
+  )
+}
