@@ -16,6 +16,7 @@ const rows = [
   ["libraries"],
   ["parallel"],
   ["tcp"],
+  ["schemas"],
   ["node", "testing"],
   ["cli"],
 ]

@@ -29,7 +29,7 @@ export const sortFile = Effect.fnUntraced(function* (from: string, to: string) {
   const lines = yield* FormattedInput.linesOf(yield* ByteChannel.readFile(from))
   if (lines === null) yield* Reporter.warning(`${from} is empty`)
   const sorted = yield* Machine.apply(byLength, lines)
-  yield* ByteChannel.writeFile(to, (sink) => FormattedOutput.output(sink, null, sorted))
+  yield* ByteChannel.writeFile(to, (sink) => FormattedOutput.write(sink, null, sorted))
 })
 
 const main = Effect.gen(function* () {

@@ -43,7 +43,7 @@ const session = (client: Tcp.Client) =>
   )
 
 const ask = Effect.fnUntraced(function* (client: Tcp.Client, program: Tree.Tree, input: string) {
-  yield* RawFile.sendList(client, Tree.join(program, yield* Text.strung(input)))
+  yield* RawFile.write(client, Tree.join(program, yield* Text.strung(input)))
   const reply = yield* RawFile.receivedList(client)
   const text = yield* Text.unstrung(reply?.tail ?? null)
   yield* Console.log(`${Code.show(program)} on "${input}" ${reply?.head ? "gives" : "fails:"} ${text}`)

@@ -25,7 +25,7 @@ const program = Effect.gen(function* () {
   const sierpinski = [print, grow, grow, grow, grow, seed].reduce(compose)
 
   const comment = yield* Text.strung(" Draws a Sierpinski triangle: avram --parameterized sierpinski.avm")
-  yield* FormattedOutput.output((yield* Stdio.Stdio).stdout, Tree.fromIterable([comment]), sierpinski)
+  yield* FormattedOutput.write((yield* Stdio.Stdio).stdout, Tree.fromIterable([comment]), sierpinski)
 })
 
 NodeAvram.runMain(program)

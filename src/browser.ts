@@ -21,6 +21,7 @@ export * as FormattedInput from "./files/FormattedInput.js"
 export * as FormattedOutput from "./files/FormattedOutput.js"
 export * as RawFile from "./files/RawFile.js"
 export * as RawStream from "./files/RawStream.js"
+export * as Ursala from "./files/Ursala.js"
 
 export * as Code from "./code/Code.js"
 export * as Interaction from "./interaction/Interaction.js"
@@ -36,6 +37,8 @@ export * as Libraries from "./libraries/Libraries.js"
 export * as Parallel from "./parallel/Parallel.js"
 
 export * as Tcp from "./tcp/Tcp.js"
+
+export * as ErrorSchemas from "./schemas/ErrorSchemas.js"
 
 export * as MemoryTcp from "./testing/MemoryTcp.js"
 export * as Testing from "./testing/Testing.js"

@@ -30,9 +30,12 @@ const showException = (exception: Tree): Command =>
     return 1
   })
 
-/** Ends a run of `program` with status 1 if it fails in an exception. */
+const internalError = (defect: unknown): Command =>
+  Reporter.error(`virtual machine internal error; ${String(defect)}`)
+
+/** Ends a run of `program` with status 1 if it fails in an exception. A defect here is the machine's own. */
 export const showingExceptions = (program: Tree, run: Command): Command =>
-  Effect.catchAll(run, (error): Command => {
+  Effect.catchAll(Effect.catchAllDefect(run, internalError), (error): Command => {
     if (error instanceof EvaluationOverflow) {
       return Effect.flatMap(Reporter.Reporter, (reporter) => Effect.as(reporter.relay(error.message), 1))
     }

@@ -6,23 +6,25 @@
  */
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import { toBytes, toText } from "../services/bytes.js"
+import { LONGEST_STRING, toBytes, toExactText } from "../services/bytes.js"
 import * as Errors from "../services/Errors.js"
 import {
   InvalidConcreteSyntax,
   InvalidPrompt,
   InvalidTextFormat,
-  type MemoryOverflow,
+  MemoryOverflow,
 } from "../services/Errors.js"
 import { Limits, reserveBytes } from "../services/Limits.js"
+import { allocating, sliced } from "../services/slicing.js"
 import type { Version } from "../services/Version.js"
+import { LINE_FEED, RETURN } from "./ascii.js"
 import { type CharacterTable, standardTable } from "./characters.js"
 import { currentTable } from "./characterTable.js"
-import { measureLines, type Position } from "./lines.js"
-import { locate } from "../tree/pair.js"
+import { measuring, type Position } from "./lines.js"
+import { locating } from "./packedForm.js"
 import { decodeString, encodeString } from "./strings.js"
 import { fromIterable, length, type Pair, type Tree } from "../tree/Tree.js"
-import { TreeReader } from "./treeReader.js"
+import { scanning } from "./treeReader.js"
 
 /** The tree for a character code, which is masked into the range 0 to 255. It is shared, not built. */
 export const characterRepresentation = (code: number): Effect.Effect<Pair, never, Version> =>
@@ -53,15 +55,15 @@ export const recoverableStrung: typeof strung = strung
 export const recoverableStandardStrung: typeof standardStrung = standardStrung
 
 /**
- * The string that a list of characters spells, read as UTF-8. As in C, it may not hold the null character.
+ * The string that a list of characters spells, which must be UTF-8. As in C, it may not hold the null character.
  * Use {@link unstrungBytes} where every byte must be kept.
  */
 export const unstrung = (string: Tree): Effect.Effect<string, InvalidTextFormat | MemoryOverflow, Version> =>
-  Effect.flatMap(unstrungBytes(string), withoutNulls)
+  Effect.flatMap(unstrungBytes(string), (bytes) => stringOf(bytes, notText))
 
 /** {@link unstrung} by today's table. */
 export const standardUnstrung = (string: Tree): Effect.Effect<string, InvalidTextFormat | MemoryOverflow> =>
-  Effect.flatMap(standardUnstrungBytes(string), withoutNulls)
+  Effect.flatMap(standardUnstrungBytes(string), (bytes) => stringOf(bytes, notText))
 
 /** Exactly the bytes that a list of characters spells, nulls included. */
 export const unstrungBytes = (
@@ -88,13 +90,12 @@ export const scannedList = (code: string): Effect.Effect<Tree, InvalidConcreteSy
 export const multiscanned = (
   pieces: ReadonlyArray<string>,
 ): Effect.Effect<Tree, InvalidConcreteSyntax | MemoryOverflow> =>
-  Effect.suspend(() => {
-    const reader = new TreeReader()
-    for (const piece of pieces) if (reader.wantsMore) reader.push(toBytes(piece))
-    return reader.finish((fault) => new InvalidConcreteSyntax(fault))
-  })
+  Effect.flatMap(
+    sliced(() => scanning(pieces)),
+    (reader) => reader.finish((fault) => new InvalidConcreteSyntax(fault)),
+  )
 
-/** A list of strings as one string with 13 10 between them, as a terminal shows lines. No nulls are allowed. */
+/** A list of strings as one string with 13 10 between them, as a terminal shows lines. It must be UTF-8, with no nulls. */
 export const prompt = (strings: Tree): Effect.Effect<string, InvalidTextFormat | MemoryOverflow, Version> =>
   joinedByCrLf(strings, (position) => new InvalidTextFormat({ ...position, code: 2 }))
 
@@ -113,11 +114,16 @@ const codeIn = (table: CharacterTable, tree: Tree): Option.Option<number> =>
 
 const notText = (index: number): InvalidTextFormat => new InvalidTextFormat({ index })
 
-const withoutNulls = (bytes: Uint8Array): Effect.Effect<string, InvalidTextFormat> =>
-  bytes.includes(0) ? Effect.fail(notText(bytes.indexOf(0))) : Effect.succeed(toText(bytes))
-
-/** The longest string that every JavaScript engine can hold. */
-const LONGEST_STRING = 2 ** 28 - 16
+/** A string, or the error that `invalid` makes of the place of a null or of bytes that are not UTF-8. */
+const stringOf = <E>(
+  bytes: Uint8Array,
+  invalid: (index: number) => E,
+): Effect.Effect<string, E | MemoryOverflow> => {
+  if (bytes.length > LONGEST_STRING) return Effect.fail(new MemoryOverflow({ limit: "memory" }))
+  if (bytes.includes(0)) return Effect.fail(invalid(bytes.indexOf(0)))
+  const text = toExactText(bytes)
+  return typeof text === "string" ? Effect.succeed(text) : Effect.fail(invalid(text.index))
+}
 
 const joinedByCrLf = <E>(
   strings: Tree,
@@ -126,21 +132,30 @@ const joinedByCrLf = <E>(
   Effect.gen(function* () {
     if (strings === null) return ""
     const table = yield* currentTable
-    const measured = measureLines(locate(strings), table, Math.min((yield* Limits).memory, LONGEST_STRING))
+    const limit = Math.min((yield* Limits).memory, LONGEST_STRING)
+    const measured = yield* sliced(function* () {
+      return yield* measuring(yield* locating(strings), table, limit)
+    })
     if (typeof measured !== "number") return yield* Effect.fail(invalid(measured))
     const size = measured + length(strings) - 1
     yield* reserveBytes(size > LONGEST_STRING ? Number.POSITIVE_INFINITY : size)
-    const bytes = new Uint8Array(size)
+    const bytes = yield* allocating(() => new Uint8Array(size))
     let at = 0
-    for (let rest: Tree = strings, line = 0; rest !== null; rest = rest.tail, line++) {
-      for (let string = rest.head, index = 0; string !== null; string = string.tail, index++) {
-        if ((bytes[at++] = table.codeOf(string.head)) === 0)
-          return yield* Effect.fail(invalid({ line, index }))
-      }
+    for (let rest: Tree = strings; rest !== null; rest = rest.tail) {
+      for (let string = rest.head; string !== null; string = string.tail)
+        bytes[at++] = table.codeOf(string.head)
       if (rest.tail !== null) {
-        bytes[at++] = 13
-        bytes[at++] = 10
+        bytes[at++] = RETURN
+        bytes[at++] = LINE_FEED
       }
     }
-    return toText(bytes)
+    return yield* stringOf(bytes, (offset) => invalid(positionOf(strings, offset)))
   })
+
+/** Where a byte of a prompt came from. */
+const positionOf = (strings: Pair, offset: number): Position => {
+  let [rest, line, index] = [strings, 0, offset]
+  for (; index >= length(rest.head) && rest.tail !== null; rest = rest.tail, line++)
+    index -= length(rest.head) + 2
+  return { line, index }
+}

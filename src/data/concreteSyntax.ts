@@ -6,6 +6,7 @@ import { BACKSLASH, HASH, isBlank, LINE_FEED, RETURN } from "./ascii.js"
 import { newCells, Packer, SMALL_END } from "../tree/packed.js"
 import type { Tree } from "../tree/pair.js"
 import { unpack } from "../tree/unpack.js"
+import { STRIDE, type Work } from "../tree/work.js"
 
 export const OFFSET = 60
 /** Addresses are 32-bit integers. */
@@ -50,38 +51,17 @@ export class Decoder {
   }
 
   /** The tree, once complete; or undefined if it takes over `maxPairs` pairs, apart from the small ones. */
-  finish(maxPairs: number = Number.POSITIVE_INFINITY): Tree | undefined {
-    const { sextets } = this
+  *build(maxPairs: number = Number.POSITIVE_INFINITY): Work<Tree | undefined> {
     const nodes = 6 * this.sextetCount - this.padding
     if (nodes === 1) return null
     // Most pairs are in characters and need no room, but pages that are never touched cost nothing.
     const room = Math.min((nodes - 1) / 2, Math.floor(maxPairs), MAX_PAIRS)
-    const packer = new Packer(newCells(room + 3))
-    // Read backwards, pairs are needed in the order in which they were made: a queue as long as the widest level.
-    const made = new Int32Array(2 ** Math.ceil(Math.log2(this.mostAwaited + 8)))
-    const mask = made.length - 1
-    let written = 0
-    let taken = 0
-    // The root's bit puts each pair's two halves one bit off the characters, so one bit is carried over.
-    for (
-      let index = this.sextetCount - 1, carried = 0, from = this.padding + 1;
-      index >= 0;
-      index--, from = 0
-    ) {
-      const bits = (sextets[index]! << 1) | carried
-      for (let bit = from; bit < 6; bit += 2) {
-        // Arithmetic in place of branches, which no processor could predict.
-        const hasTail = (bits >> bit) & 1
-        const hasHead = (bits >> (bit + 1)) & 1
-        const tail = made[taken & mask]! & -hasTail
-        const head = made[(taken + hasTail) & mask]! & -hasHead
-        taken = (taken + hasTail + hasHead) | 0
-        made[written++ & mask] = packer.pair(head, tail)
-      }
-      carried = bits >> 6
-      if (packer.top > SMALL_END + 2 * room) return undefined
+    const builder = new Builder(room, this.mostAwaited, this.padding)
+    for (let to = this.sextetCount; to > 0; to -= STRIDE) {
+      if (to < this.sextetCount) yield
+      if (!builder.add(this.sextets, Math.max(to - STRIDE, 0), to)) return undefined
     }
-    return unpack({ cells: packer.cells, root: made[taken & mask]! })
+    return builder.tree()
   }
 
   private readData(chunk: Uint8Array, from: number): number {
@@ -125,6 +105,59 @@ export class Decoder {
     else if (byte === HASH && this.place === "data") this.place = "comment"
     else return false
     return true
+  }
+}
+
+/** Makes a tree's pairs from its sextets, the last first. */
+class Builder {
+  private readonly packer: Packer
+  /** Pairs are needed in the order in which they were made: a queue as long as the widest level. */
+  private readonly made: Int32Array
+  private written = 0
+  private taken = 0
+  /** The root's bit puts each pair's two halves one bit off the characters, so one bit is carried over. */
+  private carried = 0
+  private firstBit: number
+
+  constructor(
+    private readonly room: number,
+    widest: number,
+    padding: number,
+  ) {
+    this.packer = new Packer(newCells(room + 3))
+    this.made = new Int32Array(2 ** Math.ceil(Math.log2(widest + 8)))
+    this.firstBit = padding + 1
+  }
+
+  /** Takes the sextets before those that it has had, and says whether there was room. */
+  add(sextets: Uint8Array, from: number, to: number): boolean {
+    const { packer, made } = this
+    const mask = made.length - 1
+    const end = SMALL_END + 2 * this.room
+    let { written, taken, carried, firstBit } = this
+    for (let index = to - 1; index >= from; index--, firstBit = 0) {
+      const bits = (sextets[index]! << 1) | carried
+      for (let bit = firstBit; bit < 6; bit += 2) {
+        // Arithmetic in place of branches, which no processor could predict.
+        const hasTail = (bits >> bit) & 1
+        const hasHead = (bits >> (bit + 1)) & 1
+        const tail = made[taken & mask]! & -hasTail
+        const head = made[(taken + hasTail) & mask]! & -hasHead
+        taken = (taken + hasTail + hasHead) | 0
+        made[written++ & mask] = packer.pair(head, tail)
+      }
+      carried = bits >> 6
+      if (packer.top > end) return false
+    }
+    this.written = written
+    this.taken = taken
+    this.carried = carried
+    this.firstBit = 0
+    return true
+  }
+
+  tree(): Tree {
+    return unpack({ cells: this.packer.cells, root: this.made[this.taken & (this.made.length - 1)]! })
   }
 }
 

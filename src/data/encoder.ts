@@ -1,24 +1,48 @@
 /** Writing the concrete syntax, which `concreteSyntax.ts` describes. */
+import * as Effect from "effect/Effect"
+import { MemoryOverflow } from "../services/errors/machine.js"
+import { Limits, reserveBytes } from "../services/Limits.js"
+import { sliced } from "../services/slicing.js"
+import type { Packed } from "../tree/packed.js"
+import type { Tree } from "../tree/pair.js"
 import { LINE_FEED } from "./ascii.js"
 import { OFFSET } from "./concreteSyntax.js"
-import { type Packed, weightOf } from "../tree/packed.js"
+import { locating, weighing } from "./packedForm.js"
 
 const LINE_WIDTH = 79
-
-/** What writing a tree takes: the bytes of output, and at most this much memory. Either may be infinite. */
-export const encodingCost = (tree: Packed): { readonly size: number; readonly memory: number } => {
-  const pairs = weightOf(tree)
-  const characters = Math.ceil((2 * pairs + 1) / 6)
-  // The queue holds one level, which has at most half of the pairs, and it doubles when it is full.
-  return { size: characters + Math.floor(characters / LINE_WIDTH) + 1, memory: 4 * pairs }
-}
-
 const LINES_PER_CHUNK = 1024
 
-/** A tree's text, wrapped as the C avram wraps it, with a last line break. Check `encodingCost` first. */
-export function* encode(tree: Packed): Generator<Uint8Array, void> {
+export const reserveOutput = (size: number): Effect.Effect<void, MemoryOverflow> =>
+  Effect.flatMap(Limits, ({ outputSize }) =>
+    size <= outputSize ? Effect.void : Effect.fail(new MemoryOverflow({ limit: "outputSize" })),
+  )
+
+export interface Encoded {
+  /** In bytes. */
+  readonly size: number
+  /** Made as they are wanted, and to be gone through once. */
+  readonly chunks: IterableIterator<Uint8Array>
+}
+
+/** A tree's text, if it fits in the limits after `written` other bytes. */
+export const encodeTree = (tree: Tree, written = 0): Effect.Effect<Encoded, MemoryOverflow> =>
+  Effect.gen(function* () {
+    const { packed, pairs } = yield* sliced(function* () {
+      const packed = yield* locating(tree)
+      return { packed, pairs: yield* weighing(packed) }
+    })
+    const characters = Math.ceil((2 * pairs + 1) / 6)
+    const lines = Math.floor(characters / LINE_WIDTH) + 1
+    yield* reserveOutput(written + characters + lines)
+    // The queue holds one level, which has at most half of the pairs, and it doubles when it is full.
+    yield* reserveBytes(4 * pairs)
+    return { size: characters + lines, chunks: encode(packed, Math.min(lines, LINES_PER_CHUNK)) }
+  })
+
+/** A tree's text, wrapped as the C avram wraps it, with a last line break. It knows no limits. */
+export function* encode(tree: Packed, linesPerChunk: number = 16): Generator<Uint8Array, void> {
   const encoder = new Encoder(tree)
-  for (let lines = 1; !encoder.isDone; lines = Math.min(4 * lines, LINES_PER_CHUNK)) yield encoder.take(lines)
+  while (!encoder.isDone) yield encoder.take(linesPerChunk)
 }
 
 class Encoder {

@@ -1,7 +1,8 @@
 /** Text as a list of strings, to and from bytes, in packed form. */
 import { LINE_FEED } from "./ascii.js"
 import type { CharacterTable } from "./characters.js"
-import { newCells, type Packed, Packer, SMALL_END, tabulate } from "../tree/packed.js"
+import { counting } from "./packedForm.js"
+import { newCells, type Packed, Packer, SMALL_END } from "../tree/packed.js"
 import type { Tree } from "../tree/pair.js"
 import { unpack } from "../tree/unpack.js"
 import { complete, STRIDE, type Work } from "../tree/work.js"
@@ -64,10 +65,14 @@ export function* packLines(packer: Packer, bytes: Uint8Array, table: CharacterTa
   return packer.pair(string, lines)
 }
 
-export const linesOfBytes = (bytes: Uint8Array, table: CharacterTable): Tree => {
+/** The tree of {@link packLines}. */
+export function* splitting(bytes: Uint8Array, table: CharacterTable): Work<Tree> {
   const packer = new Packer(newCells(bytes.length + 1))
-  return unpack({ cells: packer.cells, root: complete(packLines(packer, bytes, table)) })
+  return unpack({ cells: packer.cells, root: yield* packLines(packer, bytes, table) })
 }
+
+export const linesOfBytes = (bytes: Uint8Array, table: CharacterTable): Tree =>
+  complete(splitting(bytes, table))
 
 /** Where a list of strings has an item that is no character. */
 export interface Position {
@@ -82,31 +87,61 @@ const WALK_BUDGET = 1 << 25
  * Checks a list of strings, and gives its size in bytes with one between lines, or the first bad item.
  * It stops early with some size above `limit` if the text is larger.
  */
-export const measureLines = (lines: Packed, { codes }: CharacterTable, limit: number): number | Position => {
-  const { cells } = lines
-  let size = -1
+export function* measuring(lines: Packed, table: CharacterTable, limit: number): Work<number | Position> {
+  const { cells, root } = lines
+  const walk: Walk = { string: cells[root]!, later: cells[root | 1]!, line: 0, lineStart: 0, size: 0 }
   let budget = WALK_BUDGET
-  for (let rest = lines.root, line = 0; rest !== 0 && size <= limit; rest = cells[rest | 1]!, line++) {
-    let index = 0
-    for (let string = cells[rest]!; string !== 0; string = cells[string | 1]!, index++) {
-      if (cells[string]! >= SMALL_END || codes[cells[string]! >> 1]! < 0) return { line, index }
-    }
-    size += index + 1
-    if (size > budget) {
-      const whole = sharedSize(lines)
+  for (;;) {
+    if (!walkOn(cells, walk, table)) return { line: walk.line, index: walk.size - walk.lineStart }
+    if ((walk.string === 0 && walk.later === 0) || walk.size > limit) return walk.size
+    if (walk.size > budget) {
+      const whole = yield* sharedSize(lines)
       if (whole > limit) return whole
       budget = Number.POSITIVE_INFINITY
     }
+    yield
   }
-  return Math.max(size, 0)
+}
+
+/** {@link measuring}, with no pause. */
+export const measureLines = (lines: Packed, table: CharacterTable, limit: number): number | Position =>
+  complete(measuring(lines, table, limit))
+
+interface Walk extends Cursor {
+  line: number
+  lineStart: number
+  size: number
+}
+
+/** Goes one stride further. It gives false at an item that is no character. */
+const walkOn = (cells: Int32Array, walk: Walk, { codes }: CharacterTable): boolean => {
+  let { string, later, size } = walk
+  let isText = true
+  for (const stop = size + 4 * STRIDE; size < stop; size++) {
+    if (string !== 0) {
+      isText = cells[string]! < SMALL_END && codes[cells[string]! >> 1]! >= 0
+      if (!isText) break
+      string = cells[string | 1]!
+    } else if (later !== 0) {
+      string = cells[later]!
+      later = cells[later | 1]!
+      walk.line++
+      walk.lineStart = size + 1
+    } else break
+  }
+  Object.assign(walk, { string, later, size })
+  return isText
 }
 
 /** The size of a text, at the cost of what it occupies rather than what it spells. */
-const sharedSize = (lines: Packed): number => {
+function* sharedSize(lines: Packed): Work<number> {
   const { cells } = lines
-  const lengths = tabulate(lines, (_, tail) => tail + 1)
+  const lengths = yield* counting(lines, false)
   let size = -1
-  for (let rest = lines.root; rest !== 0; rest = cells[rest | 1]!) size += lengths[cells[rest]! >> 1]! + 1
+  for (let rest = lines.root, line = 1; rest !== 0; rest = cells[rest | 1]!, line++) {
+    size += lengths[cells[rest]! >> 1]! + 1
+    if (line % STRIDE === 0) yield
+  }
   return size
 }
 

@@ -2,18 +2,26 @@
 import * as Effect from "effect/Effect"
 import { MemoryOverflow } from "../services/Errors.js"
 import { bytesPerPair, Limits } from "../services/Limits.js"
+import { sliced } from "../services/slicing.js"
 import { HASH } from "./ascii.js"
 import { Decoder, isData } from "./concreteSyntax.js"
 import type { Tree } from "../tree/Tree.js"
+import type { Work } from "../tree/work.js"
+import { toBytes } from "../services/bytes.js"
 
 export const BYTE_ORDER_MARK: ReadonlyArray<number> = [0xef, 0xbb, 0xbf]
 
 /** Builds the tree that a complete decoder has read, if it fits in the memory limit. */
 export const buildTree = (decoder: Decoder): Effect.Effect<Tree, MemoryOverflow> =>
-  Effect.flatMap(Limits, ({ memory }) => {
-    const tree = decoder.finish(memory / bytesPerPair)
-    return tree === undefined ? Effect.fail(new MemoryOverflow({ limit: "memory" })) : Effect.succeed(tree)
-  })
+  Limits.pipe(
+    Effect.flatMap(({ memory }) => sliced(() => decoder.build(memory / bytesPerPair))),
+    Effect.flatMap((tree) =>
+      tree === undefined ? Effect.fail(new MemoryOverflow({ limit: "memory" })) : Effect.succeed(tree),
+    ),
+  )
+
+/** How many bytes are scanned between two chances for other work. */
+export const SCAN_STRIDE: number = 1 << 17
 
 /** Where and why some bytes are not a tree. */
 export interface Fault {
@@ -78,4 +86,17 @@ export class TreeReader {
     const shown = byte > 32 && byte < 127 ? `\`${String.fromCharCode(byte)}'` : `character code ${byte}`
     return `unexpected ${shown} at byte ${offset + 1}`
   }
+}
+
+/** A reader that has been through some strings, end to end, as far as it wanted to. */
+export function* scanning(pieces: ReadonlyArray<string | Uint8Array>): Work<TreeReader> {
+  const reader = new TreeReader()
+  for (const piece of pieces) {
+    const bytes = toBytes(piece)
+    for (let at = 0; at < bytes.length && reader.wantsMore; at += SCAN_STRIDE) {
+      if (at > 0) yield
+      reader.push(bytes.subarray(at, at + SCAN_STRIDE))
+    }
+  }
+  return reader
 }

@@ -7,13 +7,15 @@ import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
 import type { ByteSink, ByteSource } from "../services/channels.js"
-import { type CantClose, type CantRead, type CantWrite, MemoryOverflow } from "../services/Errors.js"
-import { Limits } from "../services/Limits.js"
-import type { Reporter } from "../services/Reporter.js"
+import type { CantClose, CantRead, CantWrite, MemoryOverflow } from "../services/Errors.js"
+import { queuedSource } from "../services/queuedSource.js"
+import { report, type Reporter } from "../services/Reporter.js"
 import { names } from "../services/Stdio.js"
 import { concat, toBytes } from "../services/bytes.js"
 import { openForReading } from "./hostFile.js"
 import { overwrite, writeInPlace } from "./overwrite.js"
+import { readToEnd } from "./receiving.js"
+import { countingWrites, onFile } from "./spans.js"
 
 export type { ByteSink, ByteSource } from "../services/channels.js"
 
@@ -21,24 +23,13 @@ export type { ByteSink, ByteSource } from "../services/channels.js"
 export const makeSource = <E>(
   name: string,
   next: Effect.Effect<Option.Option<Uint8Array>, E>,
-): ByteSource<E> => {
-  const putBack: Array<Uint8Array> = []
-  const read: ByteSource<E>["read"] = Effect.suspend(() =>
-    putBack.length > 0
-      ? Effect.succeedSome(putBack.pop()!)
-      : Effect.flatMap(next, (chunk) =>
-          Option.isSome(chunk) && chunk.value.length === 0 ? read : Effect.succeed(chunk),
-        ),
+): ByteSource<E> =>
+  queuedSource(name, ({ add }) =>
+    Effect.flatMap(next, (chunk) => {
+      if (Option.isSome(chunk)) add(chunk.value)
+      return Effect.succeed(Option.isSome(chunk))
+    }),
   )
-  return {
-    name,
-    read,
-    unread: (bytes) =>
-      Effect.sync(() => {
-        if (bytes.length > 0) putBack.push(bytes)
-      }),
-  }
-}
 
 /** A sink over a function that writes all of its bytes. It is never called with none. */
 export const makeSink = <E>(
@@ -83,32 +74,26 @@ export const collector = (name: string = names.stdout): Collector => {
   }
 }
 
-/** Everything left in a source, if it is within the `inputSize` and `memory` limits. */
+/** Everything left in a source, if it is within the `inputSize` and `memory` limits. An interruption puts it back. */
 export const readAll = <E>(source: ByteSource<E>): Effect.Effect<Uint8Array, E | MemoryOverflow> =>
-  Effect.gen(function* () {
-    const { inputSize, memory } = yield* Limits
-    const chunks: Array<Uint8Array> = []
-    let size = 0
-    for (let chunk = yield* source.read; Option.isSome(chunk); chunk = yield* source.read) {
-      size += chunk.value.length
-      if (size > inputSize) return yield* new MemoryOverflow({ limit: "inputSize" })
-      if (size > memory) return yield* new MemoryOverflow({ limit: "memory" })
-      chunks.push(chunk.value)
-    }
-    return concat(chunks)
-  })
+  readToEnd(source)
 
 /** Opens a file, pipe or device for reading until the scope closes. A failure to close is only reported. */
 export const openSource = (
   path: string,
 ): Effect.Effect<ByteSource, CantRead, FileSystem | Reporter | Scope.Scope> =>
-  Effect.map(openForReading(path), (next) => makeSource(path, next))
+  onFile("ByteChannel.openSource", path, openForReading(path, report))
 
 /** The whole of a file, pipe or device, within the limits of {@link readAll}. */
 export const readFile = (
   path: string,
 ): Effect.Effect<Uint8Array, CantRead | MemoryOverflow, FileSystem | Reporter> =>
-  Effect.scoped(Effect.flatMap(openSource(path), readAll))
+  onFile(
+    "ByteChannel.readFile",
+    path,
+    Effect.scoped(Effect.flatMap(openForReading(path, report), readAll)),
+    (bytes) => bytes?.length,
+  )
 
 /**
  * Creates or replaces a file with what `write` sends to the sink. The change is atomic: if `write` fails or
@@ -118,10 +103,14 @@ export const readFile = (
 export const writeFile = <A, E, R>(
   path: string,
   write: (sink: ByteSink) => Effect.Effect<A, E, R>,
-): Effect.Effect<A, E | CantWrite | CantClose, R | FileSystem> => overwrite(path, write)
+): Effect.Effect<A, E | CantWrite | CantClose, R | FileSystem> =>
+  countingWrites("ByteChannel.writeFile", path, (counted) => overwrite(path, (sink) => write(counted(sink))))
 
 /** Adds what `write` sends to the sink to the end of a file, which is created if need be. */
 export const appendFile = <A, E, R>(
   path: string,
   write: (sink: ByteSink) => Effect.Effect<A, E, R>,
-): Effect.Effect<A, E | CantWrite | CantClose, R | FileSystem> => writeInPlace(path, "a", write)
+): Effect.Effect<A, E | CantWrite | CantClose, R | FileSystem> =>
+  countingWrites("ByteChannel.appendFile", path, (counted) =>
+    writeInPlace(path, "a", (sink) => write(counted(sink))),
+  )

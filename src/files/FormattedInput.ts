@@ -6,15 +6,17 @@
 import * as Effect from "effect/Effect"
 import { LINE_FEED } from "../data/ascii.js"
 import { currentTable } from "../data/characterTable.js"
-import { linesOfBytes } from "../data/lines.js"
+import { splitting } from "../data/lines.js"
 import { join, type Pair, type Tree, unit } from "../tree/Tree.js"
 import { buildTree } from "../data/treeReader.js"
 import type { InvalidRawFileFormat, MemoryOverflow } from "../services/Errors.js"
 import { reservePairs } from "../services/Limits.js"
+import { sliced } from "../services/slicing.js"
 import type { Version } from "../services/Version.js"
-import { type ByteSource, fromBytes, readAll } from "./ByteChannel.js"
-import { recognize } from "./dataFile.js"
-import { receivedList } from "./RawFile.js"
+import { type ByteSource, readAll } from "./ByteChannel.js"
+import { recognizing } from "./dataFile.js"
+import { rawTreeIn } from "./rawContents.js"
+import { onFile } from "./spans.js"
 
 /** A file whose format has been found. Text stays as bytes, which cost far less than {@link linesOf} them. */
 export type Parsed =
@@ -30,10 +32,11 @@ export type Parsed =
 export const parse = (bytes: Uint8Array): Effect.Effect<Parsed, MemoryOverflow, Version> =>
   Effect.gen(function* () {
     const table = yield* currentTable
-    const file = recognize(bytes)
+    const file = yield* sliced(() => recognizing(bytes))
     if (file === undefined) return { _tag: "Text", bytes }
     yield* reservePairs(file.preambleSize)
-    const preamble = linesOfBytes(joinLines(file.preamble, file.preambleSize), table) ?? unit
+    const preambleText = joinLines(file.preamble, file.preambleSize)
+    const preamble = (yield* sliced(() => splitting(preambleText, table))) ?? unit
     return { _tag: "Data", preamble, contents: yield* buildTree(file.decoder) }
   })
 
@@ -51,7 +54,7 @@ const joinLines = (lines: Iterable<Uint8Array>, maxSize: number): Uint8Array => 
 export const linesOf = (bytes: Uint8Array): Effect.Effect<Tree, MemoryOverflow, Version> =>
   Effect.zipRight(
     reservePairs(bytes.length),
-    Effect.map(currentTable, (table) => linesOfBytes(bytes, table)),
+    Effect.flatMap(currentTable, (table) => sliced(() => splitting(bytes, table))),
   )
 
 /**
@@ -61,9 +64,26 @@ export const linesOf = (bytes: Uint8Array): Effect.Effect<Tree, MemoryOverflow, 
 export const preambleAndContents = <E>(
   source: ByteSource<E>,
 ): Effect.Effect<Pair, E | MemoryOverflow, Version> =>
-  Effect.gen(function* () {
-    const file = yield* parse(yield* readAll(source))
-    return file._tag === "Data" ? join(file.preamble, file.contents) : join(null, yield* linesOf(file.bytes))
+  withBytesOf("FormattedInput.preambleAndContents", source, (bytes) =>
+    Effect.flatMap(parse(bytes), (file) =>
+      file._tag === "Data"
+        ? Effect.succeed(join(file.preamble, file.contents))
+        : Effect.map(linesOf(bytes), (lines) => join(null, lines)),
+    ),
+  )
+
+const withBytesOf = <A, E, E1>(
+  span: string,
+  source: ByteSource<E>,
+  use: (bytes: Uint8Array) => Effect.Effect<A, E1, Version>,
+): Effect.Effect<A, E | E1 | MemoryOverflow, Version> =>
+  Effect.suspend(() => {
+    let size: number | undefined
+    const loading = Effect.flatMap(readAll(source), (bytes) => {
+      size = bytes.length
+      return use(bytes)
+    })
+    return onFile(span, source.name, loading, () => size)
   })
 
 /** Reads a file as lines of text, even if it could be data. */
@@ -85,10 +105,7 @@ export function load<E>(
   source: ByteSource<E>,
   format: "text" | "raw",
 ): Effect.Effect<Tree, E | InvalidRawFileFormat | MemoryOverflow, Version> {
-  return Effect.gen(function* () {
-    const bytes = yield* readAll(source)
-    if (format === "text") return yield* linesOf(bytes)
-    const file = recognize(bytes)
-    return yield* file === undefined ? receivedList(fromBytes(bytes, source.name)) : buildTree(file.decoder)
-  })
+  return withBytesOf("FormattedInput.load", source, (bytes) =>
+    format === "text" ? linesOf(bytes) : rawTreeIn(source.name, bytes),
+  )
 }

@@ -1,13 +1,13 @@
 /**
  * Writing text files and data files. What cannot be written, or is beyond the limits, is refused before any
- * of it is. An i/o error is not fatal: it is reported, and shows in the result.
+ * of it is. The forms with C's names report an i/o error and go on, and the others fail with it.
  */
 import { FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as Option from "effect/Option"
-import { bytesOfList } from "../data/characters.js"
 import { currentTable } from "../data/characterTable.js"
+import { spelling } from "../data/strings.js"
 import { type Pair, toArray, type Tree } from "../tree/Tree.js"
 import {
   type CantClose,
@@ -19,12 +19,14 @@ import {
 import type { ProgramName } from "../services/ProgramName.js"
 import { report, type Reporter } from "../services/Reporter.js"
 import { Stdio } from "../services/Stdio.js"
+import { runTask } from "../services/tasks.js"
 import type { Version } from "../services/Version.js"
 import { appendFile, type ByteSink, writeFile } from "./ByteChannel.js"
 import { type Dialogue, makeDialogue } from "./questions.js"
 import { encodeFile, type EncodingError } from "./encoding.js"
 import { type PathError, pathName, rootDirectoryPrefix } from "./FileName.js"
-import { nonFatal, type Sent, writeChunks, writeEncoded } from "./sending.js"
+import { exclusively, nonFatal, type Sent, writeEncoded } from "./sending.js"
+import { onFile } from "./spans.js"
 
 export type { EncodingError } from "./encoding.js"
 export type { Sent } from "./sending.js"
@@ -36,10 +38,20 @@ export interface OutputOptions {
 }
 
 /**
- * Writes a file to a sink, which stays open. With a nil preamble the contents are lines of text. Otherwise they
- * are any tree, and the preamble is a list of strings, or `Tree.unit` for none. Each of its lines gets a hash
- * unless it follows a backslash, and if the first begins with `!` a named file is marked executable.
+ * Writes a file to a sink, which stays open, and fails as the sink does. With a nil preamble the contents are lines
+ * of text. Otherwise they are any tree, and the preamble is a list of strings, or `Tree.unit` for none. Each of its
+ * lines gets a hash unless it follows a backslash, and if the first begins with `!` a named file is marked executable.
  */
+export const write = <E>(
+  sink: ByteSink<E>,
+  preamble: Tree,
+  contents: Tree,
+): Effect.Effect<void, E | EncodingError, Version> =>
+  Effect.flatMap(encodeFile(preamble, contents), (file) => writeEncoded(SPAN, sink, file))
+
+const SPAN = "FormattedOutput.write"
+
+/** {@link write} as in C, where `CantWrite` is not fatal: it is reported, and is the result. */
 export const output = <E>(
   sink: ByteSink<E>,
   preamble: Tree,
@@ -47,22 +59,32 @@ export const output = <E>(
   { trace = false }: OutputOptions = {},
 ): Effect.Effect<Sent, Exclude<E, CantWrite> | EncodingError, Version | Stdio | Reporter> =>
   Effect.gen(function* () {
-    const file = yield* encodeFile(preamble, contents)
-    const sent = yield* nonFatal<E>(writeEncoded(sink, file))
+    const sent = yield* nonFatal(write(sink, preamble, contents))
     if (!trace || preamble !== null) return sent
     // Afterwards, so that a failure of the echo does not cost the file.
-    const { chunks } = yield* encodeFile(preamble, contents)
-    const echoed = yield* nonFatal<never>(writeChunks((yield* Stdio).stdout, chunks))
-    return Either.andThen(sent, echoed)
+    return Either.andThen(sent, yield* nonFatal(write((yield* Stdio).stdout, preamble, contents)))
   })
 
 /** Writes a list of characters to standard output. */
-export const putBytes = (bytes: Tree): Effect.Effect<Sent, InvalidTextFormat, Version | Stdio | Reporter> =>
+export const writeBytes = (
+  bytes: Tree,
+): Effect.Effect<void, InvalidTextFormat | CantWrite, Version | Stdio> =>
   Effect.gen(function* () {
-    const codes = bytesOfList(bytes, yield* currentTable)
+    const table = yield* currentTable
+    const codes = yield* runTask(() => spelling(bytes, table))
     if ("index" in codes) return yield* new InvalidTextFormat({ ...codes, code: 2 })
-    return yield* nonFatal<never>((yield* Stdio).stdout.write(codes))
+    const { stdout } = yield* Stdio
+    yield* onFile(
+      "FormattedOutput.writeBytes",
+      stdout.name,
+      exclusively(stdout, stdout.write(codes)),
+      () => codes.length,
+    )
   })
+
+/** {@link writeBytes} as in C, where `CantWrite` is not fatal: it is reported, and is the result. */
+export const putBytes = (bytes: Tree): Effect.Effect<Sent, InvalidTextFormat, Version | Stdio | Reporter> =>
+  nonFatal(writeBytes(bytes))
 
 /** The options of {@link outputAsDirected}. */
 export interface DirectedOptions {
@@ -148,9 +170,10 @@ const outputNamed = (
     const encoded = yield* encodeFile(file.head, file.tail)
     const announce = asking || verbose ? dialogue.tell(notice) : Effect.void
     const written = yield* Effect.either(
-      mode.open(name, (sink) => Effect.zipRight(announce, writeEncoded(sink, encoded))),
+      mode.open(name, (sink) => Effect.zipRight(announce, writeEncoded(SPAN, sink, encoded))),
     )
     if (Either.isRight(written)) return { path, status: mode.status }
+    if (written.left._tag === "MemoryOverflow") return yield* written.left
     yield* report(written.left)
     return { path, status: "failed", error: written.left }
   })

@@ -5,11 +5,12 @@ import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Chunk from "effect/Chunk"
 import * as Stream from "effect/Stream"
+import { encodeTree } from "../data/encoder.js"
 import type { Tree } from "../tree/Tree.js"
 import type { InvalidRawFileFormat, MemoryOverflow } from "../services/Errors.js"
 import { concat } from "../services/bytes.js"
+import { giveWay } from "../services/tasks.js"
 import { type ByteSource, makeSource } from "./ByteChannel.js"
-import { encodeTree } from "./encoding.js"
 import { scan, treeIn } from "./receiving.js"
 
 /** The trees in a source, each as soon as its last character has come. The source may end only between trees. */
@@ -17,7 +18,7 @@ export const fromSource = <E>(
   source: ByteSource<E>,
 ): Stream.Stream<Tree, E | InvalidRawFileFormat | MemoryOverflow> =>
   Stream.unfoldEffect(source, () =>
-    Effect.flatMap(scan(source), (reader) =>
+    scan(source, (reader) =>
       reader.wantsMore && !reader.decoder.started
         ? Effect.succeedNone
         : Effect.map(treeIn(source.name, reader), (tree) => Option.some([tree, source] as const)),
@@ -44,10 +45,14 @@ export const decode = <E, R>(
     }),
   )
 
-/** The bytes of each tree in turn, as `RawFile.sendList` writes them. */
+/** The bytes of each tree in turn, as `RawFile.write` writes them. */
 export const encode = <E, R>(
   trees: Stream.Stream<Tree, E, R>,
 ): Stream.Stream<Uint8Array, E | MemoryOverflow, R> =>
   Stream.flatMap(trees, (tree) =>
-    Stream.unwrap(Effect.map(encodeTree(tree), (chunks) => Stream.fromIteratorSucceed(chunks, 1))),
+    Stream.unwrap(
+      Effect.map(encodeTree(tree), ({ chunks }) =>
+        Stream.tap(Stream.fromIteratorSucceed(chunks, 1), () => giveWay),
+      ),
+    ),
   )

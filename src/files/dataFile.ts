@@ -5,8 +5,9 @@
  */
 import { BACKSLASH, HASH, isBlank, LINE_FEED, RETURN } from "../data/ascii.js"
 import { Decoder, isData } from "../data/concreteSyntax.js"
-import { BYTE_ORDER_MARK } from "../data/treeReader.js"
+import { BYTE_ORDER_MARK, SCAN_STRIDE } from "../data/treeReader.js"
 import { toBytes } from "../services/bytes.js"
+import type { Work } from "../tree/work.js"
 
 export interface DataFile {
   /** The lines of the preamble, less the hashes that begin them. */
@@ -18,21 +19,21 @@ export interface DataFile {
 }
 
 /** The parts of a data file, or undefined for text. Text is nearly always known by its first line. */
-export const recognize = (bytes: Uint8Array): DataFile | undefined => {
+export function* recognizing(bytes: Uint8Array): Work<DataFile | undefined> {
   const plain = withoutEncoding(bytes)
   const firstBreak = plain.indexOf(LINE_FEED)
   const lineBreak = firstBreak < 0 ? RETURN : LINE_FEED
   const asItStands = () => split(bytes, LINE_FEED, () => false)
-  const repaired = (isPadding: (byte: number) => boolean) => {
-    const file = split(plain, lineBreak, isPadding)
+  function* repaired(isPadding: (byte: number) => boolean) {
+    const file = yield* split(plain, lineBreak, isPadding)
     // Many a short word spells a tree by chance, but few with zeros after it.
     return file?.decoder.paddedWithZeros ? file : undefined
   }
   // With no last line break, a CRLF file can pass as it stands, but with returns left in its preamble.
   const crLfFirst = plain[firstBreak - 1] === RETURN && plain[plain.lastIndexOf(LINE_FEED) - 1] === RETURN
   return crLfFirst
-    ? (repaired(isReturn) ?? asItStands() ?? repaired(isBlank))
-    : (asItStands() ?? repaired(isReturn) ?? repaired(isBlank))
+    ? ((yield* repaired(isReturn)) ?? (yield* asItStands()) ?? (yield* repaired(isBlank)))
+    : ((yield* asItStands()) ?? (yield* repaired(isReturn)) ?? (yield* repaired(isBlank)))
 }
 
 const isReturn = (byte: number): boolean => byte === RETURN
@@ -56,19 +57,24 @@ const withoutEncoding = (bytes: Uint8Array): Uint8Array => {
 const LARGEST_UTF16 = 2 ** 28
 
 /** Reads by the manual's rules, once each line has lost the padding at its end. */
-const split = (
+function* split(
   bytes: Uint8Array,
   lineBreak: number,
   isPadding: (byte: number) => boolean,
-): DataFile | undefined => {
+): Work<DataFile | undefined> {
   const lines = new Lines(bytes, lineBreak, isPadding)
   const decoder = new Decoder()
   let preambleSize = 0
+  let pausedAt = 0
   while (lines.advance()) {
     const { start, end } = lines
     if (lines.inPreamble) preambleSize = end + 1
-    else if (end > start) {
-      if (!isAllData(bytes, start, end) || decoder.push(bytes.subarray(start, end)) < end - start)
+    for (let from = start; from <= end; from += SCAN_STRIDE) {
+      if (from - pausedAt >= SCAN_STRIDE) {
+        pausedAt = from
+        yield
+      }
+      if (!lines.inPreamble && !feed(decoder, bytes, from, Math.min(from + SCAN_STRIDE, end)))
         return undefined
     }
   }
@@ -111,7 +117,8 @@ class Lines {
   }
 }
 
-const isAllData = (bytes: Uint8Array, start: number, end: number): boolean => {
+/** Gives a decoder some bytes, and says whether all of them were part of its tree. */
+const feed = (decoder: Decoder, bytes: Uint8Array, start: number, end: number): boolean => {
   for (let at = start; at < end; at++) if (!isData(bytes[at]!)) return false
-  return true
+  return decoder.push(bytes.subarray(start, end)) === end - start
 }

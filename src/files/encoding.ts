@@ -6,12 +6,13 @@ import * as Effect from "effect/Effect"
 import { BACKSLASH, EXCLAMATION, HASH, LINE_FEED } from "../data/ascii.js"
 import { bytesOfList, type CharacterTable } from "../data/characters.js"
 import { currentTable } from "../data/characterTable.js"
-import { encode, encodingCost } from "../data/encoder.js"
-import { chunksOfLines, measureLines } from "../data/lines.js"
-import { locate } from "../tree/pair.js"
+import { encodeTree, reserveOutput } from "../data/encoder.js"
+import { chunksOfLines, measuring } from "../data/lines.js"
+import { locating } from "../data/packedForm.js"
 import { length, type Pair, type Tree, unit } from "../tree/Tree.js"
-import { InvalidOutputPreambleFormat, InvalidTextFormat, MemoryOverflow } from "../services/Errors.js"
+import { InvalidOutputPreambleFormat, InvalidTextFormat, type MemoryOverflow } from "../services/Errors.js"
 import { Limits, reserveBytes } from "../services/Limits.js"
+import { allocating, sliced } from "../services/slicing.js"
 import type { Version } from "../services/Version.js"
 
 /** The ways in which a preamble and contents can fail to be a file. */
@@ -19,27 +20,9 @@ export type EncodingError = InvalidOutputPreambleFormat | InvalidTextFormat | Me
 
 export interface EncodedFile {
   /** To be gone through once. */
-  readonly chunks: Iterable<Uint8Array>
-  readonly isScript: boolean
+  readonly chunks: Iterator<Uint8Array>
+  readonly isScript?: boolean
 }
-
-const reserveOutput = (size: number): Effect.Effect<void, MemoryOverflow> =>
-  Effect.flatMap(Limits, ({ outputSize }) =>
-    size <= outputSize ? Effect.void : Effect.fail(new MemoryOverflow({ limit: "outputSize" })),
-  )
-
-/** A tree in the concrete syntax, if it fits in the limits after `written` other bytes. */
-export const encodeTree = (
-  tree: Tree,
-  written = 0,
-): Effect.Effect<IterableIterator<Uint8Array>, MemoryOverflow> =>
-  Effect.gen(function* () {
-    const packed = locate(tree)
-    const { size, memory } = encodingCost(packed)
-    yield* reserveOutput(written + size)
-    yield* reserveBytes(memory)
-    return encode(packed)
-  })
 
 /** A text file if the preamble is nil, and otherwise a data file. */
 export const encodeFile = (
@@ -48,10 +31,10 @@ export const encodeFile = (
 ): Effect.Effect<EncodedFile, EncodingError, Version> =>
   Effect.gen(function* () {
     const table = yield* currentTable
-    if (preamble === null) return { chunks: yield* encodeText(contents, table), isScript: false }
+    if (preamble === null) return { chunks: yield* encodeText(contents, table) }
     const comments = preamble === unit ? new Uint8Array() : yield* encodePreamble(preamble, table)
     const data = yield* encodeTree(contents, comments.length)
-    return { chunks: prepend(comments, data), isScript: comments[1] === EXCLAMATION }
+    return { chunks: prepend(comments, data.chunks), isScript: comments[1] === EXCLAMATION }
   })
 
 function* prepend(first: Uint8Array, rest: Iterable<Uint8Array>): Generator<Uint8Array, void> {
@@ -59,13 +42,18 @@ function* prepend(first: Uint8Array, rest: Iterable<Uint8Array>): Generator<Uint
   yield* rest
 }
 
+const measure = (lines: Tree, table: CharacterTable, limit: number) =>
+  sliced(function* () {
+    const packed = yield* locating(lines)
+    return { packed, size: yield* measuring(packed, table, limit) }
+  })
+
 const encodeText = (
   lines: Tree,
   table: CharacterTable,
-): Effect.Effect<Iterable<Uint8Array>, InvalidTextFormat | MemoryOverflow> =>
+): Effect.Effect<Iterator<Uint8Array>, InvalidTextFormat | MemoryOverflow> =>
   Effect.gen(function* () {
-    const packed = locate(lines)
-    const size = measureLines(packed, table, (yield* Limits).outputSize)
+    const { packed, size } = yield* measure(lines, table, (yield* Limits).outputSize)
     if (typeof size !== "number") return yield* new InvalidTextFormat({ ...size, code: 3 })
     yield* reserveOutput(size)
     return chunksOfLines(packed, table, size)
@@ -77,12 +65,12 @@ const encodePreamble = (
 ): Effect.Effect<Uint8Array, InvalidOutputPreambleFormat | MemoryOverflow> =>
   Effect.gen(function* () {
     const { memory, outputSize } = yield* Limits
-    const size = measureLines(locate(preamble), table, Math.min(memory, outputSize))
+    const { size } = yield* measure(preamble, table, Math.min(memory, outputSize))
     if (typeof size !== "number") return yield* new InvalidOutputPreambleFormat({ line: size.line })
     yield* reserveOutput(size)
     yield* reserveBytes(size)
     // Room for a hash on each line, and a line break after the last.
-    const comments = new Uint8Array(size + length(preamble) + 1)
+    const comments = yield* allocating(() => new Uint8Array(size + length(preamble) + 1))
     let at = 0
     let continued = false
     for (let rest: Tree = preamble, line = 0; rest !== null; rest = rest.tail, line++) {

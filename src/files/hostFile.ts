@@ -6,8 +6,9 @@ import * as Exit from "effect/Exit"
 import * as Option from "effect/Option"
 import * as Predicate from "effect/Predicate"
 import * as Scope from "effect/Scope"
+import type { ByteSource } from "../services/channels.js"
 import { CantClose, CantRead } from "../services/Errors.js"
-import { report, type Reporter } from "../services/Reporter.js"
+import { queuedSource } from "../services/queuedSource.js"
 
 const codeOfReason: Partial<Record<SystemErrorReason, string>> = {
   AlreadyExists: "EEXIST",
@@ -39,28 +40,36 @@ export const closeFile = (scope: Scope.CloseableScope, filename: string): Effect
 const SMALLEST_READ = 1 << 16
 const LARGEST_READ = 1 << 24
 
-/** Opens a file until the scope closes, and gives the effect that reads its next chunk. */
-export const openForReading = (
+/** Opens a file until the scope closes. */
+export const openForReading = <R>(
   path: string,
-): Effect.Effect<
-  Effect.Effect<Option.Option<Uint8Array>, CantRead>,
-  CantRead,
-  FileSystem | Reporter | Scope.Scope
-> =>
+  onFailedClose: (error: CantClose) => Effect.Effect<void, never, R>,
+): Effect.Effect<ByteSource, CantRead, FileSystem | Scope.Scope | R> =>
   Effect.gen(function* () {
     const fs = yield* FileSystem
     const cantRead = Effect.mapError(
       (error: PlatformError) => new CantRead({ filename: path, reason: reasonOf(error) }),
     )
     const scope = yield* Effect.acquireRelease(Scope.make(), (scope) =>
-      Effect.catchAll(closeFile(scope, path), report),
+      Effect.catchAll(closeFile(scope, path), onFailedClose),
     )
     // Opening a pipe waits for its other end, and an interruption should not.
     const file = yield* cantRead(Effect.disconnect(Scope.extend(fs.open(path), scope)))
     const info = yield* cantRead(file.stat)
     if (info.type === "Directory") return yield* new CantRead({ filename: path, reason: "EISDIR" })
-    return cantRead(info.type === "File" ? regularChunks(file, Number(info.size)) : pipeChunks(file))
+    return sourceOf(
+      path,
+      cantRead(info.type === "File" ? regularChunks(file, Number(info.size)) : pipeChunks(file)),
+    )
   })
+
+/** The system cannot take a read back, so one whose caller is interrupted goes on, and serves the next caller. */
+const sourceOf = (name: string, next: Effect.Effect<Option.Option<Uint8Array>, CantRead>): ByteSource =>
+  queuedSource(name, ({ isEmpty, add }) =>
+    Effect.suspend(() =>
+      isEmpty() ? Effect.map(next, (chunk) => Option.isSome(Option.map(chunk, add))) : Effect.succeed(true),
+    ).pipe(Effect.uninterruptible, Effect.unsafeMakeSemaphore(1).withPermits(1), Effect.disconnect),
+  )
 
 const readUpTo = (file: File, size: number): Effect.Effect<Option.Option<Uint8Array>, PlatformError> =>
   Effect.suspend(() => {

@@ -26,10 +26,18 @@ const withFileScope = <A, E, R>(
     (scope) => Effect.ignore(closeFile(scope, filename)),
   )
 
+/**
+ * The system cannot take a write back, and one that was abandoned would leave the next at the wrong place. So an
+ * interruption waits for it, unless its pipe or device may never take it.
+ */
+const toItsEnd = <E>(writing: Effect.Effect<void, E>, mayBlock: boolean) =>
+  mayBlock ? Effect.disconnect(Effect.uninterruptible(writing)) : Effect.uninterruptible(writing)
+
 /** A sink for the file that is open at `location`, and that the user knows as `name`. */
-const sinkOf = (fs: FileSystem, file: File, name: string, location: string): ByteSink => ({
+const sinkOf = (fs: FileSystem, file: File, name: string, location: string, mayBlock = false): ByteSink => ({
   name,
-  write: (bytes) => (bytes.length === 0 ? Effect.void : cantWrite(name)(file.writeAll(bytes))),
+  write: (bytes) =>
+    bytes.length === 0 ? Effect.void : cantWrite(name)(toItsEnd(file.writeAll(bytes), mayBlock)),
   // The owner, and whoever may read a script, may run it. Some file systems have no such thing.
   markExecutable: Effect.ignore(
     Effect.flatMap(file.stat, ({ type, mode }) =>
@@ -51,7 +59,8 @@ export const writeInPlace = <A, E, R>(
         path,
         true,
       )(Effect.disconnect(Scope.extend(fs.open(path, { flag }), scope)))
-      return yield* write(sinkOf(fs, file, path, path))
+      const { type } = yield* cantWrite(path)(file.stat)
+      return yield* write(sinkOf(fs, file, path, path, type !== "File"))
     }),
   )
 

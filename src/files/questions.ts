@@ -9,6 +9,7 @@ import type { CantRead } from "../services/Errors.js"
 import { type ProgramName, programName } from "../services/ProgramName.js"
 import { report, type Reporter } from "../services/Reporter.js"
 import { Stdio } from "../services/Stdio.js"
+import { reading } from "./receiving.js"
 import { nonFatal, type Sent } from "./sending.js"
 
 export interface Dialogue {
@@ -25,7 +26,7 @@ export const makeDialogue: Effect.Effect<Dialogue, never, Stdio | ProgramName> =
   const name = yield* programName
   let sent: Sent = Either.void
   const say = Effect.fnUntraced(function* (text: string) {
-    if (Either.isRight(sent)) sent = yield* nonFatal<never>(stdout.write(toBytes(`${name}: ${text}`)))
+    if (Either.isRight(sent)) sent = yield* nonFatal(stdout.write(toBytes(`${name}: ${text}`)))
   })
   return {
     tell: (notice) => say(`${notice}\n`),
@@ -43,12 +44,16 @@ export const makeDialogue: Effect.Effect<Dialogue, never, Stdio | ProgramName> =
 
 /** Reads one line and no more, and gives its first byte, or undefined at the end of the input. */
 const firstOfLine = (source: ByteSource): Effect.Effect<number | undefined, CantRead> =>
-  Effect.gen(function* () {
-    let first: number | undefined
-    for (let chunk = yield* source.read; Option.isSome(chunk); chunk = yield* source.read) {
-      first ??= chunk.value[0]
-      const end = chunk.value.indexOf(LINE_FEED)
-      if (end >= 0) return yield* Effect.as(source.unread(chunk.value.subarray(end + 1)), first)
-    }
-    return first
-  })
+  reading(source, ({ next, leave }) =>
+    Effect.gen(function* () {
+      let first: number | undefined
+      for (let chunk = yield* next; Option.isSome(chunk); chunk = yield* next) {
+        first ??= chunk.value[0]
+        const end = chunk.value.indexOf(LINE_FEED)
+        if (end < 0) continue
+        leave(chunk.value.subarray(end + 1))
+        break
+      }
+      return first
+    }),
+  )

@@ -19,7 +19,7 @@ export const map: {
   Stream.unwrap(Effect.map(load(program), (apply) => Stream.mapEffect(trees, apply))),
 )
 
-/** Applies a program from strings to strings to each line of a stream as it comes. */
+/** Applies a program from strings to strings to each line of a stream as it comes. A result must be UTF-8. */
 export const mapLines: {
   (program: Tree): <E, R>(lines: Stream.Stream<string, E, R>) => Mapped<string, E | InvalidTextFormat, R>
   <E, R>(lines: Stream.Stream<string, E, R>, program: Tree): Mapped<string, E | InvalidTextFormat, R>

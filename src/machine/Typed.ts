@@ -8,7 +8,7 @@ import type { Codec } from "../data/Codec.js"
 import type { Tree } from "../tree/Tree.js"
 import type { MemoryOverflow, UncaughtException } from "../services/errors/machine.js"
 import type { Version } from "../services/Version.js"
-import { apply } from "./Machine.js"
+import * as Machine from "./Machine.js"
 
 /** What a program takes and gives. */
 export interface Signature<A, B, RA = never, RB = never> {
@@ -26,15 +26,34 @@ export interface Signature<A, B, RA = never, RB = never> {
  */
 export const make = <A, B, RA, RB>(
   program: Tree,
+  signature: Signature<A, B, RA, RB>,
+): ((argument: A) => Effect.Effect<B, Failure, Version | RA | RB>) =>
+  typed((argument) => Machine.apply(program, argument), signature)
+
+/**
+ * {@link make} over `Machine.load`, for a program that is applied many times. It is taken in once and stays warm,
+ * and it keeps the version, limits and libraries that are in force now. Its calls run concurrently.
+ */
+export const load = <A, B, RA, RB>(
+  program: Tree,
+  signature: Signature<A, B, RA, RB>,
+): Effect.Effect<
+  (argument: A) => Effect.Effect<B, Failure, RA | RB>,
+  UncaughtException | MemoryOverflow,
+  Version
+> => Effect.map(Machine.load(program), (apply) => typed(apply, signature))
+
+type Failure = ParseError | UncaughtException | MemoryOverflow
+
+const typed = <A, B, RA, RB, R>(
+  apply: (argument: Tree) => Effect.Effect<Tree, Failure, R>,
   { input, output }: Signature<A, B, RA, RB>,
-): ((
-  argument: A,
-) => Effect.Effect<B, ParseError | UncaughtException | MemoryOverflow, Version | RA | RB>) => {
+): ((argument: A) => Effect.Effect<B, Failure, R | RA | RB>) => {
   const encode = Schema.encode(input)
   const decode = Schema.decode(output)
   return (argument) =>
     Effect.suspend(() => encode(argument)).pipe(
-      Effect.flatMap((tree) => apply(program, tree)),
+      Effect.flatMap(apply),
       Effect.flatMap((tree) => decode(tree)),
     )
 }

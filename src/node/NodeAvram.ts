@@ -7,7 +7,7 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Libraries from "../libraries/Libraries.js"
 import { Runner } from "../machine/library/longCall.js"
-import type { InvalidLimits, Reportable } from "../services/Errors.js"
+import type { InvalidLimits } from "../services/Errors.js"
 import { Limits } from "../services/Limits.js"
 import * as ProgramName from "../services/ProgramName.js"
 import * as Reporter from "../services/Reporter.js"
@@ -42,7 +42,7 @@ export const layerStdio: Layer.Layer<Stdio.Stdio> = Layer.sync(Stdio.Stdio, make
  * Everything that the library needs on Node: the real files and standard streams, today's version, the
  * name `avram`, and the built-in libraries.
  *
- * The memory limit follows Node's heap limit. The environment variable `AVRAM_LIMITS` changes any of the
+ * The memory limit follows Node's heap limit. `AVRAM_LIMITS`, which is read as a `Config`, changes any of the
  * limits, as in `memory=512M,recursionDepth=1000000`, and the layer fails if it cannot be understood.
  *
  * Virtual code is jailed: it can start programs only where `NodeInteraction.layer` is also provided.
@@ -64,11 +64,13 @@ const statusOf = (result: unknown): number =>
  *
  * - The exit status is the number that the program gives, or 0. A number that is not a status, from 0 to
  *   255, gives 1.
- * - An error is printed by `Reporter.run`, with no stack trace, and decides the status.
- * - SIGINT, SIGTERM and SIGHUP interrupt the program. Its finalizers run, and the status is 130, 143 or
- *   129. A second signal does not wait for them.
+ * - An error or a defect is printed by `Reporter.run`, and decides the status.
+ * - If a form such as `putBytes` finds that the reader of standard output has left, the status is 141, and a
+ *   program that goes on writing is interrupted.
+ * - SIGINT, SIGTERM and SIGHUP interrupt the program. Its finalizers run, and then the process dies of the
+ *   signal, which a shell shows as 130, 143 or 129. A second signal does not wait for them.
  */
-export const runMain = <E extends Reportable>(program: Effect.Effect<number | void, E, Services>): void =>
+export const runMain = <E>(program: Effect.Effect<number | void, E, Services>): void =>
   runToExit(
     Effect.suspend(() => {
       let given = 0

@@ -8,11 +8,13 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Option from "effect/Option"
 import * as Ref from "effect/Ref"
-import type { Reportable } from "./Errors.js"
 import { FatalError, FatalIoError, InternalError } from "./errors/fatal.js"
 import { InvalidRawFileFormat } from "./errors/files.js"
 import { CantWrite } from "./errors/io.js"
+import { UncaughtException } from "./errors/machine.js"
 import { ioMessage, strerror as explain } from "./errors/strerror.js"
+import { describe } from "./foreignErrors.js"
+import { OnClosedOutput, wasTold } from "./reporting.js"
 import { ProgramName } from "./ProgramName.js"
 import { names, Stdio } from "./Stdio.js"
 import { toBytes } from "./bytes.js"
@@ -85,34 +87,41 @@ export const internalError = (code: number): Effect.Effect<never, InternalError>
   Effect.fail(new InternalError({ code }))
 
 /** A reader that has seen enough, as in `avram … | head`, is not a fault to tell the user of. */
-const isClosedPipe = (failure: Reportable): boolean =>
+const isClosedPipe = (failure: unknown): boolean =>
   failure instanceof CantWrite && failure.reason === "EPIPE" && failure.filename === names.stdout
 
 /** The exit status for an error: 1, or 141 if standard output was closed, as a shell shows for SIGPIPE. */
-export const exitStatus = (failure: Reportable): number => (isClosedPipe(failure) ? 141 : 1)
+export const exitStatus = (failure: unknown): number => (isClosedPipe(failure) ? 141 : 1)
 
-/** Reports any of the library's errors as the C avram words it, and goes on. */
-export const report = (failure: Reportable): Effect.Effect<void, never, Reporter> =>
+/**
+ * Reports an error and goes on: one of the library's as the C avram words it, and any other by its message, or by
+ * its tag and fields if it has no message.
+ */
+export const report = (failure: unknown): Effect.Effect<void, never, Reporter> =>
   Effect.flatMap(Reporter, (reporter) => {
-    if (isClosedPipe(failure)) return Effect.void
-    if (failure._tag === "UncaughtException") return reporter.relay(failure.message)
+    if (isClosedPipe(failure)) return Effect.flatten(OnClosedOutput)
+    if (failure instanceof UncaughtException) return reporter.relay(failure.message)
     if (failure instanceof InvalidRawFileFormat) return reporter.warn(`${failure.message}; ${failure.detail}`)
-    return reporter.warn(failure.message)
+    return reporter.warn(failure instanceof FatalError ? failure.message : describe(failure))
   })
 
 /**
- * The outermost runner: gives the exit status of a program, after reporting its error if it fails.
- * Success is status 0. A defect is reported as an internal error, and interruption passes through.
+ * The outermost runner: gives the exit status of a program, after reporting its error if it fails and the user has
+ * not been told of that already. Success is status 0. A defect is reported with its stack, and interruption passes
+ * through.
  */
-export const run = <A, E extends Reportable, R>(
-  program: Effect.Effect<A, E, R>,
-): Effect.Effect<number, never, R | Reporter> =>
+export const run = <A, E, R>(program: Effect.Effect<A, E, R>): Effect.Effect<number, never, R | Reporter> =>
   Effect.matchCauseEffect(program, {
     onSuccess: () => Effect.succeed(0),
     onFailure: (cause) => {
-      const [failure] = Cause.failures(cause)
-      if (failure !== undefined) return Effect.as(report(failure), exitStatus(failure))
       if (Cause.isInterruptedOnly(cause)) return Effect.interrupt
-      return Effect.as(warning(`virtual machine internal error; ${String(Cause.squash(cause))}`), 1)
+      const failure = Cause.failureOption(cause)
+      const defects = Cause.keepDefects(cause)
+      return Effect.gen(function* () {
+        if (Option.isSome(failure) && !wasTold(failure.value) && !isClosedPipe(failure.value))
+          yield* report(failure.value)
+        if (Option.isNone(defects)) return exitStatus(Option.getOrUndefined(failure))
+        return yield* Effect.as(warning(Cause.pretty(defects.value, { renderErrorCause: true })), 1)
+      })
     },
   })

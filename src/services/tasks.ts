@@ -90,3 +90,8 @@ export const runTask = <A, E = never>(start: () => Task<A, E>, pace: Pace = {}):
       Effect.sync(() => closable.return(undefined)),
     )
   })
+
+/** Waits for a later turn of the event loop if this one has had its share, and otherwise goes straight on. */
+export const giveWay: Effect.Effect<void> = runTask(function* () {
+  yield
+})

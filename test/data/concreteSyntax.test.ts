@@ -1,8 +1,9 @@
 import { describe, expect, it } from "@effect/vitest"
 import * as fc from "effect/FastCheck"
 import { Decoder } from "../../src/data/concreteSyntax.js"
-import { encodingCost } from "../../src/data/encoder.js"
-import { pack } from "../../src/tree/pair.js"
+import { encodeTree } from "../../src/data/encoder.js"
+import { complete } from "../../src/tree/work.js"
+import { run } from "../support/host.js"
 import * as Tree from "../../src/tree/Tree.js"
 import { toBytes } from "../../src/services/bytes.js"
 import { anyCuts, anyTree, cut, doubled, raw, repeated, seeded } from "../support/trees.js"
@@ -22,7 +23,7 @@ const plainEncoding = (tree: Tree.Tree): string => {
 const decoded = (...chunks: Array<string | Uint8Array>) => {
   const decoder = new Decoder()
   const used = chunks.reduce((sum, chunk) => sum + decoder.push(toBytes(chunk)), 0)
-  return { decoder, used, tree: decoder.status === "complete" ? decoder.finish() : undefined }
+  return { decoder, used, tree: decoder.status === "complete" ? complete(decoder.build()) : undefined }
 }
 
 describe("the concrete syntax", () => {
@@ -31,7 +32,7 @@ describe("the concrete syntax", () => {
     [anyTree],
     ([tree]) => {
       expect(raw(tree)).toBe(plainEncoding(tree))
-      expect(encodingCost(pack(tree)).size).toBe(raw(tree).length)
+      expect(run(encodeTree(tree)).size).toBe(raw(tree).length)
     },
     seeded,
   )
@@ -39,7 +40,7 @@ describe("the concrete syntax", () => {
   it("is right at each length around a full line", () => {
     for (let length = 228; length < 242; length++) {
       const list = repeated(null, length)
-      expect([raw(list), encodingCost(pack(list)).size]).toEqual([
+      expect([raw(list), run(encodeTree(list)).size]).toEqual([
         plainEncoding(list),
         plainEncoding(list).length,
       ])

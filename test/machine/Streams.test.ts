@@ -24,3 +24,10 @@ it.effect("map gives the results before an exception, and then the exception", (
     expect([...(yield* Stream.runCollect(results))]).toEqual([null, "invalid deconstruction"])
   }).pipe(Effect.provide(Version.layer)),
 )
+
+it.effect("mapLines fails for a result that is not UTF-8", () =>
+  Effect.gen(function* () {
+    const lines = Streams.mapLines(Stream.make("café"), Code.reverse)
+    expect(yield* Effect.flip(Stream.runDrain(lines))).toMatchObject({ _tag: "InvalidTextFormat", index: 0 })
+  }).pipe(Effect.provide(Version.layer)),
+)

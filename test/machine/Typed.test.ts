@@ -1,9 +1,11 @@
-import { expect, expectTypeOf, layer } from "@effect/vitest"
+import { expect, expectTypeOf, it, layer } from "@effect/vitest"
+import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
 import type { ParseError } from "effect/ParseResult"
 import * as Codec from "../../src/data/Codec.js"
 import * as Libraries from "../../src/libraries/Libraries.js"
 import * as Code from "../../src/code/Code.js"
+import * as Library from "../../src/machine/Library.js"
 import * as Typed from "../../src/machine/Typed.js"
 import type { MemoryOverflow, UncaughtException } from "../../src/services/Errors.js"
 import * as Version from "../../src/services/Version.js"
@@ -40,3 +42,22 @@ layer(Version.layer)("Typed.make", (it) => {
     }),
   )
 })
+
+it.effect("Typed.load keeps its services, and runs its calls concurrently", () =>
+  Effect.gen(function* () {
+    const second = yield* Deferred.make<void>()
+    // Zero waits for any other number to have been seen.
+    const meet = Library.effectful((number) =>
+      Effect.as(number === null ? second : Deferred.succeed(second, undefined), number),
+    )
+    const echo = yield* Typed.load(Code.library("test", "meet"), {
+      input: Codec.natural,
+      output: Codec.natural,
+    }).pipe(Effect.provide([Version.layer, Library.layer(Library.make("test", { meet }))]))
+    expect(yield* Effect.forEach([0, 5], echo, { concurrency: 2 })).toEqual([0, 5])
+    expect(yield* Effect.flip(echo(-1))).toMatchObject({ _tag: "ParseError" })
+    expectTypeOf(echo).toEqualTypeOf<
+      (argument: number) => Effect.Effect<number, ParseError | UncaughtException | MemoryOverflow>
+    >()
+  }),
+)

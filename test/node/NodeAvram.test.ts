@@ -70,14 +70,29 @@ describe("the standard streams", () => {
     expect(await ending).toMatchObject({ status: 0, stdout: "late" })
   })
 
+  it.each(["program copyFitfully <in", "cat in | program copyFitfully"])(
+    "lose nothing at any step of %s",
+    async (command) => {
+      const folder = testFolder()
+      const bytes = everyByte(600_000)
+      writeFileSync(join(folder, "in"), bytes)
+      expect(Buffer.from((await shell(command, folder)).stdout, "latin1").equals(bytes)).toBe(true)
+    },
+  )
+
   it("let an application end while its input stays open", async () => {
     const { child, ending } = run("embedded")
     child.stdin.write("some")
     expect(await ending).toMatchObject({ status: 0, stdout: "done" })
   })
 
-  it("end the run quietly when the reader leaves", async () => {
-    expect(await shell("(program flood; echo $? >&2) | head -c 1")).toMatchObject({ stderr: "141\n" })
+  it.each([
+    ["flood", "141\n"],
+    ["putBytesForEver", "avram: finalized\n141\n"],
+    ["putBytesUntilLost", "avram: wound up\n141\n"],
+    ["writeBytesAndRecover", "0\n"],
+  ])("end %s quietly when the reader leaves", async (name, stderr) => {
+    expect(await shell(`(program ${name}; echo $? >&2) | head -c 1`)).toMatchObject({ stderr })
   })
 
   it.runIf(existsSync("/dev/full"))("name a full disk", async () => {
@@ -108,10 +123,17 @@ describe("runMain", () => {
     })
   })
 
-  it("prints a defect in one line", async () => {
+  it("prints the tag and fields of an application's own error", async () => {
+    expect(await run("failInOwnWay").ending).toMatchObject({
+      status: 1,
+      stderr: "avram: NoSuchUser { id: 7 }\n",
+    })
+  })
+
+  it("prints a defect with its stack", async () => {
     const { status, stderr } = await run("die").ending
     expect(status).toBe(1)
-    expect(stderr).toMatch(/^avram: .*a bug\n$/)
+    expect(stderr).toMatch(/^avram: Error: a bug\n +at .*program\.cjs:\d+/)
   })
 
   it("prints a bad AVRAM_LIMITS in one line", async () => {
@@ -131,33 +153,56 @@ describe("runMain", () => {
   const finalized = "avram: ready\navram: finalized\n"
 
   it.each([
-    ["wait", "SIGINT", 130],
-    ["wait", "SIGTERM", 143],
-    ["wait", "SIGHUP", 129],
-    ["waitForInput", "SIGINT", 130],
-    ["waitForReader", "SIGINT", 130],
-  ] as const)("interrupts %s on %s, runs its finalizers and exits with %i", async (name, signal, status) => {
+    ["wait", "SIGINT"],
+    ["wait", "SIGTERM"],
+    ["wait", "SIGHUP"],
+    ["waitForInput", "SIGINT"],
+    ["waitForReader", "SIGINT"],
+  ] as const)("interrupts %s on %s, runs its finalizers and dies of the signal", async (name, signal) => {
     const { child, ending } = run(name)
     child.stdout.pause()
     await once(child.stderr, "data")
     child.kill(signal)
     await once(child, "exit")
     child.stdout.resume()
-    expect(await ending).toMatchObject({ status, stderr: finalized })
+    expect(await ending).toMatchObject({ signal, stderr: finalized })
   })
 
-  it("ends on a signal while output never has to wait", async () => {
+  it("ends a shell's loop on Ctrl-C", async () => {
+    const loop = 'for turn in 1 2; do "$0" "$1" wait; echo went on; done'
+    const { child, ending } = start("setsid", ["bash", "-c", loop, process.execPath, programs])
+    await once(child.stderr, "data")
+    process.kill(-child.pid!, "SIGINT")
+    child.stdout.once("data", () => process.kill(-child.pid!, "SIGKILL"))
+    expect(await ending).toMatchObject({ signal: "SIGINT", stdout: "", stderr: finalized })
+  })
+
+  it.runIf(existsSync("/proc/self/fdinfo"))(
+    "leaves a shared pipe blocking when it dies of a signal",
+    async () => {
+      const flags = "grep flags /proc/self/fdinfo/1"
+      const { stdout } = await shell(`{ ${flags}; program signalItself; ${flags}; } | cat`)
+      const [before, after] = stdout.split("\n")
+      expect([before, after]).toEqual([expect.stringContaining("flags"), before])
+    },
+  )
+
+  it.each([
+    ["floodUntilSignal", "/dev/null"],
+    ["putBytesUntilSignal", "/dev/null"],
+    ["failToWriteUntilSignal", "/dev/full"],
+  ])("ends %s on a signal, though output to %s never has to wait", async (name, device) => {
     const { child, ending } = start("sh", [
       "-c",
-      'exec "$@" >/dev/null',
+      `exec "$@" >${device}`,
       "sh",
       process.execPath,
       programs,
-      "floodUntilSignal",
+      name,
     ])
     await once(child.stderr, "data")
     child.kill("SIGINT")
-    expect(await ending).toMatchObject({ status: 130, stderr: finalized })
+    expect(await ending).toMatchObject({ signal: "SIGINT", stderr: finalized })
   })
 
   it("ends on a signal while a FIFO has no writer", async () => {
@@ -167,9 +212,7 @@ describe("runMain", () => {
     await once(child.stderr, "data")
     await setTimeout(50)
     child.kill("SIGTERM")
-    const { status, signal, stderr } = await ending
-    expect(signal ?? status).toBeOneOf(["SIGTERM", 143])
-    expect(stderr).toBe(finalized)
+    expect(await ending).toMatchObject({ signal: "SIGTERM", stderr: finalized })
   })
 
   it("does not wait for finalizers after a second signal", async () => {

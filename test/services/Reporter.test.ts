@@ -1,6 +1,8 @@
 import { describe, expect, expectTypeOf, it } from "@effect/vitest"
+import * as Data from "effect/Data"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
+import * as Schema from "effect/Schema"
 import * as Errors from "../../src/services/Errors.js"
 import { layerNamed, setProgramName } from "../../src/services/ProgramName.js"
 import * as Reporter from "../../src/services/Reporter.js"
@@ -8,10 +10,7 @@ import * as Testing from "../../src/testing/Testing.js"
 import type { ErrorOf } from "../support/trees.js"
 
 /** The exit status and standard error of a program. */
-const ending = (
-  program: Effect.Effect<unknown, Errors.Reportable, Testing.Services>,
-  options?: Testing.Options,
-) =>
+const ending = (program: Effect.Effect<unknown, unknown, Testing.Services>, options?: Testing.Options) =>
   Effect.runPromise(
     Effect.provide(Effect.all([Reporter.run(program), Testing.stderr]), Testing.layer(options)),
   )
@@ -85,11 +84,30 @@ describe("messages that end the program", () => {
     ])
   })
 
-  it("reports a defect without a stack trace", async () => {
-    expect(await ending(Effect.die(new RangeError("oops")))).toEqual([
-      1,
-      "avram: virtual machine internal error; RangeError: oops\n",
-    ])
+  it("reports a defect with its stack and its cause", async () => {
+    const [status, stderr] = await ending(Effect.die(new RangeError("oops", { cause: new Error("deeper") })))
+    expect(status).toBe(1)
+    expect(stderr).toMatch(/^avram: RangeError: oops\n +at .*Reporter\.test\.ts.*Error: deeper/s)
+  })
+
+  it("reports a finalizer's defect as well as the error", async () => {
+    const [, stderr] = await ending(Effect.ensuring(Reporter.error("first"), Effect.die(new Error("second"))))
+    expect(stderr).toMatch(/^avram: first\navram: Error: second\n/)
+  })
+
+  class Refused extends Data.TaggedError("Refused")<{ readonly [field: string]: unknown }> {}
+  class Late extends Schema.TaggedError<Late>()("Late", { days: Schema.Number }) {}
+
+  it.each<[string, unknown]>([
+    ['Refused { user: "ada", tries: 3, tags: ["a"] }', new Refused({ user: "ada", tries: 3n, tags: ["a"] })],
+    ["Refused { cause: no route }", new Refused({ cause: new Error("no route") })],
+    ["Refused", new Refused({})],
+    ["in its own words", new Refused({ message: "in its own words" })],
+    ["Late { days: 2 }", new Late({ days: 2 })],
+    ["Plain { at: 1 }", { _tag: "Plain", at: 1 }],
+    ["a string", "a string"],
+  ])("shows an application's own error as %s", async (shown, error) => {
+    expect(await ending(Effect.fail(error))).toEqual([1, `avram: ${shown}\n`])
   })
 
   it("lets interruption through", async () => {

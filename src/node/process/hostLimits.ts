@@ -1,5 +1,6 @@
 // The limits of a Node process: its heap, and what the user asks for in AVRAM_LIMITS.
 import { getHeapStatistics } from "node:v8"
+import * as Config from "effect/Config"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import { InvalidLimits } from "../../services/errors/limits.js"
@@ -39,6 +40,11 @@ export const parseLimits = (text: string): Either.Either<Partial<Limits.Settings
   return Either.right(changes)
 }
 
+const configured: Effect.Effect<string, InvalidLimits> = Effect.mapError(
+  Config.withDefault(Config.string("AVRAM_LIMITS"), ""),
+  (error) => new InvalidLimits({ setting: "", detail: error.message }),
+)
+
 /**
  * What trees may fill of a heap. Its limit counts the young generation, where nothing stays, and V8
  * gives up when the rest is nearly full.
@@ -49,7 +55,7 @@ const usablePart = (heapLimit: number): number =>
 export const hostLimits: Effect.Effect<Limits.Settings, InvalidLimits, Reporter.Reporter> = Effect.gen(
   function* () {
     const inherited = yield* Limits.Limits
-    const changes = yield* parseLimits(process.env.AVRAM_LIMITS ?? "")
+    const changes = yield* parseLimits(yield* configured)
     const heapLimit = getHeapStatistics().heap_size_limit
     if (changes.memory !== undefined && changes.memory > heapLimit) {
       yield* Reporter.warning(

@@ -1,7 +1,7 @@
 // What reading and writing the standard descriptors have in common.
 import * as NodeFs from "node:fs"
 import * as NodeTty from "node:tty"
-import * as Effect from "effect/Effect"
+import * as Predicate from "effect/Predicate"
 
 /** A pipe (sockets included) or a terminal can keep us waiting. Everything else counts as a file. */
 export const kindOf = (descriptor: 0 | 1 | 2): "terminal" | "pipe" | "file" => {
@@ -14,5 +14,18 @@ export const kindOf = (descriptor: 0 | 1 | 2): "terminal" | "pipe" | "file" => {
 export const reasonOf = (error: unknown): string =>
   error instanceof Error ? ("code" in error ? String(error.code) : error.message) : String(error)
 
-/** Lets signals and timers in, which a transfer that never has to wait would otherwise shut out. */
-export const nextTurn: Effect.Effect<void> = Effect.async((resume) => void setImmediate(resume, Effect.void))
+/**
+ * Node makes pipes non-blocking, for every process that shares them, and undoes that when it exits but not when it
+ * dies of a signal. Only a stream's private handle can do it, so where there is none this does nothing.
+ */
+export const restoreBlocking = (): void => {
+  for (const [descriptor, name] of [
+    [0, "stdin"],
+    [1, "stdout"],
+    [2, "stderr"],
+  ] as const) {
+    const handle: unknown = kindOf(descriptor) === "pipe" && Reflect.get(process[name], "_handle")
+    if (Predicate.hasProperty(handle, "setBlocking") && typeof handle.setBlocking === "function")
+      handle.setBlocking(true)
+  }
+}

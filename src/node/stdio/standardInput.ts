@@ -1,46 +1,46 @@
 // Standard input as a byte source. Nothing touches the descriptor before the first read.
 import * as NodeFs from "node:fs"
 import * as Effect from "effect/Effect"
-import * as Option from "effect/Option"
-import * as ByteChannel from "../../files/ByteChannel.js"
+import type { ByteSource } from "../../services/channels.js"
 import { CantRead } from "../../services/errors/io.js"
+import { type Backlog, queuedSource } from "../../services/queuedSource.js"
 import { names } from "../../services/Stdio.js"
-import { kindOf, nextTurn, reasonOf } from "./descriptors.js"
+import { giveWay } from "../../services/tasks.js"
+import { kindOf, reasonOf } from "./descriptors.js"
 
-type Next = Effect.Effect<Option.Option<Uint8Array>, CantRead>
+type Fetch = Effect.Effect<boolean, CantRead>
 
 const CHUNK_SIZE = 256 * 1024
 
 const failure = (error: unknown) => new CantRead({ filename: names.stdin, reason: reasonOf(error) })
 
-/** Not through `process.stdin`, which takes a directory for an empty file. An interruption takes no byte. */
-const fromFile: Next = Effect.andThen(
-  nextTurn,
-  Effect.try({
-    try: () => {
-      const chunk = new Uint8Array(CHUNK_SIZE)
-      const count = NodeFs.readSync(0, chunk)
-      return count === 0 ? Option.none() : Option.some(count < CHUNK_SIZE ? chunk.slice(0, count) : chunk)
-    },
-    catch: failure,
-  }),
-)
+/** Not through `process.stdin`, which takes a directory for an empty file. */
+const fromFile = ({ add }: Backlog): Fetch =>
+  Effect.zipRight(
+    giveWay,
+    Effect.try({
+      try: () => {
+        const chunk = new Uint8Array(CHUNK_SIZE)
+        const count = NodeFs.readSync(0, chunk)
+        add(count < CHUNK_SIZE ? chunk.slice(0, count) : chunk)
+        return count > 0
+      },
+      catch: failure,
+    }),
+  )
 
 /**
  * Pipes and terminals go through `process.stdin`, which flows only while a read waits. So a fast writer
  * is held back, and an idle source does not keep the process alive.
  */
-const fromStream = (): Next => {
+const fromStream = ({ add, isEmpty }: Backlog): Fetch => {
   const stream = process.stdin
-  // A chunk stays here until a reader takes it, so that an interrupted read loses nothing.
-  const arrived: Array<Uint8Array> = []
-
   const waiting = new Set<() => void>()
 
   const onData = (chunk: Buffer | string) => {
     const { buffer, byteOffset, length } =
       typeof chunk === "string" ? Buffer.from(chunk, stream.readableEncoding ?? undefined) : chunk
-    arrived.push(new Uint8Array(buffer, byteOffset, length))
+    add(new Uint8Array(buffer, byteOffset, length))
     wakeAll()
   }
 
@@ -54,7 +54,11 @@ const fromStream = (): Next => {
       if (waiting.size === 0) stream.pause().off("data", onData)
     })
 
+  const hasEnded = () => stream.readableEnded || stream.destroyed
+
   const activity = Effect.async<void>((resume) => {
+    // Looked at in the step that starts to wait, since whatever happened before it will wake nobody.
+    if (!isEmpty() || hasEnded()) return resume(Effect.void)
     const leave = () => {
       waiting.delete(wake)
       pauseIfIdle()
@@ -70,19 +74,13 @@ const fromStream = (): Next => {
 
   stream.on("end", wakeAll).on("error", wakeAll)
 
-  const next: Next = Effect.suspend(() => {
-    if (arrived.length > 0) return Effect.succeed(Option.fromNullable(arrived.shift()))
-    if (stream.errored) return failure(stream.errored)
-    if (stream.readableEnded || stream.destroyed) return Effect.succeedNone
-    return Effect.andThen(activity, next)
-  })
-  return next
-}
-
-export const makeStdin = (): ByteChannel.ByteSource => {
-  let next: Next | undefined
-  return ByteChannel.makeSource(
-    names.stdin,
-    Effect.suspend(() => (next ??= kindOf(0) === "file" ? fromFile : fromStream())),
+  return Effect.flatMap(activity, () =>
+    isEmpty() && stream.errored ? failure(stream.errored) : Effect.succeed(!hasEnded()),
   )
 }
+
+export const makeStdin = (): ByteSource =>
+  queuedSource(names.stdin, (backlog) => {
+    let fetch: Fetch | undefined
+    return Effect.suspend(() => (fetch ??= kindOf(0) === "file" ? fromFile(backlog) : fromStream(backlog)))
+  })

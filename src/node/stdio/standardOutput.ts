@@ -4,11 +4,10 @@ import * as Effect from "effect/Effect"
 import * as ByteChannel from "../../files/ByteChannel.js"
 import { CantWrite } from "../../services/errors/io.js"
 import { names } from "../../services/Stdio.js"
-import { kindOf, nextTurn, reasonOf } from "./descriptors.js"
+import { giveWay } from "../../services/tasks.js"
+import { kindOf, reasonOf } from "./descriptors.js"
 
 type Write = (bytes: Uint8Array) => Effect.Effect<void, CantWrite>
-
-const BYTES_PER_TURN = 256 * 1024
 
 /** Node's own stream for a file overlooks a short write, which is how a disk says that it has filled. */
 const toFile =
@@ -40,13 +39,10 @@ export const makeOutput = (which: "stdout" | "stderr"): ByteChannel.ByteSink => 
   const descriptor = which === "stdout" ? 1 : 2
   const name = names[which]
   let write: Write | undefined
-  let sinceLastTurn = 0
   return ByteChannel.makeSink(name, (bytes) => {
     write ??= kindOf(descriptor) === "file" ? toFile(descriptor, name) : toStream(process[which], name)
-    sinceLastTurn += bytes.length
-    if (sinceLastTurn < BYTES_PER_TURN) return write(bytes)
-    sinceLastTurn = 0
-    return Effect.andThen(write(bytes), nextTurn)
+    // A loop of writes that never wait, or that fail at once, would otherwise shut out signals and timers.
+    return Effect.zipRight(giveWay, write(bytes))
   })
 }
 

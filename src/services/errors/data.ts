@@ -1,6 +1,6 @@
 import * as Data from "effect/Data"
 
-/** A tree that had to be text has an item that is no character. */
+/** A tree that had to be text has an item that is no character, or had to be a string and is not UTF-8. */
 export class InvalidTextFormat extends Data.TaggedError("InvalidTextFormat")<{
   /** The item's position in its string, from 0. */
   readonly index?: number

@@ -63,3 +63,14 @@ export class InvalidFileSpecification extends Data.TaggedError("InvalidFileSpeci
     return "invalid file specification"
   }
 }
+
+/** A file is not a library that the Ursala compiler could have written. */
+export class InvalidLibrary extends Data.TaggedError("InvalidLibrary")<{
+  readonly filename: string
+  /** The cause, in words. */
+  readonly detail: string
+}> {
+  override get message(): string {
+    return `invalid library in ${this.filename}; ${this.detail}`
+  }
+}

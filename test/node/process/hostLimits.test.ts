@@ -1,6 +1,6 @@
 import { getHeapStatistics } from "node:v8"
 import { afterEach, describe, expect, it, vi } from "@effect/vitest"
-import { Effect, Either } from "effect"
+import { ConfigProvider, Effect, Either } from "effect"
 import { hostLimits, parseLimits } from "../../../src/node/process/hostLimits.js"
 import * as NodeAvram from "../../../src/node/NodeAvram.js"
 import * as Limits from "../../../src/services/Limits.js"
@@ -52,6 +52,18 @@ describe("the limits under NodeAvram.layer", () => {
       vi.stubEnv("AVRAM_LIMITS", "inputSize=7")
       const settings = yield* Effect.provide(limits, Limits.layer({ memory: 1000, inputSize: 5 }))
       expect(settings).toMatchObject({ memory: 1000, inputSize: 7 })
+    }),
+  )
+
+  it.effect("come from the ConfigProvider in force", () =>
+    Effect.gen(function* () {
+      vi.stubEnv("AVRAM_LIMITS", "inputSize=7")
+      const provider = ConfigProvider.fromMap(new Map([["AVRAM_LIMITS", "memory=1M,outputSize=9"]]))
+      expect(yield* Effect.withConfigProvider(limits, provider)).toEqual({
+        ...Limits.defaults,
+        memory: 2 ** 20,
+        outputSize: 9,
+      })
     }),
   )
 
