@@ -80,7 +80,7 @@ const bundle = async (folder) => {
       save(name, await fromText(`require("./src/node/threads/${name}.ts")`, [])),
     ),
   ])
-  const { outputFiles } = await commandLending([...borrowed].sort())
+  const { outputFiles } = await commandLending([...borrowed].sort((a, b) => (a < b ? -1 : 1)))
   // The launcher reads one byte as one character, and esbuild leaves regular expressions unescaped.
   return outputFiles[0].text.replace(
     /[^\0-\x7f]/g,

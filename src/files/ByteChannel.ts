@@ -13,7 +13,8 @@ import { report, type Reporter } from "../services/Reporter.js"
 import { names } from "../services/Stdio.js"
 import { concat, toBytes } from "../services/bytes.js"
 import { openForReading } from "./hostFile.js"
-import { overwrite, writeInPlace } from "./overwrite.js"
+import { overwrite } from "./writing/overwrite.js"
+import { append } from "./writing/sinks.js"
 import { readToEnd } from "./receiving.js"
 import { countingWrites, onFile } from "./spans.js"
 
@@ -96,9 +97,9 @@ export const readFile = (
   )
 
 /**
- * Creates or replaces a file with what `write` sends to the sink. The change is atomic: if `write` fails or
- * is interrupted, or any of its bytes are lost, the old file stays whole. Permissions and symbolic links are
- * kept. A device, a pipe, or a file in a directory that may not be changed is written in place.
+ * Creates or replaces a file with what `write` sends to the sink. If `write` fails or is interrupted, or any of
+ * its bytes are lost, the old file stays whole. Its owner, permissions, extended attributes and links are kept.
+ * `docs/file-format.md` says when the change is atomic as well. A device or a pipe is written directly.
  */
 export const writeFile = <A, E, R>(
   path: string,
@@ -111,6 +112,4 @@ export const appendFile = <A, E, R>(
   path: string,
   write: (sink: ByteSink) => Effect.Effect<A, E, R>,
 ): Effect.Effect<A, E | CantWrite | CantClose, R | FileSystem> =>
-  countingWrites("ByteChannel.appendFile", path, (counted) =>
-    writeInPlace(path, "a", (sink) => write(counted(sink))),
-  )
+  countingWrites("ByteChannel.appendFile", path, (counted) => append(path, (sink) => write(counted(sink))))

@@ -5,6 +5,7 @@ import type * as FileSystem from "@effect/platform/FileSystem"
 import * as NodeFileSystem from "@effect/platform-node/NodeFileSystem"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
+import { CopyAttributes } from "../files/writing/attributes.js"
 import * as Libraries from "../libraries/Libraries.js"
 import { Runner } from "../machine/library/longCall.js"
 import type { InvalidLimits } from "../services/Errors.js"
@@ -13,6 +14,7 @@ import * as ProgramName from "../services/ProgramName.js"
 import * as Reporter from "../services/Reporter.js"
 import * as Stdio from "../services/Stdio.js"
 import * as Version from "../services/Version.js"
+import { copyAttributes } from "./files/attributes.js"
 import { kindOf } from "./stdio/descriptors.js"
 import { hostLimits } from "./process/hostLimits.js"
 import { runToExit } from "./process/mainProgram.js"
@@ -52,6 +54,7 @@ export const layer: Layer.Layer<Services, InvalidLimits> = Layer.mergeAll(
   NodeFileSystem.layer,
   Libraries.layer,
   Layer.succeed(Runner, runStoppably),
+  Layer.succeed(CopyAttributes, copyAttributes),
   Layer.effect(Limits, hostLimits),
 ).pipe(Layer.provideMerge(Reporter.layer), Layer.provideMerge(Layer.merge(ProgramName.layer, layerStdio)))
 
@@ -82,6 +85,7 @@ export const runMain = <E>(program: Effect.Effect<number | void, E, Services>): 
         Effect.provide(NodeFileSystem.layer),
         Effect.provide(Libraries.layer),
         Effect.provideService(Runner, runStoppably),
+        Effect.provideService(CopyAttributes, copyAttributes),
         Effect.provideServiceEffect(Limits, hostLimits),
         Reporter.run,
         Effect.map((status) => status || given),

@@ -118,6 +118,6 @@ export const makeEvaluator: Effect.Effect<Evaluator> = Effect.gen(function* () {
       Effect.catchAllDefect(Effect.fail),
       Effect.orElseSucceed(() => encodeReply("Declined")),
       // In the client's own thread, none of the client's services may show through.
-      Effect.mapInputContext((_: Context.Context<never>) => context),
+      Effect.mapInputContext<never, never>(() => context),
     )
 })

@@ -20,7 +20,9 @@ export const queuedSource = <E>(
   const chunks: Array<Uint8Array> = []
   const fetch = fetching({
     isEmpty: () => chunks.length === 0,
-    add: (chunk) => void (chunk.length > 0 && chunks.unshift(chunk)),
+    add: (chunk) => {
+      if (chunk.length > 0) chunks.unshift(chunk)
+    },
   })
   // A fiber can be interrupted between any two steps, and only `sync` hands its result over in the step that makes
   // it. So it has to come last, and the rare retry goes by the path of failure, which costs success no step.
@@ -36,5 +38,12 @@ export const queuedSource = <E>(
       ? take
       : Effect.flatMap(fetch, (hasMore) => (hasMore || chunks.length > 0 ? read : Effect.succeedNone)),
   )
-  return { name, read, unread: (bytes) => Effect.sync(() => void (bytes.length > 0 && chunks.push(bytes))) }
+  return {
+    name,
+    read,
+    unread: (bytes) =>
+      Effect.sync(() => {
+        if (bytes.length > 0) chunks.push(bytes)
+      }),
+  }
 }

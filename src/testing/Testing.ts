@@ -8,7 +8,8 @@ import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as Layer from "effect/Layer"
 import * as ByteChannel from "../files/ByteChannel.js"
-import { directoryOf } from "../files/temporaryName.js"
+import { directoryOf } from "../files/writing/temporaryName.js"
+import { CopyAttributes } from "../files/writing/attributes.js"
 import * as Libraries from "../libraries/Libraries.js"
 import { toBytes, toText } from "../services/bytes.js"
 import { CantWrite } from "../services/errors/io.js"
@@ -95,6 +96,10 @@ const makeHost = Effect.fnUntraced(function* ({
   const stdout = capture(faults, Stdio.names.stdout)
   const stderr = capture(faults, Stdio.names.stderr)
   return Context.make(FileSystem.FileSystem, fs).pipe(
+    // A file in memory has a mode and nothing else.
+    Context.add(CopyAttributes, (from, to) =>
+      Effect.isSuccess(Effect.flatMap(fs.stat(from), ({ mode }) => fs.chmod(to, mode & 0o7777))),
+    ),
     Context.add(Stdio.Stdio, {
       stdin: ByteChannel.fromChunks([stdin].flat()),
       stdout: stdout.sink,

@@ -113,14 +113,22 @@ describe.each([
     await once(child.stdout!, "data")
     await new Promise((resolve) => child.stdin?.write(input, resolve))
     child.kill(signal)
-    expect(await ending).toEqual({ status, signal: null, stdout: "\n", stderr: "" })
+    expect(await ending).toEqual({ status: null, signal, stdout: "\n", stderr: "" })
   })
 
-  it.runIf(process.platform === "linux")("ends a call of mpfr that would take minutes", async () => {
-    const pi = Code.compose(Code.library("mpfr", "pi"), Code.constant(natural(60_000)))
+  const pi = Code.compose(Code.library("mpfr", "pi"), Code.constant(natural(60_000)))
+  const huge = Code.compose(
+    Code.library("mpfr", "str2mp"),
+    Code.constant(join(natural(160), string("1e12000000"))),
+  )
+
+  it.runIf(process.platform === "linux").each([
+    ["a high precision", Code.compose(Code.library("mpfr", "gamma"), pi)],
+    ["a large exponent", Code.compose(Code.library("mpfr", "sin"), huge)],
+  ])("ends a call of mpfr that %s makes long", async (_, program) => {
     const { ending } = run(
       `exec timeout --foreground --preserve-status -s ${signal} -k 10 1.5 avram -j -r p < /dev/null`,
-      Code.compose(Code.library("mpfr", "gamma"), pi),
+      program,
     )
     expect(await ending).toMatchObject({ status, stdout: "", stderr: "" })
   })
@@ -132,7 +140,10 @@ it("keeps its signal handlers, and gives the result, after a long call of mpfr",
   child.stdin?.write("\n")
   await once(child.stdout!, "data")
   child.kill("SIGTERM")
-  expect(await ending).toMatchObject({ status: 143, stdout: expect.stringMatching(/^3\.14159\d{1000}/) })
+  expect(await ending).toMatchObject({
+    signal: "SIGTERM",
+    stdout: expect.stringMatching(/^3\.14159\d{1000}/),
+  })
 })
 
 describe("standard output", () => {

@@ -82,10 +82,13 @@ const spelled = Effect.fnUntraced(function* (argument: Code.Code) {
   const [[files, options], environment] = yield* decode(argument)
   return {
     files: yield* Effect.forEach(files, ([[, path], [preamble, contents]]) =>
-      Effect.map(preamble === null ? Schema.decode(strings)(contents) : Effect.succeed("data"), (lines) => [
-        path.toReversed().join("/"),
-        lines,
-      ]),
+      Effect.map(
+        Effect.if(preamble === null, {
+          onTrue: () => Schema.decode(strings)(contents),
+          onFalse: () => Effect.succeed("data"),
+        }),
+        (lines) => [path.toReversed().join("/"), lines],
+      ),
     ),
     options: options.map(([[position, isLong], [keyword, values]]) => [
       position,

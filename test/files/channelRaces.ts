@@ -1,15 +1,10 @@
 /** Stories of concurrency on a channel, told under a scheduler that yields at every step. */
-import { Effect, Exit, FiberId, Option, Random, Scheduler } from "effect"
+import { Effect, Exit, FiberId, Option, Random } from "effect"
 import type { ByteSource } from "../../src/files/ByteChannel.js"
 import { concat } from "../../src/services/bytes.js"
+import { restless as restlessScheduler } from "../support/restless.js"
 
-/** Coming back from a yield takes a fiber one operation, so the second is its step. */
-export const restless = Effect.withScheduler(
-  Scheduler.make(
-    (...task) => Scheduler.defaultScheduler.scheduleTask(...task),
-    (fiber) => fiber.currentOpCount > 2 && 0,
-  ),
-)
+export const restless = Effect.withScheduler(restlessScheduler(1))
 
 /** Runs an effect in a fiber that is interrupted at the given step, if it takes that many. */
 export const cutShort = <A, E, R>(

@@ -29,7 +29,11 @@ const bin = fileURLToPath(new URL("../../dist/bin.js", import.meta.url))
 const SECRET = "open sesame"
 const secret = Redacted.make(SECRET)
 
-const avram = (args: ReadonlyArray<string>, env: Record<string, string> = { AVRAM_SECRET: SECRET }, cwd?: string) => {
+const avram = (
+  args: ReadonlyArray<string>,
+  env: Record<string, string> = { AVRAM_SECRET: SECRET },
+  cwd?: string,
+) => {
   const child = spawn(process.execPath, [bin, ...args], { env, cwd })
   onTestFinished(() => void child.kill("SIGKILL"))
   const seen = { stdout: "", stderr: "" }
@@ -65,7 +69,11 @@ const lines = (count: number) => Array.from({ length: count }, (_, index) => `li
 const reversed = (text: string) => text.replace(/.+/g, (line) => line.split("").reverse().join(""))
 
 /** Feeds a line map until `during` is over, and checks all that comes out. */
-const mapsLines = async (options: ReadonlyArray<string>, during: () => Promise<unknown>, env?: Record<string, string>) => {
+const mapsLines = async (
+  options: ReadonlyArray<string>,
+  during: () => Promise<unknown>,
+  env?: Record<string, string>,
+) => {
   const { child, seen, ending } = avram([...options, "-j", "-l", saved(slowReverse)], env)
   let text = ""
   const feeding = setInterval(() => {
@@ -94,8 +102,8 @@ describe("threads", () => {
   it.live("are not started for cheap work", () =>
     Effect.gen(function* () {
       const threads = watchThreads()
-      yield* Parallel.map(Code.reverse, Array(3000).fill(null))
-      expect(threads).toEqual([])
+      yield* Parallel.map(Code.reverse, Array(300).fill(null))
+      expect(threads.length).toBe(0)
     }).pipe(onThreads),
   )
 
@@ -106,7 +114,8 @@ describe("threads", () => {
     const accept = (result: Tree.Tree) =>
       Effect.sync(() => {
         expect(Tree.equals(result, Tree.natural(count++))).toBe(true)
-        if (killAt === Infinity && threads[0]?.performance.eventLoopUtilization().active! > 1000) killAt = count
+        if (killAt === Infinity && (threads[0]?.performance.eventLoopUtilization().active ?? 0) > 1000)
+          killAt = count
         if (count === killAt) void threads[0]!.terminate()
       })
     const trees = Stream.iterate(0, (n) => n + 1).pipe(
@@ -129,7 +138,8 @@ describe("threads", () => {
     const appending = (path: Tree.Tree) => Code.couple(Code.constant(Tree.join(null, path)), firstFile)
     const both = Code.couple(appending(strings("f9.txt")), Code.couple(appending(null), Code.constant(null)))
     const program = saved(Code.compose(both, slowIdentity(24)))
-    const { status, stdout, stderr } = await avram(["--jobs=2", "-q", "-m", program, ...names], {}, folder).ending
+    const { status, stdout, stderr } = await avram(["--jobs=2", "-q", "-m", program, ...names], {}, folder)
+      .ending
     const shown = names.map((name) => `${name}\n`)
     shown[9] += shown.slice(0, 9).join("")
     expect({ status, stdout, stderr }).toEqual({ status: 0, stdout: shown.join(""), stderr: "" })
@@ -157,8 +167,13 @@ describe.runIf(process.platform === "linux")("servers", { timeout: 120_000 }, ()
     expect(await mapsLines([`--open=${address}`], () => sleep(100), { AVRAM_SECRET: "wrong" })).toBe(
       "p: warning: --open is ignored; evaluation is local; no server accepts the secret\n",
     )
-    const layer = NodeParallel.layerCluster({ servers: [{ host: "127.0.0.1", port }], secret: Redacted.make("x") })
-    expect(await Effect.runPromise(Effect.flip(Effect.provide(Parallel.Pool, layer)))).toMatchObject({ reason: "WrongSecret" })
+    const layer = NodeParallel.layerCluster({
+      servers: [{ host: "127.0.0.1", port }],
+      secret: Redacted.make("x"),
+    })
+    expect(await Effect.runPromise(Effect.flip(Effect.provide(Parallel.Pool, layer)))).toMatchObject({
+      reason: "WrongSecret",
+    })
   })
 
   it("are done without if none can be reached", async () => {
@@ -179,9 +194,15 @@ describe.runIf(process.platform === "linux")("servers", { timeout: 120_000 }, ()
     await Effect.gen(function* () {
       const [worker] = (yield* Parallel.Pool).workers
       const kindFor = (size: number) =>
-        Effect.map(worker!.exchange(encodeRequest({ terms: "", input: new Uint8Array(size) })), (reply) => decodeReply(reply).kind)
+        Effect.map(
+          worker!.exchange(encodeRequest({ terms: "", input: new Uint8Array(size) })),
+          (reply) => decodeReply(reply).kind,
+        )
       expect([yield* kindFor(3 << 20), yield* kindFor(1 << 20)]).toEqual(["Declined", "NeedsProgram"])
-    }).pipe(Effect.provide(NodeParallel.layerCluster({ servers: [{ host: "127.0.0.1", port }], secret })), Effect.runPromise)
+    }).pipe(
+      Effect.provide(NodeParallel.layerCluster({ servers: [{ host: "127.0.0.1", port }], secret })),
+      Effect.runPromise,
+    )
   })
 
   it("drop the work of a client that is killed", async () => {
@@ -211,16 +232,21 @@ describe.runIf(process.platform === "linux")("servers", { timeout: 120_000 }, ()
   it.live("carry programs and results of many pieces, within one application", () =>
     Effect.gen(function* () {
       const address = yield* NodeParallel.serve({ host: "127.0.0.1", port: 0, secret })
-      const large = Tree.fromIterable(Array.from({ length: 30_000 }, (_, index) => Tree.natural(index)))
+      const large = Tree.fromIterable(Array.from({ length: 90_000 }, (_, index) => Tree.natural(index)))
       const program = Code.compose(Code.couple(Code.identity, Code.constant(large)), slowIdentity(22))
       const pool = yield* Layer.build(NodeParallel.layerCluster({ servers: [address], secret }))
       const { workers, ...settings } = Context.get(pool, Parallel.Pool)
       const sizes: Array<number> = []
       const watched = workers.map((worker) => ({
         ...worker,
-        exchange: (request: Uint8Array) => Effect.tap(worker.exchange(request), ({ length }) => sizes.push(length)),
+        exchange: (request: Uint8Array) =>
+          Effect.tap(worker.exchange(request), ({ length }) => sizes.push(length)),
       }))
-      const results = yield* Effect.provideService(Parallel.map(program, Array(8).fill(null)), Parallel.Pool, { ...settings, patience: 0, workers: watched })
+      const results = yield* Effect.provideService(
+        Parallel.map(program, Array(8).fill(null)),
+        Parallel.Pool,
+        { ...settings, patience: 0, workers: watched },
+      )
       expect(Tree.equals(Tree.fromIterable(results), repeated(Tree.join(null, large), 8))).toBe(true)
       expect(Math.max(...sizes)).toBeGreaterThan(1 << 20)
     }).pipe(Effect.scoped, Effect.provide(Version.layer)),

@@ -32,7 +32,9 @@ export const bundled = async (source: URL): Promise<string> => {
     outfile,
     bundle: true,
     platform: "node",
-    external: ["gmp-wasm", "@lydell/node-pty"],
+    external: ["gmp-wasm", "@lydell/node-pty", "highs", "lib-r-math.js"],
+    // From there the workers' bundles are found.
+    define: { "import.meta.url": JSON.stringify(new URL("../../src/node/threads/", import.meta.url)) },
   })
   return outfile
 }

@@ -1,36 +1,13 @@
 // The contract suite: every test made with `contract` runs on the real network and on the one in memory.
 import { networkInterfaces } from "node:os"
 import { describe, it } from "@effect/vitest"
-import { Effect, type Layer, Scheduler, type Scope, TestClock, type TestServices } from "effect"
+import { Effect, type Layer, type Scope, TestClock, type TestServices } from "effect"
 import * as NodeTcp from "../../src/node/NodeTcp.js"
 import * as Tcp from "../../src/tcp/Tcp.js"
 import * as MemoryTcp from "../../src/testing/MemoryTcp.js"
+import { restless } from "../support/restless.js"
 
 type Test = () => Effect.Effect<unknown, unknown, Tcp.Tcp | Scope.Scope | TestServices.TestServices>
-
-/** Resuming takes a fiber nine steps, so this leaves it one of its own between yields. */
-const STEPS_BETWEEN_YIELDS = 10
-
-/** Makes every fiber yield at every step, and sit out a round now and then, as the seed decides. */
-export const restless = (seed: number): Scheduler.Scheduler => {
-  let state = seed
-  let waiting: Array<Scheduler.Task> = []
-  const scheduleTask = (task: Scheduler.Task) => {
-    if (waiting.push(task) === 1) nextRound()
-  }
-  let rounds = 0
-  const nextRound = () => (++rounds % 256 === 0 ? void setImmediate(round) : queueMicrotask(round))
-  const round = () => {
-    const tasks = waiting
-    waiting = []
-    for (const task of tasks) {
-      state = (Math.imul(state, 1664525) + 1013904223) >>> 0
-      if (state >>> 30 === 0) scheduleTask(task)
-      else task()
-    }
-  }
-  return Scheduler.make(scheduleTask, (fiber) => (fiber.currentOpCount > STEPS_BETWEEN_YIELDS ? 0 : false))
-}
 
 /** Set `TCP_SEED` to try other interleavings. */
 const seed = Number(process.env.TCP_SEED ?? 1)

@@ -4,7 +4,8 @@ import { Effect, Exit, Fiber, Scheduler, type Scope } from "effect"
 import * as NodeTcp from "../../src/node/NodeTcp.js"
 import * as Tcp from "../../src/tcp/Tcp.js"
 import * as MemoryTcp from "../../src/testing/MemoryTcp.js"
-import { decode, failure, LOOPBACK, listening, pair, restless, settle, text } from "./harness.js"
+import { decode, failure, LOOPBACK, listening, pair, settle, text } from "./harness.js"
+import { restless } from "../support/restless.js"
 
 /** A long send goes round a loop, of which the first rounds show all there is. */
 const MOST_STEPS = 150

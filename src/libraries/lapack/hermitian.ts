@@ -30,7 +30,7 @@ const fullColumns = (rows: Matrix): Matrix =>
     ),
   )
 
-const ofReal = (rows: ReadonlyArray<Float64Array>): Eigensystem => {
+const ofTridiagonal = (rows: ReadonlyArray<Float64Array>): Eigensystem => {
   const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(
     rows.map((row) => Array.from(row)),
     { assumeSymmetric: true },
@@ -41,8 +41,11 @@ const ofReal = (rows: ReadonlyArray<Float64Array>): Eigensystem => {
   }
 }
 
-/** A Hermitian matrix's Hessenberg form is tridiagonal, and real once the basis has taken up its phases. */
-const ofComplex = (columns: Matrix): Eigensystem => {
+/**
+ * A Hermitian matrix's Hessenberg form is tridiagonal, and real once the basis has taken up its phases. ml-matrix's own
+ * reduction underflows on a large matrix of low rank, and then its vectors are not orthogonal.
+ */
+const ofColumns = (columns: Matrix): Eigensystem => {
   const basis = toHessenberg(columns)
   const tridiagonal = columns.map(() => new Float64Array(columns.length))
   for (let k = 0, turn = real(1); k < columns.length; k++) {
@@ -53,15 +56,17 @@ const ofComplex = (columns: Matrix): Eigensystem => {
     turn = phase(times(turn, below))
     scale(basis[k]!, turn)
   }
-  const { values, vectors } = ofReal(tridiagonal)
-  return { values, vectors: vectors.map((v) => combination(basis, asComplex(v))) }
+  const { values, vectors } = ofTridiagonal(tridiagonal)
+  return {
+    values,
+    vectors: vectors.map((v) => combination(basis, columns[0]!.im === undefined ? v : asComplex(v))),
+  }
 }
 
 /** The eigenvalues are real and increase. */
 export const hermitianEigensystem = (rows: Matrix): Eigensystem => {
   const { matrix, factor } = moderated(fullColumns(rows))
-  const { values, vectors } =
-    rows[0]!.im === undefined ? ofReal(matrix.map(({ re }) => re)) : ofComplex(matrix)
+  const { values, vectors } = ofColumns(matrix)
   return { values: scale(values, real(1 / factor)), vectors: vectors.map(standardise) }
 }
 

@@ -1,6 +1,6 @@
 // The failures that a test has injected.
 import * as Either from "effect/Either"
-import { temporaryPrefix } from "../../files/temporaryName.js"
+import { temporaryPrefix } from "../../files/writing/temporaryName.js"
 import { names } from "../../services/Stdio.js"
 import type { Disk, Outcome } from "./memoryDisk.js"
 
@@ -50,7 +50,7 @@ export class Faults {
     if (Either.isLeft(place)) return false
     const { name, path: absolute } = place.right
     // A file is replaced by way of a temporary one beside it, which must fail in its stead.
-    const temporary = target.startsWith(temporaryPrefix(absolute)) && target.endsWith(".tmp")
+    const temporary = target.startsWith(temporaryPrefix(absolute)) && /\.(tmp|old)$/.test(target)
     return name === "" || `${target}/`.startsWith(`${absolute}/`) || temporary
   }
 }

@@ -39,7 +39,7 @@ const sample = (
     runtime.runPromise,
   )
 
-describe.each(laws)("the law %s %s", (name, ...parameters) => {
+describe.for(laws)("the law %s %s", ([name, ...parameters]) => {
   it("has p as the inverse of q, in both tails and in logarithms", async () => {
     for (const isLower of [true, false])
       for (const logP of name === "unif" ? [-0.1, -3] : [-1e-30, -0.1, -0.69, -3, -40, -200]) {

@@ -11,5 +11,5 @@ export const temporaryPrefix = (path: string): string => {
 }
 
 // Not from Effect's Random: writing a file must not change what a seeded program draws next.
-export const temporaryBeside = (path: string): string =>
-  `${temporaryPrefix(path)}${Math.random().toString(36).slice(2)}.tmp`
+export const temporaryBeside = (path: string, suffix: string): string =>
+  `${temporaryPrefix(path)}${Math.random().toString(36).slice(2)}.${suffix}`
