@@ -15,9 +15,10 @@ export default defineConfig({
           name: "unit",
           globalSetup: "test/buildCommand.ts",
           include: ["test/**/*.test.ts", "examples/**/*.test.ts"],
-          exclude: ["test/interop/**"],
+          exclude: ["test/interop/**", "test/runtimes/**"],
         },
       },
+      { extends: true, test: { name: "runtimes", include: ["test/runtimes/**/*.test.ts"] } },
       // These need LuaSocket, so `npm test` leaves them out.
       { extends: true, test: { name: "interop", include: ["test/interop/**/*.test.ts"] } },
     ],

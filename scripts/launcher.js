@@ -14,9 +14,12 @@ const source = readFileSync(filename, "latin1")
 const digest = /^\/\/ (\w+)/.exec(source)?.[1]
 export const cacheFile = `${import.meta.dirname}/command-${digest}-${process.version}-${process.arch}.cache`
 
+/** V8 crashes on a damaged cache. The file holds it twice, since comparing is many times quicker than a checksum. */
 const readCache = () => {
   try {
-    return readFileSync(cacheFile)
+    const twice = readFileSync(cacheFile)
+    const cache = twice.subarray(0, twice.length >> 1)
+    return cache.equals(twice.subarray(cache.length)) ? cache : undefined
   } catch {
     return undefined
   }

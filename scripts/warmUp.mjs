@@ -5,4 +5,8 @@ import { pathToFileURL } from "node:url"
 
 process.argv.splice(1, 1)
 const { cacheFile, script } = await import(pathToFileURL(process.argv[1]).href)
-process.once("exit", () => writeFileSync(cacheFile, script.createCachedData()))
+process.once("exit", () => {
+  const cache = script.createCachedData()
+  // Flushed, since the build then renames it into place.
+  writeFileSync(cacheFile, Buffer.concat([cache, cache]), { flush: true })
+})

@@ -51,6 +51,8 @@ describe("the command", () => {
 
   it.each([
     ["missing, as under another version of Node", () => undefined],
+    ["zeroed at its end", (cache: Buffer) => cache.fill(0, cache.length >> 2)],
+    ["zeroed in one block", (cache: Buffer) => cache.fill(0, 8192, 12_288)],
     ["cut short", (cache: Buffer) => cache.subarray(0, 1000)],
   ])("runs if its cache is %s, and writes none", async (_, change) => {
     const folder = copyOfCommand(change)

@@ -53,7 +53,10 @@ export const umf: Library.Library = loadedOnFirstUse("umf", () => import("./umf/
 export const rmath: Library.Library = loadedOnFirstUse("rmath", () => import("./rmath/library.js"))
 
 /** Bessel functions and their zeros. */
-export const bes: Library.Library = loadedOnFirstUse("bes", () => import("./bes/library.js"))
+export const bes: Library.Library = {
+  ...loadedOnFirstUse("bes", () => import("./bes/library.js")),
+  title: "bessel",
+}
 
 /** Integrals of a function in virtual code. */
 export const gslint: Library.Library = loadedOnFirstUse("gslint", () => import("./gslint/library.js"))

@@ -1,8 +1,7 @@
 // The command as a process, started by a shell that finds `avram` on its PATH.
 import { once } from "node:events"
-import { readdirSync, readFileSync, statSync, symlinkSync, watch, writeFileSync } from "node:fs"
+import { readdirSync, readFileSync, statSync, watch, writeFileSync } from "node:fs"
 import { dirname, join as joinPath } from "node:path"
-import { fileURLToPath } from "node:url"
 import { describe, expect, it, onTestFinished } from "vitest"
 import { fromIterable, join, natural, type Tree, unit } from "../../src/tree/Tree.js"
 import * as Code from "../../src/code/Code.js"
@@ -15,8 +14,6 @@ const bin = dirname(bundle)
 writeFileSync(joinPath(bin, "avram"), `#!/bin/sh\nexec '${process.execPath}' '${bundle}' "$@"\n`, {
   mode: 0o755,
 })
-// The optional packages are not in the bundle.
-symlinkSync(fileURLToPath(new URL("../../node_modules", import.meta.url)), joinPath(bin, "node_modules"))
 
 /** Starts a script in a new folder with these files, whose characters are bytes. */
 const shell = (script: string, files: Record<string, string>) => {

@@ -23,7 +23,7 @@ export interface Observed {
 }
 
 /** When every given file was last changed. */
-const modified = new Date("2001-03-04T10:56:40Z")
+export const modified = new Date("2001-03-04T10:56:40Z")
 
 const bytes = (text: string) => Buffer.from(text, "latin1")
 const text = (bytes: Uint8Array) => Buffer.from(bytes).toString("latin1")

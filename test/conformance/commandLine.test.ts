@@ -1,31 +1,22 @@
 import { writeFileSync } from "node:fs"
-import { afterEach, describe, expect, it, onTestFinished, vi } from "vitest"
-import { avram, type CommandLine, type Observed } from "../cli/inMemory.js"
+import { afterEach, describe, it, onTestFinished, vi } from "vitest"
+import { avram } from "../cli/inMemory.js"
 import { testFolder } from "../node/childProgram.js"
-import { casesIn } from "./recorded.js"
+import { casesIn, expectRecorded, type Run } from "./recorded.js"
 
-interface Case extends CommandLine {
-  readonly name: string
-  readonly expect: Partial<Observed> & { readonly stdoutMatches?: string; readonly stderrMatches?: string }
-}
-
-const check = async (testCase: Case) => {
-  vi.stubEnv("TZ", testCase.env?.TZ ?? "UTC")
-  const seen = await avram(testCase)
-  const { stdoutMatches = "", stderrMatches = "", ...exact } = testCase.expect
-  expect(seen).toEqual({ ...seen, ...exact })
-  expect(seen.stdout).toMatch(new RegExp(stdoutMatches))
-  expect(seen.stderr).toMatch(new RegExp(stderrMatches))
+const check = async (run: Run) => {
+  vi.stubEnv("TZ", run.env?.TZ ?? "UTC")
+  expectRecorded(run, await avram(run))
 }
 
 afterEach(() => void vi.unstubAllEnvs())
 
 describe.each(["command-line", "differences"])("%s", (file) => {
-  it.each(casesIn<Case>(file))("$name", check)
+  it.each(casesIn<Run>(file))("$name", check)
 })
 
 describe("interaction", () => {
-  it.each(casesIn<Case>("interaction"))("$name", async (testCase) => {
+  it.each(casesIn<Run>("interaction"))("$name", async (testCase) => {
     // The programs that it starts see the real working folder.
     const previous = process.cwd()
     process.chdir(testFolder())

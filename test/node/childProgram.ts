@@ -1,7 +1,7 @@
 // Runs a TypeScript file as a process of its own, for what only a whole process can show.
 import { type ChildProcess, spawn } from "node:child_process"
 import { once } from "node:events"
-import { mkdtempSync, rmSync } from "node:fs"
+import { mkdtempSync, rmSync, symlinkSync } from "node:fs"
 import { tmpdir } from "node:os"
 import { join } from "node:path"
 import { fileURLToPath } from "node:url"
@@ -26,7 +26,8 @@ export const testFolder = (): string => newFolder(onTestFinished)
 
 /** Bundles a program once for a file of tests, since a bundle starts many times sooner. */
 export const bundled = async (source: URL): Promise<string> => {
-  const outfile = join(newFolder(afterAll), "program.cjs")
+  const folder = newFolder(afterAll)
+  const outfile = join(folder, "program.cjs")
   await build({
     entryPoints: [fileURLToPath(source)],
     outfile,
@@ -36,6 +37,8 @@ export const bundled = async (source: URL): Promise<string> => {
     // From there the workers' bundles are found.
     define: { "import.meta.url": JSON.stringify(new URL("../../src/node/threads/", import.meta.url)) },
   })
+  // The optional packages are not in the bundle.
+  symlinkSync(fileURLToPath(new URL("../../node_modules", import.meta.url)), join(folder, "node_modules"))
   return outfile
 }
 

@@ -27,7 +27,9 @@ export const find = (
   return Effect.flatMap(functionsOf(call, library), (functions) => {
     const entry = entriesOf(functions).find(([candidate]) => candidate === name)
     return entry === undefined
-      ? Effect.fail(new LibraryError({ lines: [`unrecognized ${library.name} function name`] }))
+      ? Effect.fail(
+          new LibraryError({ lines: [`unrecognized ${library.title ?? library.name} function name`] }),
+        )
       : Effect.succeed(entry[1])
   })
 }

@@ -15,6 +15,8 @@ export type Functions =
 /** A named set of functions. Each library is a service of its own, identified by its name. */
 export interface Library {
   readonly name: string
+  /** What the message for an unknown function calls it, if not by its name. */
+  readonly title?: string
   /** Runs when an evaluation first needs the library. */
   readonly functions: Effect.Effect<Functions, LibraryError>
 }

@@ -1,13 +1,12 @@
-// The limits of a Node process: its heap, and what the user asks for in AVRAM_LIMITS.
-import { getHeapStatistics } from "node:v8"
+// The limits of a Node process: its memory, and what the user asks for in AVRAM_LIMITS.
 import * as Config from "effect/Config"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import { InvalidLimits } from "../../services/errors/limits.js"
 import * as Limits from "../../services/Limits.js"
 import * as Reporter from "../../services/Reporter.js"
+import { hostMemory } from "./hostMemory.js"
 
-const MIB = 2 ** 20
 const multiples = ["", "K", "M", "G", "T"]
 
 const isLimit = (name: string): name is keyof Limits.Settings => Object.hasOwn(Limits.defaults, name)
@@ -45,25 +44,15 @@ const configured: Effect.Effect<string, InvalidLimits> = Effect.mapError(
   (error) => new InvalidLimits({ setting: "", detail: error.message }),
 )
 
-/**
- * What trees may fill of a heap. Its limit counts the young generation, where nothing stays, and V8
- * gives up when the rest is nearly full.
- */
-const usablePart = (heapLimit: number): number =>
-  Math.floor(0.75 * Math.max(heapLimit - 48 * MIB, heapLimit / 4))
-
 export const hostLimits: Effect.Effect<Limits.Settings, InvalidLimits, Reporter.Reporter> = Effect.gen(
   function* () {
     const inherited = yield* Limits.Limits
     const changes = yield* parseLimits(yield* configured)
-    const heapLimit = getHeapStatistics().heap_size_limit
-    if (changes.memory !== undefined && changes.memory > heapLimit) {
-      yield* Reporter.warning(
-        "warning: AVRAM_LIMITS asks for more memory than Node's heap has; raise that with NODE_OPTIONS=--max-old-space-size=MEGABYTES",
-      )
-    }
-    const wanted =
-      changes.memory ?? (inherited.memory === Limits.defaults.memory ? Infinity : inherited.memory)
-    return { ...inherited, ...changes, memory: Math.min(wanted, usablePart(heapLimit)) }
+    const { usable, usual, bound } = hostMemory()
+    // Three quarters of a heap are usable, and to ask for all of one is no mistake.
+    if (changes.memory !== undefined && changes.memory > usable / 0.75)
+      yield* Reporter.warning(`warning: AVRAM_LIMITS asks for more memory than ${bound}`)
+    const wanted = changes.memory ?? (inherited.memory === Limits.defaults.memory ? usual : inherited.memory)
+    return { ...inherited, ...changes, memory: Math.floor(Math.min(wanted, usable)) }
   },
 )
