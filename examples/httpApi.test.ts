@@ -61,9 +61,9 @@ it.scoped("gives the client the machine's own errors", () =>
     expect(exception).toBeInstanceOf(Errors.UncaughtException)
     expect(exception.message).toBe("invalid deconstruction")
     const doubling = iterate(identity, compose(cat, couple(identity, identity)))
-    expect(yield* Effect.flip(apply(doubling, Tree.unit))).toEqual(
-      new Errors.MemoryOverflow({ limit: "memory" }),
-    )
+    const overflow = yield* Effect.flip(apply(doubling, Tree.unit))
+    expect(overflow).toBeInstanceOf(Errors.MemoryOverflow)
+    expect(overflow).toMatchObject({ limit: "memory" })
   }),
 )
 

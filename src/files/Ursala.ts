@@ -12,6 +12,7 @@ import type { FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
 import { standardTable } from "../data/characters.js"
 import { spelling } from "../data/strings.js"
+import { buildTree } from "../data/treeReader.js"
 import { toExactText } from "../services/bytes.js"
 import { type CantRead, InvalidLibrary, MemoryOverflow } from "../services/Errors.js"
 import { bytesPerPair, Limits } from "../services/Limits.js"
@@ -19,8 +20,8 @@ import { sliced } from "../services/slicing.js"
 import type { Tree } from "../tree/Tree.js"
 import type { Work } from "../tree/work.js"
 import { extracting } from "./archive.js"
+import { recognizing } from "./dataFile.js"
 import { openForReading } from "./hostFile.js"
-import { rawTreeIn } from "./rawContents.js"
 import { readToEnd } from "./receiving.js"
 import { onFile } from "./spans.js"
 
@@ -37,11 +38,10 @@ export const library = (
       const opening = openForReading(path, () => Effect.void)
       const bytes = yield* Effect.scoped(Effect.flatMap(opening, readToEnd))
       size = bytes.length
-      const tree = yield* Effect.catchTag(
-        rawTreeIn(path, bytes),
-        "InvalidRawFileFormat",
-        ({ detail }) => new InvalidLibrary({ filename: path, detail }),
-      )
+      const file = yield* sliced(() => recognizing(bytes))
+      if (file === undefined)
+        return yield* new InvalidLibrary({ filename: path, detail: "it is not a data file" })
+      const tree = yield* buildTree(file.decoder)
       const { memory } = yield* Limits
       const entries = yield* sliced(() => entriesIn(tree, memory))
       if (entries === "too large") return yield* new MemoryOverflow({ limit: "memory" })
@@ -58,7 +58,9 @@ function* entriesIn(tree: Tree, memory: number): Work<Entries> {
   const plain = yield* named(tree, memory)
   if (plain !== "invalid") return plain
   const archive = yield* extracting(tree, memory / bytesPerPair)
-  return typeof archive === "string" ? archive : yield* named(archive.contents, memory)
+  if (typeof archive === "string") return archive
+  // Many a tree comes to nothing in this way.
+  return archive.contents === null ? "invalid" : yield* named(archive.contents, memory)
 }
 
 /** The most that a `Map` holds. */

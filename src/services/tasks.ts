@@ -1,7 +1,6 @@
 /** Long work as an Effect: it runs in slices, takes turns with all other such work, and can be interrupted. */
 import * as Effect from "effect/Effect"
-import type * as Fiber from "effect/Fiber"
-import { SyncScheduler } from "effect/Scheduler"
+import { isUnderRunSync } from "./synchronous.js"
 import { isOverdue, joinLine, leaveLine, runIfAllowed, runSlice, type Waiter } from "./turns.js"
 
 /** Like `Work`, and any work is one; but it may also yield an effect, which its fiber runs before it goes on. */
@@ -31,9 +30,6 @@ export interface Pace {
 
 /** In milliseconds. */
 const PATIENCE = 50
-
-const isUnderRunSync = ({ currentScheduler }: Fiber.RuntimeFiber<unknown, unknown>): boolean =>
-  currentScheduler instanceof SyncScheduler && !currentScheduler.deferred
 
 class Runner<A, E> implements Waiter {
   readonly account = { millis: 0 }

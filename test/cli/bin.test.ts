@@ -116,7 +116,7 @@ describe.each([
   const pi = Code.compose(Code.library("mpfr", "pi"), Code.constant(natural(60_000)))
   const huge = Code.compose(
     Code.library("mpfr", "str2mp"),
-    Code.constant(join(natural(160), string("1e12000000"))),
+    Code.constant(join(natural(160), string("1e1200000"))),
   )
 
   it.runIf(process.platform === "linux").each([

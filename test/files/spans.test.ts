@@ -1,7 +1,8 @@
 import { expect, it } from "@effect/vitest"
-import { Effect, Option, Tracer } from "effect"
+import { Effect, Option, type Tracer } from "effect"
 import { ByteChannel, FormattedInput, FormattedOutput, RawFile, Tree, Ursala } from "../../src/index.js"
 import { observe } from "../support/host.js"
+import { recording } from "../support/spans.js"
 import { string, strings } from "../support/trees.js"
 
 it("gives each operation on a file a span with its name and size", async () => {
@@ -18,16 +19,7 @@ it("gives each operation on a file a span with its name and size", async () => {
     yield* FormattedOutput.writeBytes(Tree.join(string("a")!.head, null))
     yield* Effect.ignore(ByteChannel.readFile("missing"))
   })
-  const recording = Effect.tracerWith((usual) =>
-    Effect.withTracer(
-      Effect.scoped(operations),
-      Tracer.make({
-        context: (run, fiber) => usual.context(run, fiber),
-        span: (...given) => spans[spans.push(usual.span(...given)) - 1]!,
-      }),
-    ),
-  )
-  await observe(recording)
+  await observe(recording(Effect.scoped(operations), spans))
   expect(
     spans.map(({ name, attributes }) => [name, attributes.get("avram.file"), attributes.get("avram.bytes")]),
   ).toEqual([

@@ -212,3 +212,5 @@ export const agree = (a: Outcome, b: Outcome) =>
   "value" in a
     ? "value" in b && Tree.equals(a.value, b.value)
     : "level" in b && a.level === b.level && Tree.equals(a.exception, b.exception)
+
+export const treeOf = (outcome: Outcome): T => ("value" in outcome ? outcome.value : outcome.exception)

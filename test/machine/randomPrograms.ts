@@ -4,7 +4,8 @@ import * as Code from "../../src/code/Code.js"
 
 const { compose, conditional, constant, couple, field, identity, left, pointer, right } = Code
 
-export const generator = (seed: number) => {
+/** `extra` is one more leaf for the programs. */
+export const generator = (seed: number, extra?: Pair) => {
   let state = seed
   const below = (bound: number) => {
     state = (state + 0x6d2b79f5) | 0
@@ -35,7 +36,9 @@ export const generator = (seed: number) => {
 
   const safely = (f: Pair) => (below(10) === 0 ? f : conditional(identity, f, constant(data(1))))
 
-  const leaf = (): Pair =>
+  const leaf = (): Pair => (extra !== undefined && below(4) === 0 ? extra : pureLeaf())
+
+  const pureLeaf = (): Pair =>
     oneOf(
       () => identity,
       () => safely(below(2) ? left : right),

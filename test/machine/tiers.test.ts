@@ -21,6 +21,26 @@ const tunings: Record<string, Partial<Settings>> = {
   "generated code that runs out of stack": { ...hot, maxUnitSize: 6, stackBudget: 200 },
   "generated code that pauses to collect": { ...hot, window: 40, minSweep: 0 },
   "generated code whose every slice ends": { ...hot, maxUnitSize: 10, window: 150, isRestless: true },
+  "the interpreter, remembering nothing": { hotAt: 0x7000, worthRemembering: Infinity },
+  "the interpreter, remembering all": { hotAt: 0x7000, worthRemembering: 0 },
+  "the interpreter, remembering all as it collects": {
+    hotAt: 0x7000,
+    worthRemembering: 0,
+    window: 30,
+    minSweep: 0,
+    isRestless: true,
+  },
+  "generated code that remembers nothing": { ...hot, worthRemembering: Infinity },
+  "generated code that remembers all": { ...hot, worthRemembering: 0 },
+  "generated code that remembers all as it pauses": {
+    ...hot,
+    worthRemembering: 0,
+    window: 60,
+    minSweep: 0,
+    maxUnitSize: 6,
+    stackBudget: 200,
+    isRestless: true,
+  },
 }
 
 const runs = Number(process.env.AVRAM_PROPERTY_RUNS ?? 250)

@@ -1,13 +1,16 @@
 import { readFileSync } from "node:fs"
 import { inspect } from "node:util"
-import { expect, it } from "@effect/vitest"
+import { describe, expect, it } from "@effect/vitest"
 import * as Equal from "effect/Equal"
 import * as fc from "effect/FastCheck"
+import * as Hash from "effect/Hash"
 import * as HashSet from "effect/HashSet"
 import * as Option from "effect/Option"
 import { legacyTable, standardTable } from "../../src/data/characters.js"
+import { pack } from "../../src/tree/pair.js"
+import { unpack } from "../../src/tree/unpack.js"
 import * as Tree from "../../src/tree/Tree.js"
-import { anyTree, doubled, notation, repeated, seeded } from "../support/trees.js"
+import { anyTree, doubled, notation, repeated, seeded, string } from "../support/trees.js"
 
 const copy = (tree: Tree.Tree): Tree.Tree => tree && Tree.join(copy(tree.head), copy(tree.tail))
 
@@ -74,4 +77,18 @@ it("is shown in the manual's notation, and cut short if it is large", () => {
       expect(shown.length).toBeLessThan(1000)
     }
   }
+})
+
+describe("the hash", () => {
+  it("tells apart strings that differ only at their ends", () => {
+    const hashes = Array.from({ length: 8000 }, (_, id) => Hash.hash(string(`user:id:${id}`)))
+    expect(new Set(hashes).size).toBeGreaterThan(7990)
+  })
+
+  it("is the same however a tree was made, and costs what the tree occupies", () => {
+    const byJoins = Tree.fromIterable(Tree.toArray(string("x".repeat(300_000))))
+    expect(Hash.hash(byJoins)).toBe(Hash.hash(unpack(pack(byJoins))))
+    expect(Hash.hash(doubled(200))).toBe(Hash.hash(doubled(200)))
+    expect(Hash.hash(doubled(200))).not.toBe(Hash.hash(doubled(199)))
+  })
 })

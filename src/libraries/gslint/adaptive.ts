@@ -131,13 +131,15 @@ export function* adaptive(points: ReadonlyArray<number>, tolerance: number): Sam
         obstacle: isShrinking || sum.error === Infinity ? obstacle : "divergence",
       }
 
+    // A jump can pass for one at a simpler point nearby, until the pieces are small enough to tell them apart.
+    if (Math.abs(sum.value - best.value) > 10 * (sum.error + best.error)) best = { ...best, error: Infinity }
     const worst = worstOf(partition.pieces)
     const earlier = stages.at(-4)
     stages.push({ error: sum.error, worst })
     const limit = extrapolation.add(sum.value)
     // The algorithm finds a "limit" for a divergent sequence too.
     isShrinking = earlier === undefined || sum.error < 0.999 * earlier.error
-    if (earlier === undefined || !isShrinking) continue
+    if (earlier === undefined || earlier.error === Infinity || !isShrinking) continue
     const error = limit.error + total(partition.shallowerThan(depth)).error
     idleStages = error < best.error ? 0 : idleStages + 1
     if (error < best.error)

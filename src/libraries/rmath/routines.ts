@@ -82,6 +82,8 @@ const orNaN = (compute: () => number): number => {
 }
 
 export const open = async (): Promise<Table> => {
+  // A bundler for the browser leaves the package empty.
+  if (typeof R.gamma !== "function") throw new Error("lib-r-math.js is missing")
   await compiled
   return {
     evaluate: (name, ...operands) => orNaN(() => (functions[name] as Routine)(...operands)),

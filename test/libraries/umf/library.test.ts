@@ -106,7 +106,7 @@ it("refuses column starts that do not fit the entries", async () => {
 it("stops with memory overflow when the factors fill in beyond the limit", async () => {
   const n = 3000
   const limited = (argument: Tree) =>
-    Effect.provide(applying("umf.di_a_trp", argument), Limits.layer({ memory: 16 * 2 ** 20 }))
+    Effect.provide(applying("umf.di_a_trp", argument), Limits.layer({ memory: 32 * 2 ** 20 }))
   const banded = list(6 * n, (k): Place => [k % n, ((k % n) + Math.floor(k / n)) % n])
   expect(toArray(await runtime.runPromise(limited(ofReals(banded, n, draws(1)))))).toHaveLength(n)
   const failure = await runtime.runPromise(Effect.flip(limited(ofReals(scattered(n, 6), n, draws(1)))))

@@ -95,21 +95,21 @@ describe("when writing in place fails half way", () => {
   const failing = (path: string, failures: number) =>
     Effect.gen(function* () {
       const fs = yield* FileSystem
-      const spoiled = (file: File): File =>
-        Object.assign(Object.create(file), {
+      const spoiled = (file: File): File => {
+        const writeAll = file.writeAll.bind(file)
+        const full = new SystemError({
+          module: "FileSystem",
+          method: "write",
+          reason: "Unknown",
+          description: "ENOSPC",
+        })
+        return Object.assign(file, {
           writeAll: (bytes: Uint8Array) =>
             failures-- > 0
-              ? Effect.zipRight(
-                  file.writeAll(bytes.subarray(0, bytes.length >> 1)),
-                  new SystemError({
-                    module: "FileSystem",
-                    method: "write",
-                    reason: "Unknown",
-                    description: "ENOSPC",
-                  }),
-                )
-              : file.writeAll(bytes),
+              ? Effect.zipRight(writeAll(bytes.subarray(0, bytes.length >> 1)), full)
+              : writeAll(bytes),
         })
+      }
       const open: FileSystem["open"] = (name, options) =>
         Effect.map(fs.open(name, options), (file) => (name === path ? spoiled(file) : file))
       return yield* Effect.flip(

@@ -1,0 +1,45 @@
+// A function that works in the heap gives what its plain `call` gives.
+import { expect, it } from "@effect/vitest"
+import { Effect } from "effect"
+import { Code, Libraries, Library, Machine, Tree, Version } from "../../src/index.js"
+import { entriesOf } from "../../src/machine/library/definition.js"
+import { outcomeOf, treeOf } from "../machine/model.js"
+import { repeated, string } from "../support/trees.js"
+import { tree } from "./numbers.js"
+
+const numbers = Effect.forEach(["0", "-1.5", "32.1"], (text, index) =>
+  Machine.apply(Code.library("mpfr", "str2mp"), Tree.join(Tree.natural(40 + 60 * index), string(text))),
+)
+
+const operands = {
+  complex: Effect.succeed([0, -2.5, NaN, { re: 1, im: -3 }, { re: Infinity, im: 0 }].map(tree)),
+  mpfr: numbers,
+}
+
+it.live.each(["complex", "mpfr"] as const)("%s", (name) =>
+  Effect.gen(function* () {
+    const entries = entriesOf(yield* Libraries[name].functions).filter(([, { _tag }]) => _tag === "Pure")
+    const plain = Library.layerOnly(
+      Library.make(
+        name,
+        entries.map(([key, f]) => [key, { ...f }] as const),
+      ),
+    )
+    const singles = [...(yield* operands[name]), null, Tree.natural(70)]
+    const all = [...singles, ...singles.flatMap((x) => singles.map((y) => Tree.join(x, y)))]
+    for (const [key] of entries) {
+      const program = Code.map(Code.library(name, key))
+      const [inHeap, byCall] = [
+        yield* Machine.load(program),
+        yield* Effect.provide(Machine.load(program), plain),
+      ]
+      for (const argument of all) {
+        const [one, other] = yield* Effect.forEach([inHeap, byCall], (apply) =>
+          outcomeOf(apply(repeated(argument, 2))),
+        )
+        if (!Tree.equals(treeOf(one!), treeOf(other!))) expect.fail(`${key} of ${String(argument)}`)
+      }
+    }
+    expect(entries.length).toBeGreaterThan(20)
+  }).pipe(Effect.provide([Version.layer, Libraries.layer])),
+)

@@ -1,0 +1,112 @@
+import { describe, expect, it } from "@effect/vitest"
+import { Effect, Either, Random, type Tracer } from "effect"
+import { Code, Libraries, Library, Machine, Tree, Version } from "../../../src/index.js"
+import { defaultTuning, Tuning } from "../../../src/machine/interpreter/tuning.js"
+import { recording } from "../../support/spans.js"
+import { doubled, repeated } from "../../support/trees.js"
+import { generator } from "../randomPrograms.js"
+import { outcomeOf, treeOf } from "../model.js"
+
+const { compose, conditional, constant, couple, pointer, recur, refer, right } = Code
+
+/** Visits every leaf that a tree spells, by recursion. */
+const atLeaves = (leaf: Code.Code) =>
+  refer(
+    conditional(
+      right,
+      couple(
+        recur(Tree.join(pointer("head"), pointer("tail", "head"))),
+        recur(Tree.join(pointer("head"), pointer("tail", "tail"))),
+      ),
+      leaf,
+    ),
+  )
+
+describe.each([
+  ["the interpreter", 0x7000],
+  ["generated code", 1],
+])("in %s", (_, hotAt) => {
+  const remembering = (worthRemembering: number) =>
+    Effect.provideService(Tuning, {
+      ...defaultTuning,
+      hotAt,
+      minUnitSize: 0,
+      firstCapacity: 1 << 16,
+      worthRemembering,
+    })
+
+  it.live("a call that recurs is evaluated once", () =>
+    Effect.gen(function* () {
+      const spans: Array<Tracer.Span> = []
+      const copy = recording(Machine.apply(atLeaves(constant(null)), doubled(18)), spans)
+      for (const worth of [100, Infinity])
+        expect(Tree.equals(yield* remembering(worth)(copy), doubled(18))).toBe(true)
+      const [on, off] = spans.map(({ attributes }) => Number(attributes.get("avram.steps")))
+      expect(on).toBeLessThan(off! / 20)
+    }).pipe(Effect.provide(Version.layer)),
+  )
+
+  /** It gives the number of its calls so far. */
+  const counting = (kind: "pure" | "effectful") => {
+    let calls = 0
+    const next = () => Tree.natural(++calls % 5)
+    const f =
+      kind === "pure" ? Library.pure(() => Either.right(next())) : Library.effectful(() => Effect.sync(next))
+    return { layer: Library.layer(Library.make("app", { f })), calls: () => calls }
+  }
+
+  it.live.each(["pure", "effectful"] as const)(
+    "an application's own %s function is always called",
+    (kind) => {
+      const { layer, calls } = counting(kind)
+      return Machine.apply(atLeaves(Code.library("app", "f")), doubled(12)).pipe(
+        Effect.map(() => expect(calls()).toBe(2 ** 12)),
+        remembering(0),
+        Effect.provide([Version.layer, layer]),
+      )
+    },
+  )
+
+  it.live("draws are made afresh, and are the same under one seed with the table on and off", () =>
+    Effect.gen(function* () {
+      const draws = Code.map(compose(Code.library("mtwist", "u_disc"), constant(Tree.natural(2 ** 30))))
+      const run = (worth: number) =>
+        Machine.apply(Code.map(draws), repeated(repeated(null, 30), 200)).pipe(
+          Effect.withRandom(Random.make(1)),
+          remembering(worth),
+        )
+      const [on, off] = [yield* run(0), yield* run(Infinity)]
+      expect(Tree.equals(on, off)).toBe(true)
+      expect(new Set(Tree.toArray(on).flatMap(Tree.toArray).map(String)).size).toBeGreaterThan(5990)
+    }).pipe(Effect.provide([Version.layer, Libraries.layer])),
+  )
+
+  it.live("random programs with an impure library do the same with the table on and off", () =>
+    Effect.gen(function* () {
+      let calls = 0
+      for (let seed = 0; seed < 150; seed++) {
+        const random = generator(seed, Code.library("app", "f"))
+        const program = Code.map(Code.guard(random.program(2 + random.below(3)), Code.identity))
+        const argument = repeated(random.data(2), 4)
+        const run = (worth: number) => {
+          const library = counting(seed % 2 ? "pure" : "effectful")
+          return outcomeOf(Machine.apply(program, argument)).pipe(
+            Effect.map((outcome) => ({ tree: treeOf(outcome), calls: library.calls() })),
+            remembering(worth),
+            Effect.provide([Version.layer, library.layer]),
+            Effect.timeoutOption(1000),
+          )
+        }
+        const [on, off] = [yield* run(0), yield* run(Infinity)]
+        if (on._tag === "None" || off._tag === "None") continue
+        expect([seed, on.value.calls, Tree.equals(on.value.tree, off.value.tree)]).toEqual([
+          seed,
+          off.value.calls,
+          true,
+        ])
+        calls += on.value.calls
+      }
+      expect(calls).toBeGreaterThan(300)
+    }),
+  )
+})
