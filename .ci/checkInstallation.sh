@@ -45,3 +45,16 @@ try_installation without-optional "$packed" --omit=optional
 expect "the library" "$(node consumer.js)" "olleh math complex mtwist lapack fftw umf bes gslint gsldif gslevu minpack kinsol harminv"
 listed=$(npx avram -e)
 [[ $listed == *lapack* && $listed != *mpfr* && $listed != *glpk* ]] || fail "avram -e lists the wrong libraries"
+
+# try_global NAME WHAT_TO_INSTALL [NPM_OPTION...]
+try_global() {
+  echo "-- $1"
+  cd "$work"
+  npm install --global --prefix "$work/$1" --no-audit --no-fund --prefer-offline --loglevel=error "${@:2}"
+  expect "avram" "$("$work/$1/bin/avram" --jail --parameterized "$root/examples/sierpinski.avm")" "$triangle"
+  listed=$("$work/$1/bin/avram" -e)
+  [[ $listed == *mpfr* && $listed == *glpk* ]] || fail "avram -e lacks the optional libraries"
+}
+
+try_global global-packed "$packed"
+try_global global-git "git+file://$root"
