@@ -29,7 +29,7 @@ export const text = (size: number): Uint8Array => {
 
 export const rawFile = (tree: Tree.Tree): Uint8Array => {
   const sink = ByteChannel.collector()
-  Effect.runSync(Effect.provide(RawFile.sendList(sink, tree), Testing.layer()))
+  Effect.runSync(Effect.provide(RawFile.write(sink, tree), Testing.layer()))
   return sink.bytes()
 }
 
@@ -44,3 +44,5 @@ export const saved = (folder: string, name: string, bytes: Uint8Array): string =
   writeFileSync(join(folder, name), bytes)
   return join(folder, name)
 }
+
+export const nils = (length: number): Tree.Tree => Tree.fromIterable(Array.from({ length }, () => null))
