@@ -1,7 +1,8 @@
 /**
- * Drives examples/httpApi.ts while 20 endless programs run in it, one of them over a tree of 5 million pairs, and
- * while another such tree goes there and back. The service is a process of its own, which notes its event loop's delay.
+ * Drives examples/httpApi.ts while 20 endless programs run in it, one of them over a tree of 5 million pairs.
+ * The service is a process of its own, which notes its event loop's delay.
  *   npm run bench:service
+ *   npm run bench:service -- --echo    another such tree goes there and back all the while
  */
 import { fork } from "node:child_process"
 import { once } from "node:events"
@@ -96,7 +97,7 @@ const drive = async () => {
     const [statuses, shorts, echoes] = await Promise.all([
       Promise.all(endless.map(async (body) => (await post(body)).status)).finally(() => (isOver = true)),
       repeat(short, 10),
-      repeat(echo, 100),
+      process.argv.includes("--echo") ? repeat(echo, 100) : [],
     ])
     child.send("stop")
     const [delay]: Array<Spread> = await once(child, "message")
@@ -105,7 +106,8 @@ const drive = async () => {
     console.log(`endless programs that ran until their timeout of ${SECONDS} s: ${timedOut} of ${ENDLESS}`)
     console.log(`the event loop's delay: ${show(delay!)}`)
     console.log(`${shorts.length} short requests: ${show(spreadOf(shorts))}`)
-    console.log(`${echoes.length} round trips of ${LARGE} pairs: ${show(spreadOf(echoes))}`)
+    if (echoes.length > 0)
+      console.log(`${echoes.length} round trips of ${LARGE} pairs: ${show(spreadOf(echoes))}`)
     const isMet = timedOut === ENDLESS && delay!.p99 < targets.p99 && delay!.worst < targets.worst
     console.log(
       `a delay under ${targets.p99} ms, and ${targets.worst} ms at worst: ${isMet ? "met" : "MISSED"}`,

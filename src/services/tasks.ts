@@ -62,12 +62,17 @@ class Runner<A, E> implements Waiter {
       if (isUnderRunSync(fiber) && !(this.account.millis >= PATIENCE && this.pace.seemsEndless?.()))
         runSlice(this, PATIENCE / 5)
       else if (mustWait || !runIfAllowed(this))
-        return Effect.async<A, E>((resume) => {
-          this.wake = () => resume(this.carryOn())
-          joinLine(this)
-          return Effect.sync(() => leaveLine(this))
-        })
+        return Effect.flatMap(this.turn, () => this.carryOn())
       return this.carryOn()
+    })
+  }
+
+  /** It resumes with nothing, since what `async` resumes with runs within its canceller, and those would pile up. */
+  private get turn(): Effect.Effect<void> {
+    return Effect.async((resume) => {
+      this.wake = () => resume(Effect.void)
+      joinLine(this)
+      return Effect.sync(() => leaveLine(this))
     })
   }
 

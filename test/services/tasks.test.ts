@@ -43,6 +43,16 @@ describe("long work", () => {
     }),
   )
 
+  it.live("leaves nothing on its fiber's stack for each turn", () =>
+    Effect.gen(function* () {
+      const fiber = yield* Effect.fork(busy(Infinity))
+      const depthAfter = (turns: number) =>
+        Effect.map(Effect.repeatN(nextTurn, turns), () => Reflect.get(fiber, "_stack").length)
+      const early = yield* depthAfter(3)
+      expect(yield* depthAfter(30)).toBeLessThan(early + 5)
+    }),
+  )
+
   it.live("does not keep short work waiting, and cleans up when interrupted", () =>
     Effect.gen(function* () {
       let ended = 0

@@ -16,7 +16,7 @@ import { interpret } from "../interpreter/interpreter.js"
 import type { Environment, Vm } from "../interpreter/vm.js"
 import { Caller, type Failure, type Waiting } from "../library/callBack.js"
 import { Guest, takeTree } from "./arguments.js"
-import { makeRoom, memoryInUse } from "./collector.js"
+import { fitWindow, makeRoom, memoryInUse } from "./collector.js"
 import { countSteps, take } from "./custody.js"
 import { handOver, isDue } from "./handOver.js"
 import { linesOfText } from "./messageText.js"
@@ -105,7 +105,9 @@ export function* resume(vm: Vm, call: Call): Work<number> {
   if (call.wanted > 0) yield* collect(vm, call)
   const { signal } = call
   call.signal = NIL
+  const began = performance.now()
   const result = proceed(vm, NIL, signal)
+  if (vm.heap.top > vm.heap.limit) fitWindow(vm, performance.now() - began)
   countSteps(vm)
   return result
 }

@@ -135,9 +135,25 @@ export const limitStack = (vm: Vm): void => {
   vm.stack.extend(cells > maxCells(vm) ? 0 : Math.max(maxWords(vm) - words, 0))
 }
 
+/** In milliseconds. A window is made smaller if it takes longer than this, and larger if it takes under a fifth of it. */
+const WINDOW_TIME = 12
+const LEAST_SHARE = 1 / 8
+
+/** Some steps take many times as long as others, and so do all before V8 has optimised them. */
+export const fitWindow = (vm: Vm, millis: number): void => {
+  const { heap, tuning, windowShare } = vm
+  // Where much is allocated, more pauses would mean more interning.
+  const isPauseCheap = heap.top - heap.young < (tuning.window * windowShare) / 8
+  if (millis > WINDOW_TIME && isPauseCheap) vm.windowShare = Math.max(windowShare / 4, LEAST_SHARE)
+  else if (millis < WINDOW_TIME / 5 || !isPauseCheap) vm.windowShare = Math.min(vm.windowShare * 2, 1)
+}
+
 /** Sets the limits at which the next pause comes. */
 export const openWindow = (vm: Vm): void => {
-  allow(vm, Math.min(vm.tuning.window, Math.max(Math.floor(maxCells(vm) / 2), 1024)))
+  allow(
+    vm,
+    Math.min(Math.ceil(vm.tuning.window * vm.windowShare), Math.max(Math.floor(maxCells(vm) / 2), 1024)),
+  )
   limitStack(vm)
 }
 

@@ -18,8 +18,8 @@ import { takeAnswer } from "./requests.js"
 import { asChore } from "./custody.js"
 import type { Marked } from "./spreader.js"
 
-/** Moving a pair to a worker and back costs about this many steps. Work that has taken fewer stays here. */
-const STEPS_PER_PAIR = 32
+/** About how many pairs can go to a worker and back in a millisecond. Work that has taken less than that stays here. */
+const PAIRS_PER_MILLI = 1500
 const FREE_PAIRS = 1 << 14
 
 /** Whether it is time to consider the application's trial. */
@@ -27,7 +27,9 @@ export const isDue = (vm: Vm, call: Call): boolean => {
   const { trial } = call
   if (trial !== undefined && trial.effects !== vm.memo.effects) call.trial = undefined
   if (trial === undefined || call.trial === undefined) return false
-  return performance.now() >= (trial.dueAt ??= performance.now() + vm.environment.spreading!.patience)
+  const now = performance.now()
+  trial.since ??= now
+  return now >= (trial.dueAt ??= now + vm.environment.spreading!.patience)
 }
 
 /** Drops the attempt and gives what to spread, unless the argument is too large for the work done so far. */
@@ -40,11 +42,11 @@ function* withdraw(vm: Vm, call: Call, trial: Trial): Work<Omit<Marked, "locally
   }
   const note = stack.words[top - 3]!
   const f = vm.operand(note, Op.Note, 0)
-  const affordable = Math.min(FREE_PAIRS + (heap.steps - trial.steps) / STEPS_PER_PAIR, vm.maxPairs)
+  const affordable = Math.min(FREE_PAIRS + (performance.now() - trial.since!) * PAIRS_PER_MILLI, vm.maxPairs)
   const argument = yield* extract(heap, stack.words[top - 2]!, affordable)
   const program: Tree | undefined = argument === undefined ? undefined : yield* extract(heap, f, vm.maxPairs)
   if (argument === undefined || !program) {
-    trial.dueAt = performance.now() + 50 + affordable / 1000
+    trial.dueAt = performance.now() + affordable / PAIRS_PER_MILLI
     return undefined
   }
   if (f < heap.young) vm.heavy.add(f)

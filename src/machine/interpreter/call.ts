@@ -16,7 +16,8 @@ export interface Trial {
   readonly level: number
   /** The machine's count of effects when it began. It can be started again only while that stands. */
   readonly effects: number
-  readonly steps: number
+  /** The time of its first pause. */
+  since: number | undefined
   /** When to consider spreading it, on the clock of `performance.now`; unset until the first pause. */
   dueAt: number | undefined
 }

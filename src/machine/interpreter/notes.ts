@@ -45,7 +45,7 @@ export const applyNote = (vm: Vm, note: number, x: number): number => {
       call.trial = {
         level: call.level,
         effects: vm.memo.effects,
-        steps: isEager ? -Infinity : heap.steps,
+        since: isEager ? -Infinity : undefined,
         dueAt: isEager ? 0 : undefined,
       }
       if (isEager) heap.setLimit(0)

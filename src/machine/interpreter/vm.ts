@@ -57,6 +57,8 @@ export class Vm {
   hasOverflowed = false
   /** How many old cells bring on the next sweep. */
   sweepAt: number
+  /** How much of the greatest window the next one is. */
+  windowShare: number = 1 / 8
   /** It is replaced at each sweep, after which old addresses may mean other trees. */
   era: object = {}
   /** The old cells and steps that have been put down to some application. */
