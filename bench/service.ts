@@ -17,6 +17,8 @@ import { server } from "../examples/httpApi.js"
 const ENDLESS = 20
 const LARGE = 5_000_000
 const SECONDS = 10
+/** Short requests before measuring, so that V8 has compiled the server. */
+const WARM_UP = 500
 /** In milliseconds. */
 const targets = { p99: 50, worst: 100 }
 
@@ -85,7 +87,7 @@ const drive = async () => {
       if (answer !== JSON.stringify({ result })) throw new Error(`a wrong answer: ${answer.slice(0, 200)}`)
       return performance.now() - start
     }
-    await timed(short)
+    for (let count = 0; count < WARM_UP; count++) await timed(short)
 
     child.send("start")
     let isOver = false

@@ -61,8 +61,7 @@ class Runner<A, E> implements Waiter {
       this.wake = undefined
       if (isUnderRunSync(fiber) && !(this.account.millis >= PATIENCE && this.pace.seemsEndless?.()))
         runSlice(this, PATIENCE / 5)
-      else if (mustWait || !runIfAllowed(this))
-        return Effect.flatMap(this.turn, () => this.carryOn())
+      else if (mustWait || !runIfAllowed(this)) return Effect.flatMap(this.turn, () => this.carryOn())
       return this.carryOn()
     })
   }

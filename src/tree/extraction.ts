@@ -1,5 +1,5 @@
 import { type Packer, SMALL_END } from "./packed.js"
-import { enlarged, STRIDE, type Work } from "./work.js"
+import { deepened, STRIDE, type Work } from "./work.js"
 
 /** Cells laid out as a packed tree's are, but in any order, and perhaps with a stretch that is not in use. */
 export interface Region {
@@ -50,7 +50,7 @@ export class Extraction {
       const tailCopy = tail < SMALL_END ? tail : copies[(tail < gapEnd ? tail : tail - gap) >> 1]!
       const missing = headCopy === 0 && head !== 0 ? head : tailCopy === 0 ? tail : 0
       if (missing !== 0) {
-        if (depth === pending.length) this.pending = pending = enlarged(pending, 16 * depth, depth)
+        if (depth === pending.length) this.pending = pending = deepened(pending, copies.length)
         pending[depth++] = address
         address = missing
         continue

@@ -39,7 +39,7 @@ export const copying = <T extends { set(from: T, at: number): void; subarray(fro
   source: T,
   target: T,
   count: number,
-): Work<void> => inStrides(0, count, (from, to) => target.set(source.subarray(from, to), from), 8 * STRIDE)
+): Work<void> => inStrides(0, count, (from, to) => target.set(source.subarray(from, to), from), 2 * STRIDE)
 
 /** A longer array that starts with the first `used` items of this one. */
 export const enlarged = (array: Int32Array, length: number, used: number): Int32Array<ArrayBuffer> => {
@@ -47,3 +47,10 @@ export const enlarged = (array: Int32Array, length: number, used: number): Int32
   larger.set(array.subarray(0, used))
   return larger
 }
+
+/**
+ * A traversal's full stack, with more room. A deep one gets at once the most that it could need, since pages that are
+ * never touched cost nothing, and a large copy would hold up the event loop.
+ */
+export const deepened = (stack: Int32Array, most: number): Int32Array<ArrayBuffer> =>
+  enlarged(stack, Math.max(4 * stack.length, stack.length < 2 * STRIDE ? 0 : most), stack.length)

@@ -13,7 +13,7 @@
  */
 import { newCells, type Packed, SMALL_END } from "../../tree/packed.js"
 import { SMALL_TREES, smallJoin } from "../../tree/smallTrees.js"
-import { complete, copying, enlarged, inStrides, STRIDE, type Work } from "../../tree/work.js"
+import { complete, copying, deepened, inStrides, STRIDE, type Work } from "../../tree/work.js"
 import { FIRST_OLD, NIL, POISON } from "./addresses.js"
 import { Signal } from "./signals.js"
 
@@ -196,7 +196,7 @@ export class Heap {
       const head = cells[address]!
       const tail = cells[address | 1]!
       if (head >= young || tail >= young) {
-        if (depth === this.pending.length) this.pending = enlarged(this.pending, 4 * depth, depth)
+        if (depth === this.pending.length) this.pending = deepened(this.pending, this.capacity)
         this.pending[depth++] = head >= young ? address : address | 1
         address = head >= young ? head : tail
         continue
@@ -221,6 +221,8 @@ export class Heap {
     if (this.oldCount + more <= before.length) return
     const size = Math.max(4 * before.length, 2 ** Math.ceil(Math.log2(this.oldCount + more)))
     const buckets = new Int32Array(size)
+    // Otherwise the first stride, which writes all over it, would wait for every page.
+    yield* inStrides(0, size, (from, to) => void buckets.fill(NIL, from, to), 2 * STRIDE)
     const move = (from: number, to: number): void => {
       for (let at = from; at < to; at++) {
         for (let address = before[at]!; address !== NIL; ) {

@@ -1,5 +1,5 @@
 /** Collects the old space: mark from each root, then `finish`. No young cell may be in use. */
-import { enlarged, inStrides, STRIDE, type Work } from "../../tree/work.js"
+import { deepened, inStrides, STRIDE, type Work } from "../../tree/work.js"
 import { FIRST_OLD, NIL } from "./addresses.js"
 import { type Heap, hash } from "./heap.js"
 
@@ -41,7 +41,7 @@ export class Sweep {
       if (address >= FIRST_OLD && marks[address >> 1] === 0) {
         marks[address >> 1] = 1
         this.marked++
-        if (depth + 1 >= pending.length) this.pending = pending = enlarged(pending, 4 * depth, depth)
+        if (depth + 1 >= pending.length) this.pending = pending = deepened(pending, this.heap.oldTop / 2 + 2)
         pending[depth++] = cells[address | 1]!
         address = cells[address]!
       } else if (depth > 0) address = pending[--depth]!

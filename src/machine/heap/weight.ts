@@ -1,6 +1,6 @@
 /** How many pairs a tree spells, as a list of bits. Every weight that is found is kept until its cell is freed. */
 import { smallWeights } from "../../tree/smallTrees.js"
-import { enlarged, STRIDE, type Work } from "../../tree/work.js"
+import { deepened, STRIDE, type Work } from "../../tree/work.js"
 import { NIL, POISON, UNIT } from "./addresses.js"
 import type { Heap } from "./heap.js"
 import { Signal } from "./signals.js"
@@ -57,7 +57,7 @@ function* tally(heap: Heap, root: number, weights: Float64Array, modulus: number
         weights[address >> 1] = (halves >= modulus && modulus < Infinity ? halves % modulus : halves) + 1
         address = depth === 0 ? NIL : pending[--depth]!
       } else {
-        if (depth === pending.length) pending = enlarged(pending, 8 * depth, depth)
+        if (depth === pending.length) pending = deepened(pending, heap.oldTop / 2)
         pending[depth++] = address
         address = unknown
       }
