@@ -15,10 +15,14 @@ export default defineConfig({
           name: "unit",
           globalSetup: "test/buildCommand.ts",
           include: ["test/**/*.test.ts", "examples/**/*.test.ts"],
-          exclude: ["test/interop/**", "test/runtimes/**"],
+          exclude: ["test/interop/**", "test/runtimes/**", "test/playground/**"],
         },
       },
       { extends: true, test: { name: "runtimes", include: ["test/runtimes/**/*.test.ts"] } },
+      {
+        extends: true,
+        test: { name: "playground", hookTimeout: 60_000, include: ["test/playground/**/*.test.ts"] },
+      },
       // These need LuaSocket, so `npm test` leaves them out.
       { extends: true, test: { name: "interop", include: ["test/interop/**/*.test.ts"] } },
     ],

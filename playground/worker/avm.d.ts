@@ -1,0 +1,4 @@
+declare module "*.avm" {
+  const text: string
+  export default text
+}
