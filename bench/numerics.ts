@@ -56,9 +56,11 @@ NodeAvram.runMain(
   Effect.gen(function* () {
     columns("", "C, ms", "first, ms", "median, ms")
     for (const [name, library, operation, argument, recorded] of cases) {
+      // As a tree that the machine made, which is how a program would hold it.
+      const given = yield* Machine.apply(Code.identity, argument)
       const timed = Effect.suspend(() => {
         const start = performance.now()
-        return Machine.apply(Code.library(library, operation), argument).pipe(
+        return Machine.apply(Code.library(library, operation), given).pipe(
           Effect.filterOrDieMessage((result) => result !== null, `${name} has no result`),
           Effect.map(() => performance.now() - start),
         )

@@ -55,7 +55,7 @@ const prepareForUrsala = (): void => {
   source.value = `${FILE}fun`
   mode.value = "parameters"
   textName.value = "program.fun"
-  words.value = "program.fun --main='squares iota 10' --cast %nL"
+  words.value = "std nat program.fun --main='squares iota 10' --cast %nL"
   text.value = "#import std\n#import nat\n\n#library+\n\nsquares = * product+ ~&iiX\n"
 }
 

@@ -22,7 +22,7 @@ let progress: { readonly steps: number; readonly memory: number } | undefined
 const draw = (role: Role): void => {
   const [container, root] = [byId(`${role}-tree`, HTMLDivElement), roots.get(role)]
   if (root === undefined) container.replaceChildren()
-  else void new Drawing(container, root, (id) => machine.unfold(id, asPairs.checked))
+  else void new Drawing(container, root, (id) => machine.unfold(id, asPairs.checked || role === "program"))
 }
 
 const showMeters = (): void => {

@@ -61,7 +61,7 @@ export class Glimpses {
     if (asPair || kind === "pair" || kind === "character")
       return [this.of(tree.head, "head"), this.of(tree.tail, "tail")]
     const { items, rest } = leading(tree, ITEMS_SHOWN)
-    const shown = items.map((item, index) => this.of(item, String(index + 1)))
+    const shown = items.map((item, index) => this.of(item, `#${index + 1}`))
     return rest === null ? shown : [...shown, this.of(rest, "rest")]
   }
 }

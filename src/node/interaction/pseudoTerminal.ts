@@ -1,10 +1,11 @@
 /**
- * A process on a pseudo-terminal. node-pty starts it, but its stream needs two repairs, which reach beyond
+ * A process on a pseudo-terminal. node-pty starts it, but its stream needs three repairs, which reach beyond
  * its declared interface and are the reason that its version is pinned:
  *
  * - It is closed with output still unread, at the first short read after a hang-up or 200 ms after the
  *   process ends. So whatever the kernel still holds is read just before it closes.
  * - Its writes block the whole event loop when the terminal is full. So writing goes round it.
+ * - Under Bun it fails as soon as there is nothing to read. From then on the terminal is polled.
  */
 import { readSync, writeSync } from "node:fs"
 import type { ReadStream } from "node:tty"
@@ -28,9 +29,12 @@ interface Undeclared {
 const HIGH_WATER = 1 << 16
 /** More than a kernel holds for a terminal, so only a process that is still writing gets this far. */
 const DRAIN_LIMIT = 1 << 20
-const WRITE_RETRY_MS = 2
+const RETRY_MS = 2
 /** How long a process has to end after a signal. */
 const GRACE_MS = 1000
+
+const isBusy = (error: unknown): boolean =>
+  error instanceof Error && "code" in error && error.code === "EAGAIN"
 
 export class PseudoTerminal implements Child {
   private readonly pid: number
@@ -60,6 +64,10 @@ export class PseudoTerminal implements Child {
     stream.on("error", () => {})
     const destroy = stream.destroy.bind(stream)
     stream.destroy = (error) => {
+      if (isBusy(error)) {
+        this.poll()
+        return stream
+      }
       if (!stream.destroyed) this.drain()
       clearTimeout(this.retry)
       destroy(error)
@@ -119,19 +127,27 @@ export class PseudoTerminal implements Child {
     this.wakeReader = undefined
   }
 
-  private drain(): void {
+  private poll(): void {
+    if (this.stream.destroyed) return
+    if (this.outputSize > HIGH_WATER || this.drain()) setTimeout(() => this.poll(), RETRY_MS)
+    else this.stream.destroy()
+  }
+
+  /** Reads what there is, and says whether more may come. */
+  private drain(): boolean {
     // Each chunk that a paused stream gives up also goes to the "data" listener.
     while (this.stream.readableLength > 0) this.stream.read()
     const buffer = new Uint8Array(4096)
     try {
       for (let total = 0; total < DRAIN_LIMIT; ) {
         const count = readSync(this.fd, buffer)
-        if (count === 0) return
+        if (count === 0) return false
         this.receive(buffer.slice(0, count))
         total += count
       }
-    } catch {
-      // EIO or EAGAIN: there is no more.
+      return true
+    } catch (error) {
+      return isBusy(error)
     }
   }
 
@@ -144,8 +160,8 @@ export class PseudoTerminal implements Child {
         else this.input[0] = rest
       }
     } catch (error) {
-      if (error instanceof Error && "code" in error && error.code === "EAGAIN") {
-        this.retry = setTimeout(() => this.flush(), WRITE_RETRY_MS)
+      if (isBusy(error)) {
+        this.retry = setTimeout(() => this.flush(), RETRY_MS)
         return
       }
     }
