@@ -16,8 +16,9 @@ const vector = (numbers: ReadonlyArray<number>): Tree.Tree => Tree.fromIterable(
 const entry = (row: number, column: number, value: number): Tree.Tree =>
   Tree.join(Tree.join(Tree.natural(row), Tree.natural(column)), double(value))
 
-const square = Tree.fromIterable(list(300, () => vector(list(300, draw))))
-const signal = Schema.encodeSync(Codec.list(Codec.complex))(list(65_537, () => ({ re: draw(), im: draw() })))
+const square = (): Tree.Tree => Tree.fromIterable(list(300, () => vector(list(300, draw))))
+const signal = (): Tree.Tree =>
+  Schema.encodeSync(Codec.list(Codec.complex))(list(65_537, () => ({ re: draw(), im: draw() })))
 
 /** It has five entries to a column, and is feasible and bounded. */
 const linearProgram = (rows: number, width: number): Tree.Tree => {
@@ -45,11 +46,11 @@ const grid = (side: number): Tree.Tree => {
 }
 
 const cases = [
-  ["300 x 300 solve", "lapack", "dgesvx", Tree.join(square, vector(list(300, draw))), 74],
+  ["300 x 300 solve", "lapack", "dgesvx", () => Tree.join(square(), vector(list(300, draw))), 74],
   ["300 x 300 SVD", "lapack", "dgesdd", square, 660],
   ["transform of length 65,537", "fftw", "u_fw_dft", signal, 250],
-  ["500 x 1,000 linear program", "glpk", "simplex", linearProgram(500, 1000), 560],
-  ["sparse system of 4,900 unknowns", "umf", "di_a_trp", grid(70), 180],
+  ["500 x 1,000 linear program", "glpk", "simplex", () => linearProgram(500, 1000), 560],
+  ["sparse system of 4,900 unknowns", "umf", "di_a_trp", () => grid(70), 180],
 ] as const
 
 NodeAvram.runMain(
@@ -57,7 +58,7 @@ NodeAvram.runMain(
     columns("", "C, ms", "first, ms", "median, ms")
     for (const [name, library, operation, argument, recorded] of cases) {
       // As a tree that the machine made, which is how a program would hold it.
-      const given = yield* Machine.apply(Code.identity, argument)
+      const given = yield* Machine.apply(Code.identity, argument())
       const timed = Effect.suspend(() => {
         const start = performance.now()
         return Machine.apply(Code.library(library, operation), given).pipe(

@@ -1,17 +1,26 @@
 /** Lists of numbers as typed arrays, and back. The exceptions are those of the C avram's conversions. */
 import { bytesPerPair } from "../../services/Limits.js"
 import { waitFor } from "../../services/tasks.js"
-import { join, length, type Tree } from "../../tree/Tree.js"
+import { length as countItems, type Tree } from "../../tree/Tree.js"
 import { badValue, complexOf, doubleOf, listOfDouble, sizeOf } from "../values.js"
+import { packedFormOf, packedLength, readPacked, readPackedEntries } from "./packedLists.js"
 import type { Entries } from "./sparse.js"
 import { refuse, reserve, type Steps } from "./steps.js"
 import { type Matrix, type Vector, zeros } from "./vectors.js"
+
+export { writeMatrix, writeVector } from "./packedLists.js"
 
 export const BAD_MATRIX = "bad matrix specification"
 const BAD_VECTOR = "bad vector specification"
 
 /** How many items are converted between chances to give way. */
 const BATCH = 512
+
+/** `Tree.length`, which leaves a packed list packed. */
+export const length = (list: Tree): number => {
+  const packed = packedFormOf(list)
+  return packed === undefined ? countItems(list) : packedLength(packed)
+}
 
 const bytesPerNumber = (isComplex: boolean): number => (isComplex ? 16 : 8)
 
@@ -50,6 +59,8 @@ export function* readInto(
   from = 0,
   to: number = v.re.length,
 ): Steps<Vector> {
+  const packed = packedFormOf(list)
+  if (packed !== undefined && (yield* readPacked(packed, v, from, to))) return v
   let rest = list
   for (let index = from; index < to; index++, rest = rest.tail) {
     if (rest === null) return yield* refuse(mismatch)
@@ -103,6 +114,9 @@ export function* readEntries(
     columns: new Int32Array(count),
     values: zeros(count, shape.isComplex),
   }
+  const packed = packedFormOf(list)
+  if (packed !== undefined && (yield* readPackedEntries(packed, entries, shape.rows, shape.columns)))
+    return entries
   for (let rest = list, index = 0; rest !== null; rest = rest.tail, index++) {
     const entry = rest.head
     if (!entry?.head) return yield* refuse(malformed)
@@ -131,21 +145,3 @@ export function* readIndices(list: Tree, bound: number, tooLarge: string): Steps
 
 /** Programs can see the sign of a NaN, which arithmetic leaves to the host. */
 export const writeDouble = (x: number): Tree => listOfDouble(Number.isNaN(x) ? NaN : x)
-
-export function* writeVector({ re, im }: Vector): Steps<Tree> {
-  let list: Tree = null
-  for (let index = re.length - 1; index >= 0; index--) {
-    list = join(listOfDouble(re[index]!, im === undefined ? null : listOfDouble(im[index]!)), list)
-    if (index % BATCH === BATCH - 1) yield
-  }
-  return list
-}
-
-export function* writeMatrix(rows: Matrix): Steps<Tree> {
-  let list: Tree = null
-  for (const row of rows.toReversed()) {
-    list = join(yield* writeVector(row), list)
-    yield
-  }
-  return list
-}

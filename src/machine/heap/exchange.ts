@@ -51,7 +51,6 @@ export function* extract(heap: Heap, root: number, maxPairs: number): Work<Tree 
   const packer = new Packer(newCells(Math.min((oldTop + top - young) / 2, Math.floor(maxPairs))))
   const extraction = new Extraction({ cells, end: top, gapStart: oldTop, gapEnd: young }, packer)
   if (!(yield* extraction.copy(root))) return undefined
-  heap.charge(4 * packer.top)
   return unpack({ cells: packer.cells, root: extraction.addressOf(root) })
 }
 
