@@ -17,11 +17,11 @@ const speedOf = async (name: string, program: Code.Code) =>
   (await compare(name, { args: ["--jail", "--raw-output", codeFile(program)] })).speed
 
 export const libraryLoops = async (): Promise<void> => {
-  const weights = Array.from({ length: 20 }, (_, index) => 1 + (index % 7))
+  const weights = Array.from({ length: 200 }, (_, index) => 1 + (index % 7))
   const weighted = await run(Schema.encode(Codec.list(Codec.double))(weights))
   const draws = {
     "a million draws": library("mtwist", "u_cont"),
-    "a million draws from 20 weights": compose(library("mtwist", "w_disc"), constant(weighted)),
+    "a million draws from 200 weights": compose(library("mtwist", "w_disc"), constant(weighted)),
   }
   for (const [name, draw] of Object.entries(draws))
     target(`${name}: speed`, await speedOf(name, millionTimes(draw)), ">=", 4)

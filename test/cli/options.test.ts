@@ -24,6 +24,26 @@ describe("the mode", () => {
   )
 })
 
+describe("--jobs and --serve", () => {
+  it("leave the shorter abbreviations their meaning", () => {
+    expect(action("--j p")).toMatchObject({ switches: new Set(["jail"]) })
+    expect(action("--s p")).toMatchObject({ switches: new Set(["step"]) })
+  })
+
+  it("take their values", () => {
+    expect(action("--jobs=3 -l p")).toMatchObject({ jobs: 3 })
+    expect(action("--serve=[::1]:7 --jobs=2")).toEqual({ _tag: "Serve", address: "[::1]:7", jobs: 2 })
+  })
+
+  it.each(["--jobs=0 p", "--jobs=257 p", "--jobs=two p", "--jobs=1.5 p"])("refuse %s", (line) => {
+    expect(refusal(line)).toContain("--jobs takes a number from 1 to 256")
+  })
+
+  it("refuse a server a program", () => {
+    expect(refusal("--serve=a:1 p")).toBe("--serve goes only with --jobs, but got p")
+  })
+})
+
 describe("spelling", () => {
   it("takes any prefix of a long option", () => {
     expect(action("--par --f --jail --qui p")).toMatchObject({

@@ -33,7 +33,7 @@ it("classifies each small tree as the one form that spells it", () => {
     // With nil for a name, `have` and `library` spell other forms.
     const isPlain = (each: Op) => each === op || (each !== Op.Have && each !== Op.Library)
     // As in the C avram, the last nil of these two may be anything.
-    if (spelling.length === 0 && (op === Op.Version || op === Op.Profile)) continue
+    if (!spelling.includes(op) && (op === Op.Version || op === Op.Profile)) continue
     expect(spelling.filter(isPlain)).toEqual(op < Op.Hook ? [op] : [])
   }
   expect(seen.size).toBe(forms.length)

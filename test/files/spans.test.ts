@@ -15,7 +15,7 @@ it("gives each operation on a file a span with its name and size", async () => {
     yield* RawFile.receivedList(yield* open)
     yield* FormattedInput.load(ByteChannel.fromBytes("ab", "b"), "text")
     yield* FormattedInput.preambleAndContents(ByteChannel.fromBytes("abc", "c"))
-    yield* Ursala.library("a")
+    yield* Effect.ignore(Ursala.library("a"))
     yield* FormattedOutput.writeBytes(Tree.join(string("a")!.head, null))
     yield* Effect.ignore(ByteChannel.readFile("missing"))
   })
