@@ -9,7 +9,7 @@ const form = byId("job", HTMLFormElement)
 const run = byId("run", HTMLButtonElement)
 const stop = byId("stop", HTMLButtonElement)
 const asPairs = byId("as-pairs", HTMLInputElement)
-const show = (id: string, text: string): void => void (byId(id, HTMLElement).textContent = text)
+const show = (id: string, text: string): void => byId(id, HTMLElement).replaceChildren(text)
 
 const ROLES: ReadonlyArray<Role> = ["program", "argument", "result"]
 const OUTCOMES = { done: "Done", failed: "Failed", stopped: "Stopped" }

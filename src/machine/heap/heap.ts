@@ -21,6 +21,10 @@ import { Signal } from "./signals.js"
 const FEW_BUCKETS = 1 << 14
 /** How many cells `intern` visits while the heap `holdsLarge`. */
 const BRIEF = 1 << 12
+const SMALL_CAPACITY = 1 << 12
+
+/** The arrays of the last small heap that was retired. New ones cost more than a short application does. */
+let spare: Pick<Heap, "cells" | "heat" | "chain"> | undefined
 
 export class Heap {
   cells: Int32Array
@@ -65,13 +69,21 @@ export class Heap {
   private granted = 0
 
   constructor(capacity: number) {
-    this.cells = newCells(2 * capacity - SMALL_TREES)
-    this.heat = new Uint16Array(capacity)
-    this.chain = new Int32Array(capacity)
+    const used = spare?.heat.length === capacity ? spare : undefined
+    spare = undefined
+    this.cells = used?.cells ?? newCells(2 * capacity - SMALL_TREES)
+    this.heat = used?.heat.fill(0) ?? new Uint16Array(capacity)
+    this.chain = used?.chain ?? new Int32Array(capacity)
     this.young = this.top = this.end = 2 * capacity
     this.slack = slackFor(capacity)
     this.limit = 0
     this.cells.fill(POISON, NIL, NIL + 2).fill(POISON, POISON, POISON + 2)
+  }
+
+  /** Says that nothing will touch this heap again. */
+  retire(): void {
+    const { cells, heat, chain } = this
+    if (this.capacity <= SMALL_CAPACITY) spare = { cells, heat, chain }
   }
 
   /** How many cells each space has. */

@@ -42,6 +42,21 @@ const NESTING_CELLS = 1024
 /** Under `Effect.runSync`, an application of more steps than this may turn asynchronous. */
 const PATIENT_STEPS = 1 << 23
 
+// Here and beside it, generator functions are declared at the top. V8 gives each one that is made afresh a prototype of
+// its own, which costs more than a short application does.
+function* perform<A, E>(vm: Vm, call: Call, body: Body<A, E>): Task<A, E | MemoryOverflow> {
+  vm.calls.add(call)
+  try {
+    return yield* body(vm, call)
+  } catch (thrown) {
+    if (!isOutOfMemory(thrown)) throw thrown
+    return yield* failWith(new MemoryOverflow({ limit: "memory" }))
+  } finally {
+    vm.calls.delete(call)
+    if (!vm.isShared) vm.heap.retire()
+  }
+}
+
 /** Runs `body` as an application of the machine that `machineFor` gives. `span` names its span, if it has one. */
 export const runApplication = <A, E>(
   span: string | undefined,
@@ -53,19 +68,8 @@ export const runApplication = <A, E>(
     const vm = machineFor(call)
     const caller = Context.get(fiber.currentContext, Caller)
     if (caller?.machine === vm) call.outer = caller.holdings
-    function* task(): Task<A, E | MemoryOverflow> {
-      vm.calls.add(call)
-      try {
-        return yield* body(vm, call)
-      } catch (thrown) {
-        if (!isOutOfMemory(thrown)) throw thrown
-        return yield* failWith(new MemoryOverflow({ limit: "memory" }))
-      } finally {
-        vm.calls.delete(call)
-      }
-    }
     const observe = Context.get(fiber.currentContext, Observer)
-    const running = runTask(task, {
+    const running = runTask(() => perform(vm, call, body), {
       afterSlice:
         observe && Effect.suspend(() => observe({ steps: call.steps, memory: memoryInUse(vm, call) })),
       seemsEndless: () => call.steps > PATIENT_STEPS,
@@ -112,10 +116,12 @@ export function* resume(vm: Vm, call: Call): Work<number> {
   return result
 }
 
+function* collecting(vm: Vm, call: Call): Work<void> {
+  call.signal = (yield* makeRoom(vm, call.wanted)) || call.signal
+}
+
 function* collect(vm: Vm, call: Call): Work<void> {
-  vm.chore = (function* () {
-    call.signal = (yield* makeRoom(vm, call.wanted)) || call.signal
-  })()
+  vm.chore = collecting(vm, call)
   yield* take(vm, call)
 }
 
@@ -149,7 +155,19 @@ export const emptyOperator = ({ table }: Pick<Environment, "table">): UncaughtEx
   return new UncaughtException({ lines, exception: linesOfText(lines, table), level: 1 })
 }
 
+function* applyGuest(vm: Vm, call: Call, outer: Call, guest: Guest, argument: Tree): Task<Tree, Failure> {
+  call.row = outer.row
+  call.stack.push(Frame.Return)
+  try {
+    yield* guest.enter(vm, call)
+    return yield* applyEntered(vm, call, argument)
+  } finally {
+    outer.steps += call.steps
+  }
+}
+
 const waitingFor = (vm: Vm, outer: Call): Waiting => {
+  vm.isShared = true
   const waiting: Waiting = {
     machine: vm,
     holdings: {
@@ -163,16 +181,9 @@ const waitingFor = (vm: Vm, outer: Call): Waiting => {
         runApplication(
           undefined,
           () => vm,
-          function* (_, call) {
+          (_, call) => {
             call.outer = waiting.holdings
-            call.row = outer.row
-            call.stack.push(Frame.Return)
-            try {
-              yield* guest.enter(vm, call)
-              return yield* applyEntered(vm, call, argument)
-            } finally {
-              outer.steps += call.steps
-            }
+            return applyGuest(vm, call, outer, guest, argument)
           },
         ),
       )

@@ -1,6 +1,6 @@
 /** Puts programs and arguments in the heap. What does not fit raises `memory overflow` in the application. */
 import { packLines, packLongString, packString } from "../../data/lines.js"
-import { countOf, Packer } from "../../tree/packed.js"
+import { countOf, type Packed, Packer } from "../../tree/packed.js"
 import { type Pair, packInSlices, type Tree } from "../../tree/pair.js"
 import type { Work } from "../../tree/work.js"
 import { copyIn } from "../heap/exchange.js"
@@ -82,15 +82,26 @@ export const takeShortString = (vm: Vm, bytes: Uint8Array, from: number, to: num
   return address
 }
 
+function* intern(vm: Vm, packed: Packed, receive: Receiver): Work<void> {
+  if ((yield* makeRoom(vm, countOf(packed))) < 0) return receive(Signal.MemoryOverflow)
+  receive(yield* vm.heap.internPacked(packed))
+  openWindow(vm)
+}
+
 /** A program is there to stay, so it goes straight to the old space. */
 export function* takeProgram(vm: Vm, call: Call, program: Pair, receive: Receiver): Work<void> {
-  const packed = yield* packInSlices(program)
-  function* intern(): Work<void> {
-    if ((yield* makeRoom(vm, countOf(packed))) < 0) return receive(Signal.MemoryOverflow)
-    receive(yield* vm.heap.internPacked(packed))
+  if (vm.program === NIL && vm.maxPairs > 4 * LARGE) {
+    // A new machine has room for a light program, which need not be packed first.
+    const { heap } = vm
     openWindow(vm)
+    const light = copyIn(heap, program)
+    if (light >= 0) {
+      receive(heap.intern(light))
+      heap.top = heap.young
+      return openWindow(vm)
+    }
   }
-  yield* asChore(vm, call, intern())
+  yield* asChore(vm, call, intern(vm, yield* packInSlices(program), receive))
 }
 
 /** A program other than the machine's own. Nothing holds on to it, so its address is good until the next sweep. */

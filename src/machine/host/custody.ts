@@ -51,13 +51,15 @@ export function* take(vm: Vm, call: Call): Work<void> {
   }
 }
 
+function* delivering<A>(work: Work<A>, receive: (result: A) => void): Work<void> {
+  receive(yield* work)
+}
+
 /** Does work as the machine's chore. The machine may then be another's, so an address is no result to give. */
 export function* asChore<A>(vm: Vm, call: Call, work: Work<A>): Work<A> {
   yield* take(vm, call)
   let result: A | undefined
-  const chore = (function* () {
-    result = yield* work
-  })()
+  const chore = delivering(work, (value) => (result = value))
   vm.chore = chore
   while (vm.chore === chore && advance(vm)) yield
   if (call.broken !== undefined) throw call.broken.thrown

@@ -18,9 +18,10 @@ import { takeProgram } from "./arguments.js"
 import { overflowOf } from "./results.js"
 import { Deputy, Spreader } from "./spreader.js"
 
-export const currentEnvironment: Effect.Effect<Environment, never, Version> = Effect.map(
-  Effect.all([currentTable, version, Effect.context<never>()]),
-  ([table, emulated, context]) => ({
+export const currentEnvironment: Effect.Effect<Environment, never, Version> = Effect.zipWith(
+  Effect.zip(currentTable, version),
+  Effect.context<never>(),
+  ([table, emulated], context) => ({
     table,
     version: emulated,
     libraries: providedLibraries(context),
@@ -32,11 +33,12 @@ export const currentEnvironment: Effect.Effect<Environment, never, Version> = Ef
   }),
 )
 
-function* install(vm: Vm, call: Call, program: Tree): Task<void, Failure> {
+function* installAndRun<A, E>(vm: Vm, call: Call, program: Tree, body: Body<A, E>): Task<A, E | Failure> {
   if (program === null) return yield* failWith(emptyOperator(vm))
   yield* takeProgram(vm, call, program, (address) => void (vm.program = address))
   if (vm.program < 0) return yield* failWith(overflowOf(call))
   vm.programCells = vm.counted.cells = vm.heap.oldCount
+  return yield* body(vm, call)
 }
 
 const inEnvironment = <A, E>(
@@ -48,10 +50,7 @@ const inEnvironment = <A, E>(
   runApplication<A, E | Failure>(
     span,
     (call) => new Vm(environment, call, (vm) => new HotCode(vm)),
-    function* (vm, call) {
-      yield* install(vm, call, program)
-      return yield* body(vm, call)
-    },
+    (vm, call) => installAndRun(vm, call, program, body),
   )
 
 /** Runs `body` as the first application of a new machine that holds a program. */
@@ -67,7 +66,10 @@ export type Loaded = <A, E>(span: string | undefined, body: Body<A, E>) => Effec
 
 export const load = (program: Tree): Effect.Effect<Loaded, Failure, Version> =>
   Effect.map(
-    onNewMachine("Machine.load", program, (vm) => waitFor(Effect.succeed(vm))),
+    onNewMachine("Machine.load", program, (vm) => {
+      vm.isShared = true
+      return waitFor(Effect.succeed(vm))
+    }),
     (vm): Loaded =>
       (span, body) =>
         Effect.suspend(() =>

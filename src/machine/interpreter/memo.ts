@@ -25,6 +25,9 @@ const REFUND = 2
 /** Steps and epochs are kept in a stack's words, so they wrap. */
 const WRAP = 0x3fff_ffff
 
+const NO_CREDIT = new Int16Array(0)
+const NO_ANSWERS = new Int32Array(0)
+
 export class Memo {
   /** Calls are looked up while the stack is lower than this, so that their frames never bring on an overflow. */
   private maxHeight = 0
@@ -33,9 +36,9 @@ export class Memo {
   /** It changes whenever something is evaluated whose result may differ next time. */
   effects = 0
   /** By old cell, as a function. */
-  private credit: Int16Array = new Int16Array(0)
+  private credit: Int16Array = NO_CREDIT
   /** By old address, as a call: one more than its answer, or 0; and then the credit that a hit earns. */
-  private answers: Int32Array = new Int32Array(0)
+  private answers: Int32Array = NO_ANSWERS
 
   constructor(
     private readonly heap: Heap,
@@ -101,8 +104,8 @@ export class Memo {
   /** Empties the table, since old addresses are about to change their meaning. */
   forget(): void {
     this.epoch = (this.epoch + 1) & WRAP
-    this.answers = new Int32Array(0)
-    this.credit = new Int16Array(0)
+    this.answers = NO_ANSWERS
+    this.credit = NO_CREDIT
     this.maxHeight = 0
   }
 

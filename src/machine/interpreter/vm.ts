@@ -52,6 +52,8 @@ export class Vm {
   chore: Work<void> | undefined = undefined
   /** Whether the interpreter is on the native stack. */
   isRunning = false
+  /** Whether anything but its first application has been given a way to run it. */
+  isShared = false
 
   /** Whether an overflow has dropped frames since the last sweep. */
   hasOverflowed = false

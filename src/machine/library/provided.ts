@@ -25,9 +25,9 @@ export const onlyTag: Context.Tag<never, ReadonlyArray<Provided>> = Context.Gene
 export const providedLibraries = (context: Context.Context<never>): ReadonlyArray<Provided> =>
   context.unsafeMap.has(onlyTag.key)
     ? Context.unsafeGet(context, onlyTag)
-    : Array.from(context.unsafeMap)
-        .filter(([key]) => key.startsWith(PREFIX))
-        .map(([, library]) => library)
+    : Array.from(context.unsafeMap.keys())
+        .filter((key) => key.startsWith(PREFIX))
+        .map((key) => context.unsafeMap.get(key))
 
 /**
  * Callers share the attempt that is under way, and a success is kept. `Effect.cached` would keep a failure too,
