@@ -11,11 +11,17 @@ const COUNTER_LIMIT = 2n ** 64n
 /** A weight over 2^53 is rounded, but by far less than this, so the remainder by it tells the rest. */
 const MODULUS = 2 ** 52
 
-/** The weight of a tree if it is known already, or else `Signal.Retry`. */
-export const knownWeight = (heap: Heap, tree: number): number => {
+/** The stack of a tally that must end within a step. It cannot fill. */
+const briefPending = new Int32Array(STRIDE)
+
+/** The weight of a tree if it is known or quickly found, or else `Signal.Retry`. */
+export const briefWeight = (heap: Heap, tree: number): number => {
   const root = heap.intern(tree)
   if (root < 0) return root
-  const count = root < POISON ? smallWeights[root >> 1]! : heap.weights?.[root >> 1] || Infinity
+  if (root < POISON) return bitsOf(heap, smallWeights[root >> 1]!)
+  const weights = (heap.weights ??= table(heap.capacity))
+  if (weights[root >> 1] === 0) new Tally(heap, weights, Infinity, briefPending).advance(root)
+  const count = weights[root >> 1] || Infinity
   return count < Number.MAX_SAFE_INTEGER ? bitsOf(heap, count) : Signal.Retry
 }
 
@@ -37,16 +43,29 @@ const table = (size: number): Float64Array => {
 
 const bitsOf = (heap: Heap, count: number | bigint): number => {
   let bits = NIL
-  if (count > 0) for (const bit of count.toString(2)) bits = heap.pair(bit === "1" ? UNIT : NIL, bits)
+  if (typeof count === "number" && count < 2 ** 31)
+    for (let place = 31 - Math.clz32(count); place >= 0; place--)
+      bits = heap.pair((count >> place) & 1 ? UNIT : NIL, bits)
+  else for (const bit of count.toString(2)) bits = heap.pair(bit === "1" ? UNIT : NIL, bits)
   return bits
 }
 
 /** Fills in the weights beneath a root, each brought into the range from 1 to the modulus. */
-function* tally(heap: Heap, root: number, weights: Float64Array, modulus: number): Work<number> {
-  const { cells } = heap
-  let pending = new Int32Array(16)
-  let depth = 0
-  const advance = (address: number): number => {
+class Tally {
+  private depth = 0
+
+  constructor(
+    private readonly heap: Heap,
+    private readonly weights: Float64Array,
+    private readonly modulus: number,
+    private pending: Int32Array,
+  ) {}
+
+  /** Takes a stride, and gives the address to go on from, or nil. */
+  advance(address: number): number {
+    const { heap, weights, modulus } = this
+    const { cells } = heap
+    let { pending, depth } = this
     let fuel = STRIDE
     for (; fuel > 0 && address !== NIL; fuel--) {
       const head = cells[address]!
@@ -57,14 +76,19 @@ function* tally(heap: Heap, root: number, weights: Float64Array, modulus: number
         weights[address >> 1] = (halves >= modulus && modulus < Infinity ? halves % modulus : halves) + 1
         address = depth === 0 ? NIL : pending[--depth]!
       } else {
-        if (depth === pending.length) pending = deepened(pending, heap.oldTop / 2)
+        if (depth === pending.length) this.pending = pending = deepened(pending, heap.oldTop / 2)
         pending[depth++] = address
         address = unknown
       }
     }
+    this.depth = depth
     heap.charge(STRIDE - fuel)
     return address
   }
-  for (let address = root; (address = advance(address)) !== NIL; ) yield
+}
+
+function* tally(heap: Heap, root: number, weights: Float64Array, modulus: number): Work<number> {
+  const counting = new Tally(heap, weights, modulus, new Int32Array(16))
+  for (let address = root; (address = counting.advance(address)) !== NIL; ) yield
   return weights[root >> 1]!
 }

@@ -135,7 +135,8 @@ export function* finish(vm: Vm, call: Call, begun: number): Task<number, Failure
     if (stack.words[stack.top - 1] === Frame.Request) {
       yield* serve(vm, call, waitingFor(vm, call))
       yield
-    } else {
+    } else if (vm.heap.top > vm.heap.limit || stack.top > stack.limit || call.wanted > 0) {
+      // Otherwise generated code has only run out of native stack, and to collect would intern what is about to die.
       yield
       yield* take(vm, call)
       yield* collect(vm, call)

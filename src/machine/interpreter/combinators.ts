@@ -9,7 +9,7 @@ import * as long from "../heap/longLists.js"
 import { cat, distribute, equal, LONG, member, reverse, singletons, transpose } from "../heap/primitives.js"
 import { Signal } from "../heap/signals.js"
 import { Frame, wordsUnder } from "../heap/stack.js"
-import { knownWeight, weight } from "../heap/weight.js"
+import { briefWeight, weight } from "../heap/weight.js"
 import { callLibrary } from "./libraryCall.js"
 import * as lists from "./lists.js"
 import { UNKNOWN } from "./memo.js"
@@ -113,7 +113,7 @@ const dispatch = (vm: Vm, op: Op, program: number, x: number): number => {
     case Op.Transpose:
       return transpose(heap, x)
     case Op.Weight:
-      return knownWeight(heap, x)
+      return briefWeight(heap, x)
     case Op.Map:
       return lists.map(vm, first, x)
     case Op.Filter:
