@@ -61,7 +61,7 @@ const onLines =
         ? Effect.fail(new MemoryOverflow({ limit: "outputSize" }))
         : Effect.sync(() => void chunks.push(bytes)),
     )
-    return Effect.map(run(undefined, mapLines(linesOf(input), sink)), () => concat(chunks))
+    return Effect.map(run(undefined, mapLines(linesOf([input]), sink)), () => concat(chunks))
   }
 
 const warmUp = (terms: Terms, program: Uint8Array, own: Limits.Settings): Effect.Effect<Warm, unknown> => {

@@ -3,8 +3,8 @@ import * as Option from "effect/Option"
 import type { ByteSource } from "../services/channels.js"
 
 /** A block of lines has no last line break. So one of no bytes is an empty line, where an empty file has none. */
-export const linesOf = (block: Uint8Array): ByteSource<never> => {
-  const chunks = [block]
+export const linesOf = (pieces: ReadonlyArray<Uint8Array>): ByteSource<never> => {
+  const chunks = pieces.toReversed()
   return {
     name: "block",
     read: Effect.sync(() => Option.fromNullable(chunks.pop())),

@@ -25,13 +25,17 @@ export const lineBlocks = <E1, E2>(
   let chunk: Uint8Array = new Uint8Array(0)
   let input: "unread" | "open" | "spent" = "unread"
 
-  const block = (lines: Uint8Array, endsInBreak: boolean): Block<Failure | InvalidTextFormat | E2, never> => {
+  const block = (
+    pieces: ReadonlyArray<Uint8Array>,
+    endsInBreak: boolean,
+  ): Block<Failure | InvalidTextFormat | E2, never> => {
     const end = endsInBreak ? Effect.suspend(() => sink.write(Uint8Array.of(LINE_FEED))) : Effect.void
+    const size = pieces.reduce((sum, { length }) => sum + length, 0)
     return {
-      units: lines.length + 1,
-      fare: FARE_PER_BYTE * lines.length,
-      input: Effect.succeed(lines),
-      evaluate: Effect.zipRight(run(undefined, mapLines(linesOf(lines), sink)), end),
+      units: size + 1,
+      fare: FARE_PER_BYTE * size,
+      input: Effect.sync(() => concat(pieces)),
+      evaluate: Effect.zipRight(run(undefined, mapLines(linesOf(pieces), sink)), end),
       deliver: (output) => Effect.zipRight(output.length > 0 ? sink.write(output) : Effect.void, end),
     }
   }
@@ -45,7 +49,7 @@ export const lineBlocks = <E1, E2>(
       if (end >= 0) {
         held.push(chunk.subarray(0, end))
         chunk = chunk.subarray(end + 1)
-        return Option.some(block(concat(held), true))
+        return Option.some(block(held, true))
       }
       held.push(chunk)
       if ((heldSize += chunk.length) > Math.min(inputSize, memory / 8))
@@ -54,7 +58,7 @@ export const lineBlocks = <E1, E2>(
       const isEmpty = input === "unread"
       input = Option.isSome(read) ? "open" : "spent"
       if (Option.isSome(read)) chunk = read.value
-      else if (!isEmpty) return Option.some(block(concat(held), false))
+      else if (!isEmpty) return Option.some(block(held, false))
     }
     return Option.none()
   })
