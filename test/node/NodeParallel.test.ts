@@ -99,12 +99,16 @@ describe("threads", () => {
   }
   const onThreads = Effect.provide([Version.layer, NodeParallel.layerThreads({ threads: 2 })])
 
-  it.live("are not started for cheap work", () =>
-    Effect.gen(function* () {
-      const threads = watchThreads()
-      yield* Parallel.map(Code.reverse, Array(300).fill(null))
-      expect(threads.length).toBe(0)
-    }).pipe(onThreads),
+  it.live(
+    "are not started for cheap work",
+    () =>
+      Effect.gen(function* () {
+        const threads = watchThreads()
+        yield* Parallel.map(Code.reverse, Array(300).fill(null))
+        expect(threads.length).toBe(0)
+      }).pipe(onThreads),
+    // The pool goes by the clock, so on a busy machine a stall can pass for heavy work.
+    { retry: 5 },
   )
 
   it("lose nothing when one dies, which is replaced, and they end with the layer", async () => {
