@@ -19,12 +19,11 @@ interface Branch {
 export type Unfold = (id: number) => Promise<ReadonlyArray<Glimpse>>
 
 export class Drawing {
-  private readonly canvas = make("div", "canvas")
+  readonly canvas: HTMLElement = make("div", "canvas")
   private readonly links = document.createElementNS(SVG, "path")
   private readonly root: Branch
 
   constructor(
-    container: HTMLElement,
     root: Glimpse,
     private readonly unfold: Unfold,
   ) {
@@ -33,7 +32,6 @@ export class Drawing {
     svg.append(this.links)
     this.root = this.branchOf(root)
     this.canvas.append(svg, this.root.button)
-    container.replaceChildren(this.canvas)
     this.layOut()
     void this.toggle(this.root)
   }

@@ -1,5 +1,5 @@
 import type { Glimpse, Report, Role } from "../messages.js"
-import { Drawing } from "./drawing.js"
+import { Drawing, type Unfold } from "./drawing.js"
 import { byId, sizeOf } from "./elements.js"
 import { currentJob, offerExamples, watchForm } from "./form.js"
 import { RemoteMachine } from "./machine.js"
@@ -21,8 +21,8 @@ let progress: { readonly steps: number; readonly memory: number } | undefined
 
 const draw = (role: Role): void => {
   const [container, root] = [byId(`${role}-tree`, HTMLDivElement), roots.get(role)]
-  if (root === undefined) container.replaceChildren()
-  else void new Drawing(container, root, (id) => machine.unfold(id, asPairs.checked || role === "program"))
+  const unfold: Unfold = (id) => machine.unfold(id, asPairs.checked || role === "program")
+  container.replaceChildren(...(root === undefined ? [] : [new Drawing(root, unfold).canvas]))
 }
 
 const showMeters = (): void => {
