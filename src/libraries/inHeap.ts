@@ -1,6 +1,6 @@
 /** C values in the machine's heap, for kernels. A reader gives -1 or NaN for anything unusual. */
 import { standardTable } from "../data/characters.js"
-import { NIL, POISON, UNIT } from "../machine/heap/addresses.js"
+import { NIL, POISON } from "../machine/heap/addresses.js"
 import type { Heap } from "../machine/heap/heap.js"
 
 const { codes, ids } = standardTable()
@@ -43,13 +43,6 @@ export const readNatural = (cells: Int32Array, list: number): number => {
     if (cells[list] !== NIL) value |= 1 << place
   }
   return value
-}
-
-export const writeNatural = (heap: Heap, value: number): number => {
-  let list = NIL
-  for (let place = 31 - Math.clz32(value); place >= 0; place--)
-    list = heap.pair((value >> place) & 1 ? UNIT : NIL, list)
-  return list
 }
 
 const scratch = new Uint8Array(16)

@@ -38,7 +38,10 @@ export const weight = (tree: Tree): bigint => {
 /** How many items a list has. */
 export const length = (list: Tree): number => {
   let count = 0
-  for (let rest = list; rest !== null; rest = rest.tail) count++
+  // A packed list is counted where it lies, since walking it would unpack it.
+  const packed = list && pair.packedForms.get(list)
+  if (packed) for (let rest = packed.root; rest !== 0; rest = packed.cells[rest | 1]!) count++
+  else for (let rest = list; rest !== null; rest = rest.tail) count++
   return count
 }
 

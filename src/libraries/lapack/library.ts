@@ -3,9 +3,8 @@ import * as Effect from "effect/Effect"
 import type { Library } from "../../machine/Library.js"
 import * as Routines from "../../machine/Routines.js"
 import { waitFor } from "../../services/tasks.js"
-import { join, type Tree } from "../../tree/Tree.js"
+import { join, length, type Tree } from "../../tree/Tree.js"
 import {
-  length,
   BAD_MATRIX,
   listBytes,
   matrixBytes,

@@ -2,7 +2,8 @@
 import { NIL, POISON, UNIT } from "../../machine/heap/addresses.js"
 import type { Heap } from "../../machine/heap/heap.js"
 import { type Kernel, UNUSUAL } from "../../machine/library/builtIn.js"
-import { readBytes, readNatural, writeBytes, writeNatural } from "../inHeap.js"
+import { writeNatural } from "../../machine/heap/primitives.js"
+import { readBytes, readNatural, writeBytes } from "../inHeap.js"
 import type { Reach } from "./reach.js"
 import { mantissaSize } from "./storedForm.js"
 import {

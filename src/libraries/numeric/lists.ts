@@ -1,9 +1,9 @@
 /** Lists of numbers as typed arrays, and back. The exceptions are those of the C avram's conversions. */
 import { bytesPerPair } from "../../services/Limits.js"
 import { waitFor } from "../../services/tasks.js"
-import { length as countItems, type Tree } from "../../tree/Tree.js"
+import { length, type Tree } from "../../tree/Tree.js"
 import { badValue, complexOf, doubleOf, listOfDouble, sizeOf } from "../values.js"
-import { packedFormOf, packedLength, readPacked, readPackedEntries } from "./packedLists.js"
+import { packedFormOf, readPacked, readPackedEntries } from "./packedLists.js"
 import type { Entries } from "./sparse.js"
 import { refuse, reserve, type Steps } from "./steps.js"
 import { type Matrix, type Vector, zeros } from "./vectors.js"
@@ -15,12 +15,6 @@ const BAD_VECTOR = "bad vector specification"
 
 /** How many items are converted between chances to give way. */
 const BATCH = 512
-
-/** `Tree.length`, which leaves a packed list packed. */
-export const length = (list: Tree): number => {
-  const packed = packedFormOf(list)
-  return packed === undefined ? countItems(list) : packedLength(packed)
-}
 
 const bytesPerNumber = (isComplex: boolean): number => (isComplex ? 16 : 8)
 

@@ -1,13 +1,14 @@
 /** Long lists of numbers in packed form. An object for each byte would cost more than most methods do. */
 import { standardTable } from "../../data/characters.js"
-import { newCells, type Packed, Packer, SMALL_END } from "../../tree/packed.js"
+import { newCells, type Packed, Packer } from "../../tree/packed.js"
 import { packedForms, type Tree } from "../../tree/pair.js"
 import { unpack } from "../../tree/unpack.js"
 import { inStrides, type Work } from "../../tree/work.js"
+import { readBytes } from "../inHeap.js"
 import type { Entries } from "./sparse.js"
 import type { Matrix, Vector } from "./vectors.js"
 
-const { codes, ids } = standardTable()
+const { ids } = standardTable()
 const bytes = new Uint8Array(16)
 const view = new DataView(bytes.buffer)
 
@@ -17,20 +18,9 @@ const BATCH = 4096
 export const packedFormOf = (list: Tree): Packed | undefined =>
   list === null ? undefined : packedForms.get(list)
 
-export const packedLength = ({ cells, root }: Packed): number => {
-  let count = 0
-  for (let rest = root; rest !== 0; rest = cells[rest | 1]!) count++
-  return count
-}
-
 /** Says whether an item is a number of the vector's kind, in plain characters. */
 const store = (cells: Int32Array, item: number, { re, im }: Vector, index: number): boolean => {
-  let size = 0
-  for (let rest = item; rest !== 0; rest = cells[rest | 1]!) {
-    const code = cells[rest]! < SMALL_END ? codes[cells[rest]! >> 1]! : -1
-    if (code < 0 || size === bytes.length) return false
-    bytes[size++] = code
-  }
+  const size = readBytes(cells, item, bytes, 0, bytes.length)
   re[index] = view.getFloat64(0, true)
   if (im !== undefined) im[index] = size === 16 ? view.getFloat64(8, true) : 0
   return size === 8 || (size === 16 && im !== undefined)

@@ -172,3 +172,11 @@ export const transpose = (heap: Heap, rows: number): number => {
   heap.top = top
   return first
 }
+
+/** The bits of a natural below 2^31, the least significant first. */
+export const writeNatural = (heap: Heap, value: number): number => {
+  let list = NIL
+  for (let place = 31 - Math.clz32(value); place >= 0; place--)
+    list = heap.pair((value >> place) & 1 ? UNIT : NIL, list)
+  return list
+}

@@ -3,6 +3,7 @@ import { smallWeights } from "../../tree/smallTrees.js"
 import { deepened, STRIDE, type Work } from "../../tree/work.js"
 import { NIL, POISON, UNIT } from "./addresses.js"
 import type { Heap } from "./heap.js"
+import { writeNatural } from "./primitives.js"
 import { Signal } from "./signals.js"
 
 /** The C avram counts in 64 bits. */
@@ -42,11 +43,9 @@ const table = (size: number): Float64Array => {
 }
 
 const bitsOf = (heap: Heap, count: number | bigint): number => {
+  if (typeof count === "number" && count < 2 ** 31) return writeNatural(heap, count)
   let bits = NIL
-  if (typeof count === "number" && count < 2 ** 31)
-    for (let place = 31 - Math.clz32(count); place >= 0; place--)
-      bits = heap.pair((count >> place) & 1 ? UNIT : NIL, bits)
-  else for (const bit of count.toString(2)) bits = heap.pair(bit === "1" ? UNIT : NIL, bits)
+  for (const bit of count.toString(2)) bits = heap.pair(bit === "1" ? UNIT : NIL, bits)
   return bits
 }
 

@@ -16,7 +16,7 @@ export type Functions =
 export interface Library {
   readonly name: string
   /** What the message for an unknown function calls it, if not by its name. */
-  readonly title?: string
+  readonly title?: string | undefined
   /** Runs when an evaluation first needs the library. */
   readonly functions: Effect.Effect<Functions, LibraryError>
 }

@@ -50,7 +50,7 @@ const once = <A, E>(load: Effect.Effect<A, E>): Effect.Effect<A, E> => {
 
 export const provide = (origin: Library): Provided => ({
   name: origin.name,
-  title: origin.title ?? origin.name,
+  title: origin.title,
   functions: once(
     traced("Library.load", origin.functions, (functions) => ({
       "avram.library": origin.name,
