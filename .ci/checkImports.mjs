@@ -7,11 +7,16 @@ const src = join(dirname(import.meta.dirname), "src")
 /** A folder imports from itself and from earlier rows. */
 const rows = [
   ["tree"],
+  ["errors"],
+  ["effectInternals"],
+  ["scheduler"],
+  ["bytes", "telemetry"],
   ["services"],
   ["data"],
   ["code"],
   ["files"],
   ["machine"],
+  ["ursala"],
   ["interaction"],
   ["libraries"],
   ["parallel"],

@@ -2,7 +2,7 @@
  * Every public module that needs nothing of Node. Bundlers for the browser take this as the root.
  */
 
-export * as Errors from "./services/Errors.js"
+export * as Errors from "./errors/Errors.js"
 export * as Limits from "./services/Limits.js"
 export * as ProgramName from "./services/ProgramName.js"
 export * as Reporter from "./services/Reporter.js"
@@ -22,7 +22,7 @@ export * as FormattedOutput from "./files/FormattedOutput.js"
 export * as Parameters from "./files/Parameters.js"
 export * as RawFile from "./files/RawFile.js"
 export * as RawStream from "./files/RawStream.js"
-export * as Ursala from "./files/Ursala.js"
+export * as Ursala from "./ursala/Ursala.js"
 
 export * as Code from "./code/Code.js"
 export * as Interaction from "./interaction/Interaction.js"

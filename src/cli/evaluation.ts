@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import type { ByteSink, ByteSource } from "../files/ByteChannel.js"
 import * as Machine from "../machine/Machine.js"
 import type * as NodeAvram from "../node/NodeAvram.js"
-import type { Reportable } from "../services/Errors.js"
+import type { Reportable } from "../errors/Errors.js"
 import type { Tree } from "../tree/Tree.js"
 import { evaluating } from "./exceptions.js"
 

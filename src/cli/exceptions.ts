@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect"
 import type { Tree } from "../tree/Tree.js"
 import * as FormattedOutput from "../files/FormattedOutput.js"
-import { MemoryOverflow, type Reportable, UncaughtException } from "../services/Errors.js"
+import { MemoryOverflow, type Reportable, UncaughtException } from "../errors/Errors.js"
 import * as Reporter from "../services/Reporter.js"
 import { Stdio } from "../services/Stdio.js"
 import type { Command } from "./status.js"

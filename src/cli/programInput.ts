@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect"
 import * as ByteChannel from "../files/ByteChannel.js"
 import * as FormattedInput from "../files/FormattedInput.js"
-import type { MemoryOverflow } from "../services/Errors.js"
+import type { MemoryOverflow } from "../errors/Errors.js"
 import type { Version } from "../services/Version.js"
 import { join, type Pair } from "../tree/Tree.js"
 import type { Run } from "./options.js"

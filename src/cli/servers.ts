@@ -1,6 +1,6 @@
 /** The servers that `--open` names. */
 import * as Effect from "effect/Effect"
-import type { FatalError } from "../services/Errors.js"
+import type { FatalError } from "../errors/Errors.js"
 import * as Reporter from "../services/Reporter.js"
 import type { Environment } from "./invocation.js"
 import type { Run } from "./options.js"

@@ -4,7 +4,7 @@ import * as Either from "effect/Either"
 import type { Outcome } from "../files/FormattedOutput.js"
 import type { Sent } from "../files/RawFile.js"
 import type * as NodeAvram from "../node/NodeAvram.js"
-import type { Reportable } from "../services/Errors.js"
+import type { Reportable } from "../errors/Errors.js"
 import * as Reporter from "../services/Reporter.js"
 
 /** The command, or a part of it. It gives an exit status, or fails with what to tell the user. */

@@ -6,7 +6,7 @@
  */
 import { listOfBytes, standardTable } from "../data/characters.js"
 import { join, natural, type Pair, type Tree, unit } from "../tree/Tree.js"
-import { toBytes } from "../services/bytes.js"
+import { toBytes } from "../bytes/bytes.js"
 import * as disassembly from "./disassembly.js"
 import { forms, Op } from "./forms.js"
 import { layOut } from "./layout.js"

@@ -5,9 +5,9 @@
  * Wherever an array is given, its item size may be left out, and is then that of its elements.
  */
 import * as Effect from "effect/Effect"
-import type { InvalidValue } from "../services/errors/data.js"
-import { MemoryOverflow } from "../services/errors/machine.js"
-import { BadMatrixSpecification, BadVectorSpecification } from "../services/errors/matrix.js"
+import type { InvalidValue } from "../errors/data.js"
+import { MemoryOverflow } from "../errors/machine.js"
+import { BadMatrixSpecification, BadVectorSpecification } from "../errors/matrix.js"
 import { reservePairs } from "../services/Limits.js"
 import { allocate, dimensionFault, elementSize, isCount, listOfItems, sizeFault, storeItem } from "./items.js"
 import { join, length, type Tree, unit } from "../tree/Tree.js"

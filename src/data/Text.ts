@@ -6,16 +6,11 @@
  */
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import { LONGEST_STRING, toBytes, toExactText } from "../services/bytes.js"
-import * as Errors from "../services/Errors.js"
-import {
-  InvalidConcreteSyntax,
-  InvalidPrompt,
-  InvalidTextFormat,
-  MemoryOverflow,
-} from "../services/Errors.js"
+import { LONGEST_STRING, toBytes, toExactText } from "../bytes/bytes.js"
+import * as Errors from "../errors/Errors.js"
+import { InvalidConcreteSyntax, InvalidPrompt, InvalidTextFormat, MemoryOverflow } from "../errors/Errors.js"
 import { Limits, reserveBytes } from "../services/Limits.js"
-import { allocating, sliced } from "../services/slicing.js"
+import { allocating, sliced } from "../scheduler/slicing.js"
 import type { Version } from "../services/Version.js"
 import { LINE_FEED, RETURN } from "./ascii.js"
 import { type CharacterTable, standardTable } from "./characters.js"

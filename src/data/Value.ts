@@ -3,7 +3,7 @@
  * byte, always by today's character table.
  */
 import * as Effect from "effect/Effect"
-import { InvalidSize, InvalidValue, type MemoryOverflow, MissingValue } from "../services/Errors.js"
+import { InvalidSize, InvalidValue, type MemoryOverflow, MissingValue } from "../errors/Errors.js"
 import { standardTable } from "./characters.js"
 import { decodeString, encodeString } from "./strings.js"
 import type { Tree } from "../tree/Tree.js"

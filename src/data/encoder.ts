@@ -1,8 +1,8 @@
 /** Writing the concrete syntax, which `concreteSyntax.ts` describes. */
 import * as Effect from "effect/Effect"
-import { MemoryOverflow } from "../services/errors/machine.js"
+import { MemoryOverflow } from "../errors/machine.js"
 import { Limits, reserveBytes } from "../services/Limits.js"
-import { sliced } from "../services/slicing.js"
+import { sliced } from "../scheduler/slicing.js"
 import type { Packed } from "../tree/packed.js"
 import type { Tree } from "../tree/pair.js"
 import { LINE_FEED } from "./ascii.js"

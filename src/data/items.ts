@@ -1,7 +1,7 @@
 /** Items of one size in a contiguous array: the checks and inner loops behind Matrix.ts. */
 import * as Effect from "effect/Effect"
-import { InvalidValue } from "../services/errors/data.js"
-import { MemoryOverflow } from "../services/errors/machine.js"
+import { InvalidValue } from "../errors/data.js"
+import { MemoryOverflow } from "../errors/machine.js"
 import { reserveBytes } from "../services/Limits.js"
 import { standardTable } from "./characters.js"
 import { join, length, type Tree } from "../tree/Tree.js"

@@ -1,9 +1,9 @@
 /** Strings as lists of characters, at any length. A long one is made packed, and a packed one is read as it lies. */
 import * as Effect from "effect/Effect"
-import { concat } from "../services/bytes.js"
-import type { MemoryOverflow } from "../services/Errors.js"
+import { concat } from "../bytes/bytes.js"
+import type { MemoryOverflow } from "../errors/Errors.js"
 import { reserveBytes, reservePairs } from "../services/Limits.js"
-import { sliced } from "../services/slicing.js"
+import { sliced } from "../scheduler/slicing.js"
 import { newCells, Packer, SMALL_END } from "../tree/packed.js"
 import { isPacked, packedForms, type Tree } from "../tree/pair.js"
 import { unpack } from "../tree/unpack.js"

@@ -1,13 +1,13 @@
 /** Reading one tree in the concrete syntax within the limits, with the cause in words if it is not there. */
 import * as Effect from "effect/Effect"
-import { MemoryOverflow } from "../services/Errors.js"
+import { MemoryOverflow } from "../errors/Errors.js"
 import { bytesPerPair, Limits } from "../services/Limits.js"
-import { sliced } from "../services/slicing.js"
+import { sliced } from "../scheduler/slicing.js"
 import { HASH } from "./ascii.js"
 import { Decoder, isData } from "./concreteSyntax.js"
 import type { Tree } from "../tree/Tree.js"
 import type { Work } from "../tree/work.js"
-import { toBytes } from "../services/bytes.js"
+import { toBytes } from "../bytes/bytes.js"
 
 export const BYTE_ORDER_MARK: ReadonlyArray<number> = [0xef, 0xbb, 0xbf]
 

@@ -11,13 +11,13 @@ import { bytesOfList, type CharacterTable, listOfBytes } from "../data/character
 import { currentTable } from "../data/characterTable.js"
 import { strung } from "../data/Text.js"
 import { join, type Pair, type Tree } from "../tree/Tree.js"
-import { toBytes, toText } from "../services/bytes.js"
+import { toBytes, toText } from "../bytes/bytes.js"
 import {
   BadCharacterInFileName,
   InvalidFileName,
   type MemoryOverflow,
   NullCharacterInFileName,
-} from "../services/Errors.js"
+} from "../errors/Errors.js"
 import { reservePairs } from "../services/Limits.js"
 import type { Version } from "../services/Version.js"
 

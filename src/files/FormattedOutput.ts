@@ -15,11 +15,11 @@ import {
   InvalidFileName,
   InvalidFileSpecification,
   InvalidTextFormat,
-} from "../services/Errors.js"
+} from "../errors/Errors.js"
 import type { ProgramName } from "../services/ProgramName.js"
 import { report, type Reporter } from "../services/Reporter.js"
 import { Stdio } from "../services/Stdio.js"
-import { runTask } from "../services/tasks.js"
+import { runTask } from "../scheduler/tasks.js"
 import type { Version } from "../services/Version.js"
 import { appendFile, type ByteSink, writeFile } from "./ByteChannel.js"
 import { type Dialogue, makeDialogue } from "./questions.js"

@@ -14,7 +14,7 @@
  */
 import type { FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
-import type { CantRead, InvalidRawFileFormat, MemoryOverflow } from "../services/Errors.js"
+import type { CantRead, InvalidRawFileFormat, MemoryOverflow } from "../errors/Errors.js"
 import type { Reporter } from "../services/Reporter.js"
 import type { Version } from "../services/Version.js"
 import type { Tree } from "../tree/Tree.js"

@@ -4,7 +4,7 @@
 import * as Effect from "effect/Effect"
 import { encodeTree } from "../data/encoder.js"
 import type { Tree } from "../tree/Tree.js"
-import type { CantWrite, InvalidRawFileFormat, MemoryOverflow } from "../services/Errors.js"
+import type { CantWrite, InvalidRawFileFormat, MemoryOverflow } from "../errors/Errors.js"
 import type { Reporter } from "../services/Reporter.js"
 import type { ByteSink, ByteSource } from "./ByteChannel.js"
 import { scan, treeIn } from "./receiving.js"

@@ -6,7 +6,7 @@
 import { BACKSLASH, HASH, isBlank, LINE_FEED, RETURN } from "../data/ascii.js"
 import { Decoder, isData } from "../data/concreteSyntax.js"
 import { BYTE_ORDER_MARK, SCAN_STRIDE } from "../data/treeReader.js"
-import { toBytes } from "../services/bytes.js"
+import { toBytes } from "../bytes/bytes.js"
 import type { Work } from "../tree/work.js"
 
 export interface DataFile {

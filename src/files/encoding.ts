@@ -10,9 +10,9 @@ import { encodeTree, reserveOutput } from "../data/encoder.js"
 import { chunksOfLines, measuring } from "../data/lines.js"
 import { locating } from "../data/packedForm.js"
 import { length, type Pair, type Tree, unit } from "../tree/Tree.js"
-import { InvalidOutputPreambleFormat, InvalidTextFormat, type MemoryOverflow } from "../services/Errors.js"
+import { InvalidOutputPreambleFormat, InvalidTextFormat, type MemoryOverflow } from "../errors/Errors.js"
 import { Limits, reserveBytes } from "../services/Limits.js"
-import { allocating, sliced } from "../services/slicing.js"
+import { allocating, sliced } from "../scheduler/slicing.js"
 import type { Version } from "../services/Version.js"
 
 /** The ways in which a preamble and contents can fail to be a file. */

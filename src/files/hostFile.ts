@@ -6,9 +6,9 @@ import * as Exit from "effect/Exit"
 import * as Option from "effect/Option"
 import * as Predicate from "effect/Predicate"
 import * as Scope from "effect/Scope"
-import type { ByteSource } from "../services/channels.js"
-import { CantClose, CantRead } from "../services/Errors.js"
-import { queuedSource } from "../services/queuedSource.js"
+import type { ByteSource } from "../bytes/channels.js"
+import { CantClose, CantRead } from "../errors/Errors.js"
+import { queuedSource } from "./queuedSource.js"
 
 const codeOfReason: Partial<Record<SystemErrorReason, string>> = {
   AlreadyExists: "EEXIST",

@@ -4,12 +4,12 @@ import * as Exit from "effect/Exit"
 import * as Option from "effect/Option"
 import type { Tree } from "../tree/Tree.js"
 import { SCAN_STRIDE, TreeReader } from "../data/treeReader.js"
-import { concat } from "../services/bytes.js"
-import type { ByteSource } from "../services/channels.js"
-import { InvalidRawFileFormat, MemoryOverflow } from "../services/Errors.js"
+import { concat } from "../bytes/bytes.js"
+import type { ByteSource } from "../bytes/channels.js"
+import { InvalidRawFileFormat, MemoryOverflow } from "../errors/Errors.js"
 import { Limits, type Settings } from "../services/Limits.js"
-import { allocating } from "../services/slicing.js"
-import { giveWay } from "../services/tasks.js"
+import { allocating } from "../scheduler/slicing.js"
+import { giveWay } from "../scheduler/tasks.js"
 
 /** The reading of one thing from a source. */
 interface Reading<E> {

@@ -1,12 +1,12 @@
 /** Writing to a sink, also in the manual's way, where an i/o error is reported and the program goes on. */
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
-import type { ByteSink } from "../services/channels.js"
-import { CantWrite, type MemoryOverflow } from "../services/Errors.js"
+import type { ByteSink } from "../bytes/channels.js"
+import { CantWrite, type MemoryOverflow } from "../errors/Errors.js"
 import { report, type Reporter } from "../services/Reporter.js"
 import { markAsTold } from "../services/reporting.js"
-import { allocating } from "../services/slicing.js"
-import { giveWay } from "../services/tasks.js"
+import { allocating } from "../scheduler/slicing.js"
+import { giveWay } from "../scheduler/tasks.js"
 import type { EncodedFile } from "./encoding.js"
 import { onFile } from "./spans.js"
 

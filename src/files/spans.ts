@@ -1,7 +1,7 @@
 /** The spans of operations on files. */
 import * as Effect from "effect/Effect"
-import type { ByteSink } from "../services/channels.js"
-import { traced } from "../services/tracing.js"
+import type { ByteSink } from "../bytes/channels.js"
+import { traced } from "../telemetry/tracing.js"
 
 /** Gives an operation a span with the file's name and, if it is known, how many bytes were moved. */
 export const onFile = <A, E, R>(

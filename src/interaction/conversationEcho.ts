@@ -1,6 +1,6 @@
 /** What `--trace` and `--step` print, as the C avram prints it. One character of a string here is one byte. */
 import * as Effect from "effect/Effect"
-import type { ByteSink } from "../services/channels.js"
+import type { ByteSink } from "../bytes/channels.js"
 import type { Event, Observer } from "./conversation.js"
 
 const END_OF_TRANSMISSION = 4

@@ -1,6 +1,6 @@
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import { toBytes, toText } from "../services/bytes.js"
+import { toBytes, toText } from "../bytes/bytes.js"
 import { type Child, failure } from "./service.js"
 
 /** What a pretended command does, in order: it prints some text, or waits for some to be typed. Then it ends. */

@@ -5,7 +5,7 @@
 import * as Either from "effect/Either"
 import { bytesOfList, listOfBytes, standardTable } from "../data/characters.js"
 import { join, type Pair, type Tree, unit } from "../tree/Tree.js"
-import { LibraryError } from "../services/errors/machine.js"
+import { LibraryError } from "../errors/machine.js"
 
 /** What a library function gives. */
 export type Outcome<A = Tree> = Either.Either<A, LibraryError>

@@ -6,8 +6,8 @@
  * must survive `structuredClone`: numbers, strings, typed arrays and plain objects, but no trees or functions.
  */
 import * as Effect from "effect/Effect"
-import { LibraryError, MemoryOverflow } from "../services/errors/machine.js"
-import { isOutOfMemory } from "../services/outOfMemory.js"
+import { LibraryError, MemoryOverflow } from "../errors/machine.js"
+import { isOutOfMemory } from "../errors/outOfMemory.js"
 import { PassedOn } from "./library/callBack.js"
 import { runHere, Runner } from "./library/longCall.js"
 

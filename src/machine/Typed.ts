@@ -6,7 +6,7 @@ import type { ParseError } from "effect/ParseResult"
 import * as Schema from "effect/Schema"
 import type { Codec } from "../data/Codec.js"
 import type { Tree } from "../tree/Tree.js"
-import type { MemoryOverflow, UncaughtException } from "../services/errors/machine.js"
+import type { MemoryOverflow, UncaughtException } from "../errors/machine.js"
 import type { Version } from "../services/Version.js"
 import * as Machine from "./Machine.js"
 

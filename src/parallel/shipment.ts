@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect"
 import * as Hash from "effect/Hash"
 import type { Services } from "../machine/library/services.js"
-import { runTask } from "../services/tasks.js"
+import { runTask } from "../scheduler/tasks.js"
 import { equals, type Pair } from "../tree/Tree.js"
 import type { Worker, WorkerLost } from "./pool.js"
 import { standardLibraries } from "./standard.js"

@@ -1,6 +1,6 @@
 /** Arguments in blocks. A worker is sent the list of a block's arguments, and maps the program over it. */
 import * as Effect from "effect/Effect"
-import { runTask } from "../services/tasks.js"
+import { runTask } from "../scheduler/tasks.js"
 import { fromIterable, type Tree, toArray } from "../tree/Tree.js"
 import type { Block } from "./schedule.js"
 import { decodeTree, encodeTree } from "./wire.js"

@@ -4,7 +4,7 @@
  * A request is two lengths, its terms as JSON, the program unless the worker should have it, and the input. A reply is
  * its kind, the time taken, and the output. A tree is its packed cells in little-endian order, so sharing is kept.
  */
-import { toBytes, toText } from "../services/bytes.js"
+import { toBytes, toText } from "../bytes/bytes.js"
 import * as Limits from "../services/Limits.js"
 import { newCells, type Packed, SMALL_END } from "../tree/packed.js"
 import { packInSlices, type Tree } from "../tree/pair.js"

@@ -8,7 +8,7 @@
  */
 import * as Schema from "effect/Schema"
 import { TreeFromString } from "../data/Codec.js"
-import * as Errors from "../services/Errors.js"
+import * as Errors from "../errors/Errors.js"
 import * as Tcp from "../tcp/errors.js"
 import { type ErrorSchema, errorSchema } from "./errorSchema.js"
 

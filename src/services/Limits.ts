@@ -5,7 +5,7 @@
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
-import { MemoryOverflow } from "./errors/machine.js"
+import { MemoryOverflow } from "../errors/machine.js"
 
 /** The limits. Each applies to one operation at a time, not to the sum of those under way. */
 export interface Settings {

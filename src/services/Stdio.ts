@@ -2,7 +2,7 @@
  * Standard input, output and error, as bytes. `NodeAvram.layer` and `Testing.layer` provide them.
  */
 import * as Context from "effect/Context"
-import type { ByteSink, ByteSource } from "./channels.js"
+import type { ByteSink, ByteSource } from "../bytes/channels.js"
 
 /** What messages call the three streams. */
 export const names = {

@@ -5,7 +5,7 @@
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
-import { MultipleVersionSpecifications, UnknownVersion, VersionAlreadyRead } from "./errors/version.js"
+import { MultipleVersionSpecifications, UnknownVersion, VersionAlreadyRead } from "../errors/version.js"
 
 /** The version of the virtual machine that this library implements. The package's own is separate. */
 export const current = "0.13.0"

@@ -1,5 +1,5 @@
 import * as Data from "effect/Data"
-import { strerror } from "../services/errors/strerror.js"
+import { strerror } from "../errors/strerror.js"
 
 /** How far a call had got when it stopped. */
 export interface Progress {

@@ -2,7 +2,7 @@ import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { Limits } from "../services/Limits.js"
 import { checkRange, invalid } from "./arguments.js"
-import { atomically } from "./atomically.js"
+import { atomically } from "../effectInternals/atomically.js"
 import { makeClient } from "./client.js"
 import { commonMethods } from "./common.js"
 import { defaultOptions, Endpoint } from "./endpoint.js"
@@ -17,7 +17,7 @@ import {
   Timeout,
   Unsupported,
 } from "./errors.js"
-import { makeLock } from "./lock.js"
+import { makeLock } from "../scheduler/lock.js"
 import { type Code, type Host, mappedPrefix, type Network, wildcard } from "./network.js"
 import { makeServer } from "./server.js"
 import type { Address, Family, Master } from "./sockets.js"

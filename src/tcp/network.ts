@@ -2,7 +2,7 @@
 // those (patterns, timeouts, accounts) is written once on top, so the layers cannot differ in it.
 import type * as Effect from "effect/Effect"
 import type { HostNotFound } from "./errors.js"
-import type { Signal } from "./signal.js"
+import type { Signal } from "../scheduler/signal.js"
 import type { Address, Family } from "./sockets.js"
 
 /** A system error code, such as `"ECONNREFUSED"`. */

@@ -3,8 +3,8 @@
 // back-pressure.
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import { concat } from "../services/bytes.js"
-import { atomically } from "./atomically.js"
+import { concat } from "../bytes/bytes.js"
+import { atomically } from "../effectInternals/atomically.js"
 import type { Endpoint } from "./endpoint.js"
 import { Closed, type ClosedReason, Timeout, TooLong } from "./errors.js"
 import { ReadBuffer } from "./readBuffer.js"

@@ -1,10 +1,10 @@
 // The sending half of a client. Nothing is buffered: a byte counts as sent when the operating system has
 // taken it, so the index in an error is exactly what the peer will get.
 import * as Effect from "effect/Effect"
-import { atomically } from "./atomically.js"
+import { atomically } from "../effectInternals/atomically.js"
 import type { Endpoint } from "./endpoint.js"
 import { Closed, type ClosedReason, Timeout } from "./errors.js"
-import { Signal } from "./signal.js"
+import { Signal } from "../scheduler/signal.js"
 import type { TransferError } from "./sockets.js"
 import { Timer } from "./timer.js"
 

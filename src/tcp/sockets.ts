@@ -5,7 +5,7 @@ import type * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
 import type * as Sink from "effect/Sink"
 import type * as Stream from "effect/Stream"
-import type { ByteSink, ByteSource } from "../services/channels.js"
+import type { ByteSink, ByteSource } from "../bytes/channels.js"
 import type {
   AddressInUse,
   Closed,

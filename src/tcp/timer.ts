@@ -3,7 +3,7 @@ import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as FiberId from "effect/FiberId"
 import * as Runtime from "effect/Runtime"
-import type { Signal } from "./signal.js"
+import type { Signal } from "../scheduler/signal.js"
 import type { Timeouts } from "./sockets.js"
 
 export const secondsOn = (clock: Clock.Clock): number => Number(clock.unsafeCurrentTimeNanos()) / 1e9

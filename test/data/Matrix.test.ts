@@ -9,7 +9,7 @@ import type {
   BadVectorSpecification,
   InvalidValue,
   MemoryOverflow,
-} from "../../src/services/Errors.js"
+} from "../../src/errors/Errors.js"
 import * as Limits from "../../src/services/Limits.js"
 import { repeated } from "../support/trees.js"
 

@@ -5,7 +5,7 @@ import * as fc from "effect/FastCheck"
 import * as Option from "effect/Option"
 import * as Text from "../../src/data/Text.js"
 import * as Tree from "../../src/tree/Tree.js"
-import * as Errors from "../../src/services/Errors.js"
+import * as Errors from "../../src/errors/Errors.js"
 import * as Limits from "../../src/services/Limits.js"
 import * as Version from "../../src/services/Version.js"
 import {

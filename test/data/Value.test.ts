@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import * as fc from "effect/FastCheck"
 import * as Tree from "../../src/tree/Tree.js"
 import { listOfValue, valueOfList } from "../../src/data/Value.js"
-import type * as Errors from "../../src/services/Errors.js"
+import type * as Errors from "../../src/errors/Errors.js"
 import * as Limits from "../../src/services/Limits.js"
 import { type ErrorOf, type NeedsOf, seeded, string } from "../support/trees.js"
 

@@ -5,7 +5,7 @@ import { encodeTree } from "../../src/data/encoder.js"
 import { complete } from "../../src/tree/work.js"
 import { run } from "../support/host.js"
 import * as Tree from "../../src/tree/Tree.js"
-import { toBytes } from "../../src/services/bytes.js"
+import { toBytes } from "../../src/bytes/bytes.js"
 import { anyCuts, anyTree, cut, doubled, raw, repeated, seeded } from "../support/trees.js"
 
 /** The manual's algorithm, step for step. */

@@ -4,8 +4,8 @@ import * as fc from "effect/FastCheck"
 import * as Stream from "effect/Stream"
 import type * as Tree from "../../src/tree/Tree.js"
 import * as RawStream from "../../src/files/RawStream.js"
-import { concat, toBytes } from "../../src/services/bytes.js"
-import type * as Errors from "../../src/services/Errors.js"
+import { concat, toBytes } from "../../src/bytes/bytes.js"
+import type * as Errors from "../../src/errors/Errors.js"
 import { anyCuts, anyTree, cut, doubled, raw } from "../support/trees.js"
 
 const collect = async <A, E>(stream: Stream.Stream<A, E>) => [

@@ -1,7 +1,7 @@
 /** Stories of concurrency on a channel, told under a scheduler that yields at every step. */
 import { Effect, Exit, FiberId, Option, Random } from "effect"
 import type { ByteSource } from "../../src/files/ByteChannel.js"
-import { concat } from "../../src/services/bytes.js"
+import { concat } from "../../src/bytes/bytes.js"
 import { restless as restlessScheduler } from "../support/restless.js"
 
 export const restless = Effect.withScheduler(restlessScheduler(1))

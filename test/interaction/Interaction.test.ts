@@ -14,7 +14,7 @@ import type {
   InteractionError,
   MemoryOverflow,
   UncaughtException,
-} from "../../src/services/Errors.js"
+} from "../../src/errors/Errors.js"
 import * as Limits from "../../src/services/Limits.js"
 import { Stdio } from "../../src/services/Stdio.js"
 import type { Version } from "../../src/services/Version.js"

@@ -6,7 +6,7 @@ import { bytesOfList, standardTable } from "../../src/data/characters.js"
 import { join, type Tree } from "../../src/tree/Tree.js"
 import { type Outcome, textOf } from "../../src/libraries/values.js"
 import type { Functions, LibraryFunction } from "../../src/machine/Library.js"
-import type { LibraryError } from "../../src/services/errors/machine.js"
+import type { LibraryError } from "../../src/errors/machine.js"
 
 export interface Caller {
   readonly names: ReadonlyArray<string>

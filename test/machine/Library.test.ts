@@ -6,7 +6,7 @@ import * as Tree from "../../src/tree/Tree.js"
 import * as Code from "../../src/code/Code.js"
 import * as Library from "../../src/machine/Library.js"
 import * as Machine from "../../src/machine/Machine.js"
-import { LibraryError } from "../../src/services/Errors.js"
+import { LibraryError } from "../../src/errors/Errors.js"
 import * as Version from "../../src/services/Version.js"
 import { repeated, string } from "../support/trees.js"
 

@@ -7,7 +7,7 @@ import * as Libraries from "../../src/libraries/Libraries.js"
 import * as Code from "../../src/code/Code.js"
 import * as Library from "../../src/machine/Library.js"
 import * as Typed from "../../src/machine/Typed.js"
-import type { MemoryOverflow, UncaughtException } from "../../src/services/Errors.js"
+import type { MemoryOverflow, UncaughtException } from "../../src/errors/Errors.js"
 import * as Version from "../../src/services/Version.js"
 
 layer(Version.layer)("Typed.make", (it) => {

@@ -1,6 +1,6 @@
 /** The combinators as plainly as they can be written, to hold both tiers to. It gives up on long runs. */
 import * as Effect from "effect/Effect"
-import type { MemoryOverflow, UncaughtException } from "../../src/services/Errors.js"
+import type { MemoryOverflow, UncaughtException } from "../../src/errors/Errors.js"
 import * as Tree from "../../src/tree/Tree.js"
 import { Op, opcodeOf } from "../../src/code/forms.js"
 import { strings } from "../support/trees.js"

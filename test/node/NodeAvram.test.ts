@@ -6,7 +6,7 @@ import { setTimeout } from "node:timers/promises"
 import type { Layer } from "effect"
 import { describe, expect, expectTypeOf, it } from "vitest"
 import * as NodeAvram from "../../src/node/NodeAvram.js"
-import type { InvalidLimits } from "../../src/services/Errors.js"
+import type { InvalidLimits } from "../../src/errors/Errors.js"
 import { bundled, start, testFolder } from "./childProgram.js"
 
 const programs = await bundled(new URL("mainPrograms.ts", import.meta.url))

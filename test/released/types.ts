@@ -2,7 +2,7 @@
 export type {
   Reportable as Errors_Reportable,
   IoFailure as Errors_IoFailure,
-} from "../../src/services/Errors.js"
+} from "../../src/errors/Errors.js"
 export type { Settings as Limits_Settings } from "../../src/services/Limits.js"
 export type { Service as Reporter_Service } from "../../src/services/Reporter.js"
 export type { Service as Stdio_Service } from "../../src/services/Stdio.js"

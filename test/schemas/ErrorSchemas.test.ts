@@ -1,7 +1,7 @@
 import { expect, expectTypeOf, it } from "@effect/vitest"
 import { Arbitrary, Either, FastCheck, Pretty, Schema } from "effect"
 import * as ErrorSchemas from "../../src/schemas/ErrorSchemas.js"
-import * as Errors from "../../src/services/Errors.js"
+import * as Errors from "../../src/errors/Errors.js"
 import * as Tcp from "../../src/tcp/Tcp.js"
 import { doubled } from "../support/trees.js"
 

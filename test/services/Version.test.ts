@@ -1,7 +1,7 @@
 import { describe, expect, expectTypeOf, it } from "@effect/vitest"
 import * as Effect from "effect/Effect"
 import * as ManagedRuntime from "effect/ManagedRuntime"
-import type * as Errors from "../../src/services/Errors.js"
+import type * as Errors from "../../src/errors/Errors.js"
 import * as Version from "../../src/services/Version.js"
 import type { ErrorOf } from "../support/trees.js"
 

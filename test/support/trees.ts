@@ -5,7 +5,7 @@ import { listOfBytes, standardTable } from "../../src/data/characters.js"
 import { encode } from "../../src/data/encoder.js"
 import { pack } from "../../src/tree/pair.js"
 import * as Tree from "../../src/tree/Tree.js"
-import { concat, toBytes, toText } from "../../src/services/bytes.js"
+import { concat, toBytes, toText } from "../../src/bytes/bytes.js"
 
 /** The options that make a property repeatable. */
 export const seeded = { fastCheck: { seed: 1, numRuns: 100 } }

@@ -8,7 +8,7 @@ import { unpack } from "../../src/tree/unpack.js"
 import * as Tree from "../../src/tree/Tree.js"
 import * as Code from "../../src/code/Code.js"
 import * as Machine from "../../src/machine/Machine.js"
-import { toBytes } from "../../src/services/bytes.js"
+import { toBytes } from "../../src/bytes/bytes.js"
 import * as Version from "../../src/services/Version.js"
 import { anyTree, doubled, raw, seeded, strings } from "../support/trees.js"
 

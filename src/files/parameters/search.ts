@@ -4,7 +4,7 @@ import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as ByteChannel from "../ByteChannel.js"
 import * as FileName from "../FileName.js"
-import { CantRead, type MemoryOverflow } from "../../services/Errors.js"
+import { CantRead, type MemoryOverflow } from "../../errors/Errors.js"
 import type { Reporter } from "../../services/Reporter.js"
 import { isUtf8 } from "./words.js"
 

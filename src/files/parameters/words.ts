@@ -1,5 +1,5 @@
 /** The arguments after the code file, sorted into input files and the application's own options. */
-import { concat, toBytes } from "../../services/bytes.js"
+import { concat, toBytes } from "../../bytes/bytes.js"
 
 /** An option of the application, such as `--size=3,4`. */
 export interface ApplicationOption {

@@ -3,8 +3,8 @@ import type { PlatformError } from "@effect/platform/Error"
 import { type File, FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
 import * as Scope from "effect/Scope"
-import type { ByteSink } from "../../services/channels.js"
-import { type CantClose, CantWrite } from "../../services/Errors.js"
+import type { ByteSink } from "../../bytes/channels.js"
+import { type CantClose, CantWrite } from "../../errors/Errors.js"
 import { closeFile, reasonOf } from "../hostFile.js"
 
 export type Write<A, E, R> = (sink: ByteSink) => Effect.Effect<A, E, R>

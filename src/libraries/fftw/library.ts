@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect"
 import type { Library, LibraryFunction } from "../../machine/Library.js"
 import * as Routines from "../../machine/Routines.js"
-import { waitFor } from "../../services/tasks.js"
+import { waitFor } from "../../scheduler/tasks.js"
 import { length } from "../../tree/Tree.js"
 import { listBytes, readMatrix, readVector, writeMatrix, writeVector } from "../numeric/lists.js"
 import { refuse, repeatable, reserve, type Steps } from "../numeric/steps.js"

@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect"
 import type { Library } from "../../machine/Library.js"
 import * as Routines from "../../machine/Routines.js"
-import { waitFor } from "../../services/tasks.js"
+import { waitFor } from "../../scheduler/tasks.js"
 import { fromIterable, join, type Tree } from "../../tree/Tree.js"
 import { matrixBytes, naturalOf, readDouble, readVector, writeDouble } from "../numeric/lists.js"
 import { refuse, repeatable, reserve, type Steps } from "../numeric/steps.js"

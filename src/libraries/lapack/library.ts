@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect"
 import type { Library } from "../../machine/Library.js"
 import * as Routines from "../../machine/Routines.js"
-import { waitFor } from "../../services/tasks.js"
+import { waitFor } from "../../scheduler/tasks.js"
 import { join, length, type Tree } from "../../tree/Tree.js"
 import {
   BAD_MATRIX,

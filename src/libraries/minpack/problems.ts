@@ -1,8 +1,8 @@
 /** Systems of equations in virtual code, for both `minpack` and `kinsol`. */
 import type * as Effect from "effect/Effect"
 import { callBack } from "../../machine/Library.js"
-import type { LibraryError } from "../../services/errors/machine.js"
-import { waitFor } from "../../services/tasks.js"
+import type { LibraryError } from "../../errors/machine.js"
+import { waitFor } from "../../scheduler/tasks.js"
 import { join, length, natural, type Tree } from "../../tree/Tree.js"
 import { matrixBytes, readInto, readRows, readVector, writeVector } from "../numeric/lists.js"
 import { partsOf } from "../numeric/realFunctions.js"

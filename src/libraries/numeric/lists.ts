@@ -1,6 +1,6 @@
 /** Lists of numbers as typed arrays, and back. The exceptions are those of the C avram's conversions. */
 import { bytesPerPair } from "../../services/Limits.js"
-import { waitFor } from "../../services/tasks.js"
+import { waitFor } from "../../scheduler/tasks.js"
 import { length, type Tree } from "../../tree/Tree.js"
 import { badValue, complexOf, doubleOf, listOfDouble, sizeOf } from "../values.js"
 import { packedFormOf, readPacked, readPackedEntries } from "./packedLists.js"

@@ -1,7 +1,7 @@
 /** Real functions of one variable in virtual code. */
 import * as Code from "../../code/Code.js"
 import { callBack } from "../../machine/Library.js"
-import { waitFor } from "../../services/tasks.js"
+import { waitFor } from "../../scheduler/tasks.js"
 import type { Pair, Tree } from "../../tree/Tree.js"
 import { readNumbers, writeVector } from "./lists.js"
 import type { Sampling } from "./sampling.js"

@@ -2,9 +2,9 @@
 import * as Effect from "effect/Effect"
 import { effectful, type LibraryFunction, passOn } from "../../machine/Library.js"
 import { builtIn } from "../../machine/library/builtIn.js"
-import { LibraryError } from "../../services/errors/machine.js"
+import { LibraryError } from "../../errors/machine.js"
 import { reserveBytes } from "../../services/Limits.js"
-import { failWith, runTask, type Task, waitFor } from "../../services/tasks.js"
+import { failWith, runTask, type Task, waitFor } from "../../scheduler/tasks.js"
 import type { Tree } from "../../tree/Tree.js"
 
 export type Steps<A> = Task<A, LibraryError>

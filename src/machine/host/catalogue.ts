@@ -1,7 +1,7 @@
 /** Finds library functions by their names, which are in the standard characters whatever version is emulated. */
 import * as Effect from "effect/Effect"
 import { standardTable } from "../../data/characters.js"
-import { LibraryError } from "../../services/errors/machine.js"
+import { LibraryError } from "../../errors/machine.js"
 import { fromIterable, join, type Tree } from "../../tree/Tree.js"
 import type { Call } from "../interpreter/call.js"
 import { entriesOf, type Functions, type Library, type LibraryFunction } from "../library/definition.js"

@@ -2,8 +2,8 @@
  * What happens at a pause: collecting, growing, and holding an application to its limits. All of it is done for
  * the application whose turn it is, as a chore, with every tree in use on some stack.
  */
-import type { MemoryOverflow } from "../../services/errors/machine.js"
-import { isOutOfMemory } from "../../services/outOfMemory.js"
+import type { MemoryOverflow } from "../../errors/machine.js"
+import { isOutOfMemory } from "../../errors/outOfMemory.js"
 import type { Work } from "../../tree/work.js"
 import { NIL } from "../heap/addresses.js"
 import { MAX_FRAME_WORDS } from "../heap/stack.js"

@@ -1,6 +1,6 @@
 /** The service behind the `interact` combinator. */
 import * as Effect from "effect/Effect"
-import { InteractionError } from "../../services/errors/machine.js"
+import { InteractionError } from "../../errors/machine.js"
 import type { Tree } from "../../tree/Tree.js"
 
 /** Runs a state machine against other programs, and gives the transcript. */

@@ -5,7 +5,7 @@
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import { Op } from "../../code/forms.js"
-import { type Task, waitFor } from "../../services/tasks.js"
+import { type Task, waitFor } from "../../scheduler/tasks.js"
 import type { Tree } from "../../tree/pair.js"
 import { STRIDE, type Work } from "../../tree/work.js"
 import { extract } from "../heap/exchange.js"

@@ -3,7 +3,7 @@ import { bytesOfList, type CharacterTable, listOfBytes } from "../../data/charac
 import { measureLines } from "../../data/lines.js"
 import { locate } from "../../tree/pair.js"
 import { fromIterable, type Tree, toArray } from "../../tree/Tree.js"
-import { toBytes, toText } from "../../services/bytes.js"
+import { toBytes, toText } from "../../bytes/bytes.js"
 
 /** A message can spell more than a JavaScript string holds. A longer one is left as a tree. */
 const MAX_MESSAGE_BYTES = 1 << 24

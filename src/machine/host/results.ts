@@ -1,6 +1,6 @@
 /** Takes results and exceptions out of the heap. */
-import { MemoryOverflow, UncaughtException } from "../../services/errors/machine.js"
-import { failWith, type Task } from "../../services/tasks.js"
+import { MemoryOverflow, UncaughtException } from "../../errors/machine.js"
+import { failWith, type Task } from "../../scheduler/tasks.js"
 import type { Tree } from "../../tree/pair.js"
 import type { Work } from "../../tree/work.js"
 import { copyOut, extract } from "../heap/exchange.js"

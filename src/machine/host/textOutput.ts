@@ -1,7 +1,7 @@
 /** Takes text out of the heap, with no JavaScript object for a character. */
 import { LINE_FEED } from "../../data/ascii.js"
-import { InvalidTextFormat } from "../../services/errors/data.js"
-import { MemoryOverflow } from "../../services/errors/machine.js"
+import { InvalidTextFormat } from "../../errors/data.js"
+import { MemoryOverflow } from "../../errors/machine.js"
 import { STRIDE, type Work } from "../../tree/work.js"
 import { NIL, POISON } from "../heap/addresses.js"
 import type { Vm } from "../interpreter/vm.js"

@@ -1,7 +1,7 @@
 /** The state of one application. Those of one machine share its heap and its generated code, and take turns. */
 import type * as Either from "effect/Either"
 import type * as Random from "effect/Random"
-import type { LibraryError, MemoryOverflow } from "../../services/errors/machine.js"
+import type { LibraryError, MemoryOverflow } from "../../errors/machine.js"
 import type { Tree } from "../../tree/pair.js"
 import { NIL } from "../heap/addresses.js"
 import { Signal } from "../heap/signals.js"

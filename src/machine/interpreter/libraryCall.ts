@@ -1,5 +1,5 @@
 import * as Either from "effect/Either"
-import { isOverdue } from "../../services/turns.js"
+import { isOverdue } from "../../scheduler/turns.js"
 import { copyIn, copyOut } from "../heap/exchange.js"
 import { Signal } from "../heap/signals.js"
 import { traitsOf, UNUSUAL } from "../library/builtIn.js"

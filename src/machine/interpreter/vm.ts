@@ -2,7 +2,7 @@
 import type * as Random from "effect/Random"
 import { forms, type Op, opcodeOf } from "../../code/forms.js"
 import type { CharacterTable } from "../../data/characters.js"
-import type { MemoryOverflow } from "../../services/errors/machine.js"
+import type { MemoryOverflow } from "../../errors/machine.js"
 import * as Limits from "../../services/Limits.js"
 import type { Work } from "../../tree/work.js"
 import { NIL } from "../heap/addresses.js"

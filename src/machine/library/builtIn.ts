@@ -4,7 +4,7 @@
  */
 import type * as Effect from "effect/Effect"
 import type * as Random from "effect/Random"
-import type { LibraryError } from "../../services/errors/machine.js"
+import type { LibraryError } from "../../errors/machine.js"
 import type { Tree } from "../../tree/Tree.js"
 import type { Heap } from "../heap/heap.js"
 import type { LibraryFunction } from "./definition.js"

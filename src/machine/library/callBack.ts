@@ -1,7 +1,7 @@
 /** How a library function applies virtual code, and hands on what that raises. */
 import * as Context from "effect/Context"
 import type * as Effect from "effect/Effect"
-import { LibraryError, type MemoryOverflow, type UncaughtException } from "../../services/errors/machine.js"
+import { LibraryError, type MemoryOverflow, type UncaughtException } from "../../errors/machine.js"
 import type { Tree } from "../../tree/Tree.js"
 
 export type Failure = UncaughtException | MemoryOverflow

@@ -1,6 +1,6 @@
 import type * as Effect from "effect/Effect"
 import type * as Either from "effect/Either"
-import type { LibraryError } from "../../services/errors/machine.js"
+import type { LibraryError } from "../../errors/machine.js"
 import type { Tree } from "../../tree/Tree.js"
 
 /** A function that virtual code can call. Make one with `Library.pure` or `Library.effectful`. */

@@ -3,7 +3,7 @@ import * as Context from "effect/Context"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
-import { traced } from "../../services/tracing.js"
+import { traced } from "../../telemetry/tracing.js"
 import { entriesOf, type Library } from "./definition.js"
 
 /** A library as a layer provides it: loaded at most once. */

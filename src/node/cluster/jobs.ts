@@ -5,7 +5,7 @@ import * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
 import type { Worker } from "../../parallel/pool.js"
 import { encodeReply } from "../../parallel/wire.js"
-import { concat } from "../../services/bytes.js"
+import { concat } from "../../bytes/bytes.js"
 import { type Answer, LEASE, LONG_POLL, PIECE } from "./protocol.js"
 
 type Answering = Effect.Effect<typeof Answer.Type>

@@ -2,7 +2,7 @@
 import * as Config from "effect/Config"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
-import { InvalidLimits } from "../../services/errors/limits.js"
+import { InvalidLimits } from "../../errors/limits.js"
 import * as Limits from "../../services/Limits.js"
 import * as Reporter from "../../services/Reporter.js"
 import { hostMemory } from "./hostMemory.js"

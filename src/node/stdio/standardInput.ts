@@ -1,11 +1,11 @@
 // Standard input as a byte source. Nothing touches the descriptor before the first read.
 import * as NodeFs from "node:fs"
 import * as Effect from "effect/Effect"
-import type { ByteSource } from "../../services/channels.js"
-import { CantRead } from "../../services/errors/io.js"
-import { type Backlog, queuedSource } from "../../services/queuedSource.js"
+import type { ByteSource } from "../../bytes/channels.js"
+import { CantRead } from "../../errors/io.js"
+import { type Backlog, queuedSource } from "../../files/queuedSource.js"
 import { names } from "../../services/Stdio.js"
-import { giveWay } from "../../services/tasks.js"
+import { giveWay } from "../../scheduler/tasks.js"
 import { kindOf, reasonOf } from "./descriptors.js"
 
 type Fetch = Effect.Effect<boolean, CantRead>

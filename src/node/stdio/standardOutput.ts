@@ -2,9 +2,9 @@
 import * as NodeFs from "node:fs"
 import * as Effect from "effect/Effect"
 import * as ByteChannel from "../../files/ByteChannel.js"
-import { CantWrite } from "../../services/errors/io.js"
+import { CantWrite } from "../../errors/io.js"
 import { names } from "../../services/Stdio.js"
-import { giveWay } from "../../services/tasks.js"
+import { giveWay } from "../../scheduler/tasks.js"
 import { kindOf, reasonOf } from "./descriptors.js"
 
 type Write = (bytes: Uint8Array) => Effect.Effect<void, CantWrite>

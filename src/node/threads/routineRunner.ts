@@ -8,7 +8,7 @@ import { createContext, Script } from "node:vm"
 import { Worker } from "node:worker_threads"
 import * as Effect from "effect/Effect"
 import { type LongCall, type Run, runHere } from "../../machine/library/longCall.js"
-import { runTask, type Task } from "../../services/tasks.js"
+import { runTask, type Task } from "../../scheduler/tasks.js"
 import { workerFile } from "./files.js"
 import type { Reply, Request } from "./routineMessages.js"
 

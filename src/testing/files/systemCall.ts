@@ -4,7 +4,7 @@ import * as FileSystem from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as Option from "effect/Option"
-import { strerror } from "../../services/errors/strerror.js"
+import { strerror } from "../../errors/strerror.js"
 import type { Disk, Node, Outcome } from "./memoryDisk.js"
 
 const reasons: Readonly<Record<string, SystemErrorReason>> = {

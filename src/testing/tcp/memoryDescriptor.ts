@@ -1,7 +1,7 @@
 // An in-memory socket that behaves as Linux's do on loopback.
 import * as Effect from "effect/Effect"
 import type { Code, Descriptor } from "../../tcp/network.js"
-import { Signal } from "../../tcp/signal.js"
+import { Signal } from "../../scheduler/signal.js"
 import type { Address } from "../../tcp/sockets.js"
 import { Pipe } from "./memoryPipe.js"
 

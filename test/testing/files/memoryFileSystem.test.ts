@@ -5,7 +5,7 @@ import { Effect, FastCheck as fc, Option } from "effect"
 import { expect, it } from "vitest"
 import { reasonOf } from "../../../src/files/hostFile.js"
 import * as NodeAvram from "../../../src/node/NodeAvram.js"
-import { toBytes, toText } from "../../../src/services/bytes.js"
+import { toBytes, toText } from "../../../src/bytes/bytes.js"
 import * as Testing from "../../../src/testing/Testing.js"
 
 interface Arguments {

@@ -2,8 +2,8 @@
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import type { Work } from "../tree/work.js"
-import { MemoryOverflow } from "./errors/machine.js"
-import { isOutOfMemory } from "./outOfMemory.js"
+import { MemoryOverflow } from "../errors/machine.js"
+import { isOutOfMemory } from "../errors/outOfMemory.js"
 import { runTask } from "./tasks.js"
 
 /** The engine may refuse what the limits allow. */

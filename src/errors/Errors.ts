@@ -2,14 +2,14 @@
  * Every tagged error of the library but those of `Tcp`. Each has the manual's text as its `message`.
  */
 
-export * from "./errors/data.js"
-export * from "./errors/fatal.js"
-export * from "./errors/files.js"
-export * from "./errors/io.js"
-export * from "./errors/limits.js"
-export * from "./errors/machine.js"
-export * from "./errors/matrix.js"
-export * from "./errors/version.js"
+export * from "./data.js"
+export * from "./fatal.js"
+export * from "./files.js"
+export * from "./io.js"
+export * from "./limits.js"
+export * from "./machine.js"
+export * from "./matrix.js"
+export * from "./version.js"
 
 /** What the library's errors have in common. */
 export interface Reportable {

@@ -1,5 +1,5 @@
 import * as Data from "effect/Data"
-import type { Tree } from "../../tree/Tree.js"
+import type { Tree } from "../tree/Tree.js"
 
 /** Going on would pass one of the `Limits`. */
 export class MemoryOverflow extends Data.TaggedError("MemoryOverflow")<{

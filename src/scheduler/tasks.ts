@@ -1,6 +1,6 @@
 /** Long work as an Effect: it runs in slices, takes turns with all other such work, and can be interrupted. */
 import * as Effect from "effect/Effect"
-import { isUnderRunSync } from "./synchronous.js"
+import { isUnderRunSync } from "../effectInternals/synchronous.js"
 import { isOverdue, joinLine, leaveLine, runIfAllowed, runSlice, type Waiter } from "./turns.js"
 
 /** Like `Work`, and any work is one; but it may also yield an effect, which its fiber runs before it goes on. */

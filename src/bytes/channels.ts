@@ -1,7 +1,7 @@
 // These belong to files/ByteChannel.ts, which exports them. They are here because Stdio needs them too.
 import type * as Effect from "effect/Effect"
 import type * as Option from "effect/Option"
-import type { CantRead, CantWrite } from "./errors/io.js"
+import type { CantRead, CantWrite } from "../errors/io.js"
 
 /** Somewhere to read bytes from, with a current position: C's `FILE *` open for reading. */
 export interface ByteSource<out E = CantRead> {

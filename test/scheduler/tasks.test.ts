@@ -1,6 +1,6 @@
 import { describe, expect, it } from "@effect/vitest"
 import { Effect, Fiber, Layer, ManagedRuntime } from "effect"
-import { runTask } from "../../src/services/tasks.js"
+import { runTask } from "../../src/scheduler/tasks.js"
 
 /** Keeps the thread busy for so many milliseconds of its own, and yields all the while. */
 const busy = (millis: number, log?: () => void) =>

@@ -1,7 +1,7 @@
 /** A source from which an interrupted read takes nothing. */
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import type { ByteSource } from "./channels.js"
+import type { ByteSource } from "../bytes/channels.js"
 
 /** The chunks that have been fetched and not yet read. */
 export interface Backlog {
