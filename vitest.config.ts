@@ -13,10 +13,14 @@ export default defineConfig({
         extends: true,
         test: {
           name: "unit",
-          globalSetup: "test/buildCommand.ts",
           include: ["test/**/*.test.ts", "examples/**/*.test.ts"],
-          exclude: ["test/interop/**", "test/runtimes/**", "test/playground/**"],
+          exclude: ["**/*.slow.test.ts", "test/interop/**", "test/runtimes/**", "test/playground/**"],
         },
+      },
+      // Real processes and threads, soaks and huge inputs. Only these tests may use the bundles in dist/.
+      {
+        extends: true,
+        test: { name: "slow", globalSetup: "test/buildCommand.ts", include: ["test/**/*.slow.test.ts"] },
       },
       { extends: true, test: { name: "runtimes", include: ["test/runtimes/**/*.test.ts"] } },
       {

@@ -14,7 +14,7 @@ fi
 vitest=node_modules/vitest/vitest.mjs
 
 echo "-- Node $("$NODE_24" --version)"
-"$NODE_24" $vitest run --project unit --project runtimes test/runtimes test/conformance test/limit test/node/process
+"$NODE_24" $vitest run --project unit --project slow --project runtimes test/runtimes test/conformance test/limit test/node/process
 
 npm install --prefix "$work/bun" --no-audit --no-fund --loglevel=error bun@1.5.0
 bun=$work/bun/node_modules/.bin/bun
