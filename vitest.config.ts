@@ -8,6 +8,7 @@ export default defineConfig({
   test: {
     testTimeout: 60_000,
     maxWorkers: "100%", // the default leaves one core idle, which on two cores is half
+    isolate: false, // Test files share a process, so that Effect and the library are imported once.
     projects: [
       {
         extends: true,

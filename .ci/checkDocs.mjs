@@ -1,4 +1,4 @@
-// Type-checks each ```ts block of the README and docs/ as a module of its own.
+// Type-checks each ```ts block of the README, of docs/ and of the JSDoc in src/, as a module of its own.
 import { spawnSync } from "node:child_process"
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs"
 import { dirname, join } from "node:path"
@@ -6,12 +6,18 @@ import { dirname, join } from "node:path"
 const root = dirname(import.meta.dirname)
 // Inside the package, so that "avram-effect" and its subpaths resolve to the built dist/.
 const folder = join(root, `dist-docs-${process.pid}`)
-const pages = ["README.md", ...readdirSync(join(root, "docs")).map((name) => `docs/${name}`)]
+const filesIn = (name) => readdirSync(join(root, name), { recursive: true }).map((file) => `${name}/${file}`)
 
-const blocks = pages
-  .filter((page) => page.endsWith(".md"))
+/** A page as it stands, or a source file without the asterisks that begin the lines of its JSDoc. */
+const markdownOf = (page) => {
+  const text = readFileSync(join(root, page), "utf8")
+  return page.endsWith(".md") ? text : text.replace(/^ +\*(?: |$)/gm, "")
+}
+
+const blocks = ["README.md", ...filesIn("docs"), ...filesIn("src")]
+  .filter((page) => /\.(md|ts)$/.test(page))
   .flatMap((page) => {
-    const text = readFileSync(join(root, page), "utf8")
+    const text = markdownOf(page)
     return Array.from(text.matchAll(/^```(?:ts|typescript)\n([^]*?)^```/gm), (match, index) => ({
       name: `${page.replaceAll("/", "-")}.${index + 1}.ts`,
       // Padded, so that an error's line number is the page's.
