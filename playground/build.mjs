@@ -1,18 +1,19 @@
-// Builds the page into a folder that any static host can serve.
-import { copyFileSync, rmSync } from "node:fs"
-import { join } from "node:path"
+// Bundles the page into files that any static host can serve.
+import { readFileSync } from "node:fs"
+import { basename, join } from "node:path"
 import * as esbuild from "esbuild"
 
 const here = import.meta.dirname
 
-export const build = async (outdir) => {
-  rmSync(outdir, { recursive: true, force: true })
-  await esbuild.build({
+/** Gives a map from the files' names to their contents. */
+export const build = async () => {
+  const { outputFiles } = await esbuild.build({
     absWorkingDir: here,
     entryPoints: { page: "page/main.ts", worker: "worker/main.ts", style: "style.css" },
     alias: { "avram-effect": "../src/browser.ts" },
     loader: { ".avm": "text" },
-    outdir,
+    outdir: "dist",
+    write: false,
     bundle: true,
     // Each library is fetched when a program first calls it.
     splitting: true,
@@ -21,5 +22,8 @@ export const build = async (outdir) => {
     minify: true,
     logLevel: "error",
   })
-  copyFileSync(join(here, "index.html"), join(outdir, "index.html"))
+  return new Map([
+    ["index.html", readFileSync(join(here, "index.html"))],
+    ...outputFiles.map(({ path, contents }) => [basename(path), contents]),
+  ])
 }
