@@ -9,7 +9,7 @@ import * as Effect from "effect/Effect"
 import { LibraryError, MemoryOverflow } from "../errors/machine.js"
 import { isOutOfMemory } from "../errors/outOfMemory.js"
 import { PassedOn } from "./library/callBack.js"
-import { runHere, Runner } from "./library/longCall.js"
+import { runHere, RoutineRunner } from "./library/longCall.js"
 
 /** Synchronous functions by name. */
 export type Table<T> = { readonly [Name in keyof T]: (...args: never) => unknown }
@@ -93,7 +93,7 @@ export const make = <T extends Table<T>>({ name, module, open, needs }: Options<
           }
         }
         const call = { module: String(module), name: routine, args, here, discard }
-        const result = options?.isBrief ? runHere(call) : Effect.flatMap(Runner, (run) => run(call))
+        const result = options?.isBrief ? runHere(call) : Effect.flatMap(RoutineRunner, (run) => run(call))
         return Effect.mapError(result, failureOf) as Effect.Effect<never, LibraryError>
       }),
   }

@@ -7,7 +7,7 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import { CopyAttributes } from "../files/writing/attributes.js"
 import * as Libraries from "../libraries/Libraries.js"
-import { Runner } from "../machine/library/longCall.js"
+import { RoutineRunner } from "../machine/library/longCall.js"
 import type { InvalidLimits } from "../errors/Errors.js"
 import { Limits } from "../services/Limits.js"
 import * as ProgramName from "../services/ProgramName.js"
@@ -53,7 +53,7 @@ export const layer: Layer.Layer<Services, InvalidLimits> = Layer.mergeAll(
   Version.layer,
   NodeFileSystem.layer,
   Libraries.layer,
-  Layer.succeed(Runner, runStoppably),
+  Layer.succeed(RoutineRunner, runStoppably),
   Layer.succeed(CopyAttributes, copyAttributes),
   Layer.effect(Limits, hostLimits),
 ).pipe(Layer.provideMerge(Reporter.layer), Layer.provideMerge(Layer.merge(ProgramName.layer, layerStdio)))
@@ -84,7 +84,7 @@ export const runMain = <E>(program: Effect.Effect<number | void, E, Services>): 
         Effect.provide(Version.layer),
         Effect.provide(NodeFileSystem.layer),
         Effect.provide(Libraries.layer),
-        Effect.provideService(Runner, runStoppably),
+        Effect.provideService(RoutineRunner, runStoppably),
         Effect.provideService(CopyAttributes, copyAttributes),
         Effect.provideServiceEffect(Limits, hostLimits),
         Reporter.run,

@@ -8,7 +8,7 @@ import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Redacted from "effect/Redacted"
 import type * as Scope from "effect/Scope"
-import { Runner } from "../machine/library/longCall.js"
+import { RoutineRunner } from "../machine/library/longCall.js"
 import { makeEvaluator } from "../parallel/evaluator.js"
 import type { Pool, Worker } from "../parallel/pool.js"
 import { contextOf } from "../parallel/provide.js"
@@ -45,7 +45,7 @@ export const layerCluster = (options: ClusterOptions): Layer.Layer<Pool, Cluster
   )
 
 const ownThread: Effect.Effect<ReadonlyArray<Worker>> = makeEvaluator.pipe(
-  Effect.provideService(Runner, runStoppably),
+  Effect.provideService(RoutineRunner, runStoppably),
   Effect.map((exchange) => [{ ready: Effect.void, exchange }]),
 )
 

@@ -13,7 +13,7 @@ import { type Row, Rows } from "../machine/interpreter/profiler.js"
 import * as Library from "../machine/Library.js"
 import { traitsOf } from "../machine/library/builtIn.js"
 import { entriesOf } from "../machine/library/definition.js"
-import { Runner } from "../machine/library/longCall.js"
+import { RoutineRunner } from "../machine/library/longCall.js"
 import { concat } from "../bytes/bytes.js"
 import { MemoryOverflow } from "../errors/machine.js"
 import * as Limits from "../services/Limits.js"
@@ -94,7 +94,7 @@ const warmUp = (terms: Terms, program: Uint8Array, own: Limits.Settings): Effect
 /** It keeps the limits in force, and no request can raise them. */
 export const makeEvaluator: Effect.Effect<Evaluator> = Effect.gen(function* () {
   const limits = yield* Limits.Limits
-  const context = Context.make(Runner, yield* Runner)
+  const context = Context.make(RoutineRunner, yield* RoutineRunner)
   /** By their terms, the least recently used first. */
   const programs = new Map<string, Warm>()
 

@@ -20,6 +20,6 @@ export type Run = (call: LongCall) => Effect.Effect<unknown, unknown>
 export const runHere: Run = ({ here, args }) =>
   Effect.try({ try: () => here(args), catch: (thrown) => thrown })
 
-export class Runner extends Context.Reference<Runner>()("avram-effect/Routines/Runner", {
+export class RoutineRunner extends Context.Reference<RoutineRunner>()("avram-effect/Routines/RoutineRunner", {
   defaultValue: (): Run => runHere,
 }) {}

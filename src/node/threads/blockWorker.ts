@@ -4,7 +4,7 @@ import * as WorkerRunner from "@effect/platform/WorkerRunner"
 import * as NodeWorkerRunner from "@effect/platform-node/NodeWorkerRunner"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
-import { Runner } from "../../machine/library/longCall.js"
+import { RoutineRunner } from "../../machine/library/longCall.js"
 import { makeEvaluator } from "../../parallel/evaluator.js"
 import { Limits } from "../../services/Limits.js"
 import { runStoppably } from "./stoppable.js"
@@ -13,6 +13,6 @@ Layer.unwrapEffect(Effect.map(makeEvaluator, (evaluate) => WorkerRunner.layer(ev
   Layer.provide(NodeWorkerRunner.layer),
   WorkerRunner.launch,
   Effect.provideService(Limits, workerData),
-  Effect.provideService(Runner, runStoppably),
+  Effect.provideService(RoutineRunner, runStoppably),
   Effect.runFork,
 )
