@@ -26,7 +26,7 @@ const watch = (program: Code.Code, { tick = 400, isTerminal = terminals, setting
     env: { AVRAM_PROGRESS: setting },
     host: { isTerminal },
   }).pipe(
-    Effect.provideService(Tuning, { ...defaultTuning, isRestless: true, window: 4096 }),
+    Effect.provideService(Tuning, { ...defaultTuning, yieldsAtEveryPause: true, window: 4096 }),
     Effect.withClock(clock),
     Effect.runPromise,
   )

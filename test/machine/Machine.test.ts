@@ -57,7 +57,7 @@ describe("apply", () => {
   })
 
   it("stays synchronous for a short program, however slow the clock says that it was", () => {
-    const everySliceEnds = Effect.provideService(Tuning, { ...defaultTuning, isRestless: true })
+    const everySliceEnds = Effect.provideService(Tuning, { ...defaultTuning, yieldsAtEveryPause: true })
     const copy = Machine.apply(copyList, repeated(null, 300)).pipe(
       everySliceEnds,
       withVersion,

@@ -20,7 +20,7 @@ const tunings: Record<string, Partial<Settings>> = {
   "generated code with cold branches": { ...hot, hotAt: 64 },
   "generated code that runs out of stack": { ...hot, maxUnitSize: 6, stackBudget: 200 },
   "generated code that pauses to collect": { ...hot, window: 40, minSweep: 0 },
-  "generated code whose every slice ends": { ...hot, maxUnitSize: 10, window: 150, isRestless: true },
+  "generated code whose every slice ends": { ...hot, maxUnitSize: 10, window: 150, yieldsAtEveryPause: true },
   "the interpreter, remembering nothing": { hotAt: 0x7000, worthRemembering: Infinity },
   "the interpreter, remembering all": { hotAt: 0x7000, worthRemembering: 0 },
   "the interpreter, remembering all as it collects": {
@@ -28,7 +28,7 @@ const tunings: Record<string, Partial<Settings>> = {
     worthRemembering: 0,
     window: 30,
     minSweep: 0,
-    isRestless: true,
+    yieldsAtEveryPause: true,
   },
   "generated code that remembers nothing": { ...hot, worthRemembering: Infinity },
   "generated code that remembers all": { ...hot, worthRemembering: 0 },
@@ -39,7 +39,7 @@ const tunings: Record<string, Partial<Settings>> = {
     minSweep: 0,
     maxUnitSize: 6,
     stackBudget: 200,
-    isRestless: true,
+    yieldsAtEveryPause: true,
   },
 }
 

@@ -53,12 +53,13 @@ const fromTable = <Table>(
     if (argument === NIL || isFull(heap)) return UNUSUAL
     const list = heap.intern(argument)
     if (list < 0) return list
-    let tables = tablesAt.get(site.era)
+    let tables = tablesAt.get(site.sweepToken)
     let table = tables?.get(list)
     if (table === undefined) {
       table = tabulate(heap.cells, itemsOf(heap, list))
       if (table === undefined) return UNUSUAL
-      if (tables === undefined || tables.size === MAX_TABLES) tablesAt.set(site.era, (tables = new Map()))
+      if (tables === undefined || tables.size === MAX_TABLES)
+        tablesAt.set(site.sweepToken, (tables = new Map()))
       tables.set(list, table)
     }
     return draw(heap, table, generator.number())

@@ -1,9 +1,9 @@
 /**
- * Leaving generated code. Every call in it may give a signal. For an exception the caller only passes it on.
+ * Leaving generated code. Every call in it may give a trap. For an exception the caller only passes it on.
  * For a pause it saves the interpreter frames for what it still had to do, which were noted when it was
  * generated, and the interpreter finishes the job.
  */
-import { Signal } from "../heap/signals.js"
+import { Trap } from "../heap/traps.js"
 import { Frame } from "../heap/stack.js"
 import type { Vm } from "../interpreter/vm.js"
 import { constant, Recipe, type Value, type Variable } from "./values.js"
@@ -33,15 +33,15 @@ export class Exit {
   private recipe: Recipe | undefined = undefined
 
   constructor(
-    /** What starts the operation again. An operation that has it gives `Signal.Retry`, and never `Suspended`. */
+    /** What starts the operation again. An operation that has it gives `Trap.Retry`, and never `Suspended`. */
     private readonly retry: PendingFrame | undefined,
     private readonly frames: Frames,
     /** The variables in all the frames, in the order in which the code hands them over. */
     private readonly variables: ReadonlyArray<Variable>,
   ) {}
 
-  leave(vm: Vm, signal: Signal, saved: ReadonlyArray<number>): Signal {
-    if (signal !== Signal.Suspended && signal !== Signal.Retry) return signal
+  leave(vm: Vm, trap: Trap, saved: ReadonlyArray<number>): Trap {
+    if (trap !== Trap.Suspended && trap !== Trap.Retry) return trap
     this.recipe ??= new Recipe(
       this.variables,
       [...(this.retry ? [this.retry] : []), ...this.frames].flatMap(({ frame, words }) => [
@@ -50,6 +50,6 @@ export class Exit {
       ]),
     )
     this.recipe.build(vm.heap, saved, vm.stack.spilled)
-    return Signal.Suspended
+    return Trap.Suspended
   }
 }

@@ -7,7 +7,7 @@
 import { forms, isLoop, Op } from "../../code/forms.js"
 import { type Kernel, traitsOf, UNUSUAL } from "../library/builtIn.js"
 import { NIL, UNIT } from "../heap/addresses.js"
-import { Signal } from "../heap/signals.js"
+import { Trap } from "../heap/traps.js"
 import { Frame } from "../heap/stack.js"
 import { granularityOf } from "../interpreter/notes.js"
 import type { Vm } from "../interpreter/vm.js"
@@ -84,7 +84,7 @@ export class Generator {
       case Op.Constant:
         return constant(first)
       case Op.Field:
-        return project(source, first, x, Signal.InvalidDeconstruction)
+        return project(source, first, x, Trap.InvalidDeconstruction)
       case Op.Compose:
         return this.apply(first, this.body(second)(x, under(frames, Frame.Apply, constant(first))), frames)
       case Op.Couple:
@@ -96,27 +96,27 @@ export class Generator {
       case Op.Refer:
         return this.recur(constant(first), x, frames, true)
       case Op.Recur: {
-        const call = project(source, first, x, Signal.InvalidRecursion)
-        const [f, argument] = source.halves(call, Signal.InvalidRecursion)
+        const call = project(source, first, x, Trap.InvalidRecursion)
+        const [f, argument] = source.halves(call, Trap.InvalidRecursion)
         // A loop is a recur with no frames under it, and remembering its turns would deepen the stack.
         return this.recur(f, argument, frames, frames.length > 0, call)
       }
       case Op.Mapcur: {
-        const call = project(source, first, x, Signal.InvalidDeconstruction)
-        const [f, list] = source.halves(call, Signal.InvalidDeconstruction)
+        const call = project(source, first, x, Trap.InvalidDeconstruction)
+        const [f, list] = source.halves(call, Trap.InvalidDeconstruction)
         const body: loops.Body = (item, waiting) => this.recur(f, item, waiting, false)!
         return loops.map(source, Frame.Mapcur, f, body, list, frames)
       }
       case Op.Assign:
         return assign(source, first, this.body(second)(x, under(frames, Frame.Assign, constant(first), x)), x)
       case Op.Compare:
-        return this.compare(...source.halves(x, Signal.InvalidComparison))
+        return this.compare(...source.halves(x, Trap.InvalidComparison))
       case Op.Member:
-        return primitive("member", source.halves(x, Signal.InvalidMembership))
+        return primitive("member", source.halves(x, Trap.InvalidMembership))
       case Op.Cat:
-        return primitive("cat", source.halves(x, Signal.InvalidConcatenation))
+        return primitive("cat", source.halves(x, Trap.InvalidConcatenation))
       case Op.Distribute:
-        return primitive("distribute", source.halves(x, Signal.InvalidDistribution))
+        return primitive("distribute", source.halves(x, Trap.InvalidDistribution))
       case Op.Reverse:
         return primitive("reverse", [x])
       case Op.Transpose:
@@ -141,7 +141,7 @@ export class Generator {
       case Op.Iterate:
         return loops.iterate(source, constant(program), this.body(first), this.body(second), x, frames)
       case Op.Fan: {
-        const [a, b] = source.halves(x, Signal.InvalidDeconstruction)
+        const [a, b] = source.halves(x, Trap.InvalidDeconstruction)
         return this.couple(first, a, first, b, frames)
       }
       case Op.Library: {
@@ -228,8 +228,8 @@ export class Generator {
     pair: Value = this.source.pair(f, x),
   ): Value | undefined {
     const { source } = this
-    if (f.kind === "constant" && f.address === NIL) return source.fail(Signal.InvalidRecursion)
-    if (!source.isPair(f)) source.emit(`if(${source.address(f)}===0)return ${Signal.InvalidRecursion};`)
+    if (f.kind === "constant" && f.address === NIL) return source.fail(Trap.InvalidRecursion)
+    if (!source.isPair(f)) source.emit(`if(${source.address(f)}===0)return ${Trap.InvalidRecursion};`)
     const plainly = (): Value | undefined =>
       f.kind === "constant"
         ? this.call(f.address, source.pair(constant(f.address, true), x), frames)
@@ -267,7 +267,7 @@ export class Generator {
     return undefined
   }
 
-  /** The result of an expression that may give a signal. */
+  /** The result of an expression that may give a trap. */
   private checked(expression: string, frames: Frames, retry?: PendingFrame): Value {
     const result = this.source.define(expression)
     this.source.exitIf(`${result.name}<0`, result.name, frames, retry)

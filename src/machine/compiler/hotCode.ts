@@ -4,7 +4,7 @@
  */
 import { interpretNested, recallNested } from "../interpreter/interpreter.js"
 import { cat, distribute, equal, member, reverse, singletons, transpose } from "../heap/primitives.js"
-import { Signal } from "../heap/signals.js"
+import { Trap } from "../heap/traps.js"
 import type { Tier } from "../interpreter/tier.js"
 import type { Vm } from "../interpreter/vm.js"
 import { Generator, type Linker } from "./generator.js"
@@ -69,10 +69,10 @@ export class HotCode implements Tier {
 
   enter(program: number, x: number, depth: number): number {
     const { cells, heat, slack, holdsLarge } = this.vm.heap
-    if (holdsLarge) return Signal.Retry
+    if (holdsLarge) return Trap.Retry
     const mark = heat[program >> 1]!
     const entry = mark >= ENTERED ? this.entries[mark - ENTERED] : this.admit(program)
-    if (entry === undefined) return Signal.Retry
+    if (entry === undefined) return Trap.Retry
     if (depth > slack >> 2) depth = slack >> 2
     return cells[x] === program ? entry.recursive.run(depth, cells[x | 1]!) : entry.plain.run(depth, x)
   }
@@ -159,7 +159,7 @@ export class HotCode implements Tier {
       h: vm.heap,
       m: vm.memo,
       H: vm.heap.cells,
-      leave: (exit: number, signal: Signal, ...saved: Array<number>) => exits[exit]!.leave(vm, signal, saved),
+      leave: (exit: number, trap: Trap, ...saved: Array<number>) => exits[exit]!.leave(vm, trap, saved),
     }
     try {
       // oxlint-disable-next-line typescript/no-implied-eval -- the text holds only what `Source` makes

@@ -1,6 +1,6 @@
 /** The combinators that become loops in generated code. Each is given a way to write its body. */
 import { NIL } from "../heap/addresses.js"
-import { Signal } from "../heap/signals.js"
+import { Trap } from "../heap/traps.js"
 import { Frame } from "../heap/stack.js"
 import { type Frames, under } from "./exits.js"
 import type { Source } from "./source.js"
@@ -19,7 +19,7 @@ const turn = (source: Source, body: Body, x: Value, frames: Frames): Value => {
 /** The halves of what is known to be a pair. */
 const halves = (source: Source, pair: Value): readonly [Value, Value] => {
   source.assumePair(pair)
-  return source.halves(pair, Signal.InvalidDeconstruction)
+  return source.halves(pair, Trap.InvalidDeconstruction)
 }
 
 /** A list that is made from its front. Nothing else can see it yet, so its end may be changed. */

@@ -1,6 +1,6 @@
 /** Reading and writing through a pointer, in generated code. */
 import { NIL, UNIT } from "../heap/addresses.js"
-import { Signal } from "../heap/signals.js"
+import { Trap } from "../heap/traps.js"
 import type { Source } from "./source.js"
 import { constant, type Value } from "./values.js"
 
@@ -16,7 +16,7 @@ const sizeOf = (cells: Int32Array, pointer: number, most: number): number => {
 export const isShort = (cells: Int32Array, pointer: number): boolean =>
   sizeOf(cells, pointer, MAX_SIZE) <= MAX_SIZE
 
-export const project = (source: Source, pointer: number, x: Value, failure: Signal): Value => {
+export const project = (source: Source, pointer: number, x: Value, failure: Trap): Value => {
   const { cells } = source.heap
   const sides: Array<0 | 1> = []
   while ((cells[pointer] === NIL) !== (cells[pointer | 1] === NIL)) {
@@ -36,7 +36,7 @@ export const assign = (source: Source, pointer: number, value: Value, store: Val
   const left = source.heap.cells[pointer]!
   const right = source.heap.cells[pointer | 1]!
   if (left !== NIL && right !== NIL) {
-    const [first, second] = source.halves(value, Signal.InvalidDeconstruction)
+    const [first, second] = source.halves(value, Trap.InvalidDeconstruction)
     return assign(source, right, second, assign(source, left, first, store))
   }
   const grown = source.isPair(store)
@@ -45,7 +45,7 @@ export const assign = (source: Source, pointer: number, value: Value, store: Val
       ? source.define(`${store.name}===0?${UNIT}:${store.name}`)
       : constant(UNIT)
   source.assumePair(grown)
-  const [head, tail] = source.halves(grown, Signal.InvalidDeconstruction)
+  const [head, tail] = source.halves(grown, Trap.InvalidDeconstruction)
   return right === NIL
     ? source.pair(assign(source, left, value, head), tail)
     : source.pair(head, assign(source, right, value, tail))

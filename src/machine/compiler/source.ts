@@ -7,7 +7,7 @@
  */
 import { NIL, POISON } from "../heap/addresses.js"
 import type { Heap } from "../heap/heap.js"
-import { Signal } from "../heap/signals.js"
+import { Trap } from "../heap/traps.js"
 import { again, Exit, type Frames, type PendingFrame } from "./exits.js"
 import { constant, unbuilt, type Value, type Variable, variable, variablesOf } from "./values.js"
 
@@ -89,7 +89,7 @@ export class Source {
   }
 
   /** The head (0) or tail (1) of the head or tail of ... a value. The function returns `failure` if one is nil. */
-  follow(value: Value, sides: ReadonlyArray<0 | 1>, failure: Signal): Value {
+  follow(value: Value, sides: ReadonlyArray<0 | 1>, failure: Trap): Value {
     const unproven: Array<Value> = []
     for (const side of sides) {
       if (value.kind === "unbuilt") value = side === 0 ? value.head : value.tail
@@ -109,24 +109,24 @@ export class Source {
     return value
   }
 
-  halves(value: Value, failure: Signal): readonly [Value, Value] {
+  halves(value: Value, failure: Trap): readonly [Value, Value] {
     return [this.follow(value, [0], failure), this.follow(value, [1], failure)]
   }
 
   /** Counts a call or a turn of a loop, and pauses if it is time to, to go on by applying `program` to `x`. */
   poll(program: number, x: Value, frames: Frames, orIf: string = ""): void {
-    this.exitIf(`h.top>h.limit${orIf}`, String(Signal.Retry), frames, again(program, x))
+    this.exitIf(`h.top>h.limit${orIf}`, String(Trap.Retry), frames, again(program, x))
     this.emit(`h.limit-=${STEPS_PER_POLL};`)
   }
 
   /** Raises an exception. The value is for the unreachable code that follows. */
-  fail(failure: Signal): Value {
+  fail(failure: Trap): Value {
     this.emit(`return ${failure};`)
     return constant(NIL)
   }
 
-  /** Leaves with a signal if a condition holds. */
-  exitIf(condition: string, signal: string, frames: Frames, retry?: PendingFrame): void {
+  /** Leaves with a trap if a condition holds. */
+  exitIf(condition: string, trap: string, frames: Frames, retry?: PendingFrame): void {
     const simplify = ({ frame, words }: PendingFrame): PendingFrame => ({
       frame,
       words: words.map((word) => this.asBuilt(word)),
@@ -138,7 +138,7 @@ export class Source {
     ])
     const saves = variables.map(({ name }, index) => `t${index}=${name};`).join("")
     this.savedCount = Math.max(this.savedCount, variables.length)
-    this.emit(`if(${condition}){r=${signal};e=${this.exits.length};${saves}break exit}`)
+    this.emit(`if(${condition}){r=${trap};e=${this.exits.length};${saves}break exit}`)
     this.exits.push(new Exit(exit.retry, exit.frames, variables))
   }
 

@@ -6,3 +6,6 @@ export const UNIT = 2
 export const POISON = 1252
 /** The first address that the collector may free. */
 export const FIRST_OLD = 1254
+
+/** A tree in the heap: the even index of its head in `Heap.cells`. */
+export type Address = number

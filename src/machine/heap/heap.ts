@@ -15,7 +15,7 @@ import { newCells, type Packed, SMALL_END } from "../../tree/packed.js"
 import { SMALL_TREES, smallJoin } from "../../tree/smallTrees.js"
 import { complete, copying, deepened, inStrides, STRIDE, type Work } from "../../tree/work.js"
 import { FIRST_OLD, NIL, POISON } from "./addresses.js"
-import { Signal } from "./signals.js"
+import { Trap } from "./traps.js"
 
 /** A table with more buckets than this takes too long to enlarge within a step. */
 const FEW_BUCKETS = 1 << 14
@@ -144,7 +144,7 @@ export class Heap {
   }
 
   /**
-   * The old tree equal to any tree, or `Signal.Retry` if the heap `holdsLarge` and the tree is not light. It
+   * The old tree equal to any tree, or `Trap.Retry` if the heap `holdsLarge` and the tree is not light. It
    * points the young cells on its way at old halves, which changes no value and so is safe at any moment, and
    * makes a second visit one lookup.
    */
@@ -224,7 +224,7 @@ export class Heap {
     }
     this.cursor = address
     this.depth = depth
-    return Signal.Retry
+    return Trap.Retry
   }
 
   /** Sees that there is a bucket for each old cell, and for `more`. */

@@ -1,12 +1,12 @@
 /**
  * The operations on lists too long for one step, as work that the machine does in slices. Each gives an address
- * or a `Signal`, or else says how many cells it needs and does nothing.
+ * or a `Trap`, or else says how many cells it needs and does nothing.
  */
 import { STRIDE, type Work } from "../../tree/work.js"
 import { NIL, UNIT } from "./addresses.js"
 import type { Heap } from "./heap.js"
 import * as brief from "./primitives.js"
-import { Signal } from "./signals.js"
+import { Trap } from "./traps.js"
 
 export type Outcome = number | { readonly wanted: number }
 
@@ -99,7 +99,7 @@ export function* transpose(heap: Heap, rows: number): Long {
     let count = 0
     for (let row = cells[rest]!; row !== NIL && count <= width; row = cells[row | 1]!, count++)
       if (++visited % STRIDE === 0) yield
-    if (count !== width) return Signal.InvalidTranspose
+    if (count !== width) return Trap.InvalidTranspose
     if (++visited % STRIDE === 0) yield
   }
   heap.charge(visited)

@@ -1,11 +1,11 @@
 /**
- * The operations that call no program. Each gives an address or a `Signal`. Both tiers use them.
+ * The operations that call no program. Each gives an address or a `Trap`. Both tiers use them.
  *
- * Each is brief. One that would not be, or that lacks room, gives `Signal.Retry`: see `longLists.ts`.
+ * Each is brief. One that would not be, or that lacks room, gives `Trap.Retry`: see `longLists.ts`.
  */
 import { NIL, POISON, UNIT } from "./addresses.js"
 import type { Heap } from "./heap.js"
-import { Signal } from "./signals.js"
+import { Trap } from "./traps.js"
 
 /** How deeply a pointer may branch and still be followed in one step, which bounds what the step allocates. */
 export const BRANCHES_IN_A_STEP = 6
@@ -20,14 +20,14 @@ export const project = (heap: Heap, pointer: number, tree: number, branches: num
     const left = cells[pointer]!
     const right = cells[pointer | 1]!
     if (left === NIL) {
-      if (right === NIL) return tree === POISON ? Signal.InvalidDeconstruction : tree
+      if (right === NIL) return tree === POISON ? Trap.InvalidDeconstruction : tree
       pointer = right
       tree = cells[tree | 1]!
     } else if (right === NIL) {
       pointer = left
       tree = cells[tree]!
     } else {
-      if (branches === 0) return Signal.TooIntricate
+      if (branches === 0) return Trap.TooIntricate
       const head = project(heap, left, tree, branches - 1)
       if (head < 0) return head
       const tail = project(heap, right, tree, branches - 1)
@@ -35,7 +35,7 @@ export const project = (heap: Heap, pointer: number, tree: number, branches: num
     }
     if ((steps & 63) !== 0) continue
     heap.charge(64)
-    if (steps > LONG >> BRANCHES_IN_A_STEP) return Signal.TooIntricate
+    if (steps > LONG >> BRANCHES_IN_A_STEP) return Trap.TooIntricate
   }
 }
 
@@ -43,7 +43,7 @@ export const project = (heap: Heap, pointer: number, tree: number, branches: num
 const WALK_BUDGET = 64
 const awaitingComparison = new Int32Array(2 * WALK_BUDGET)
 
-/** Gives true or nil, or `Signal.Retry` where `Heap.intern` does. */
+/** Gives true or nil, or `Trap.Retry` where `Heap.intern` does. */
 export const equal = (heap: Heap, left: number, right: number): number => {
   const { cells, young } = heap
   let a = left
@@ -64,7 +64,7 @@ export const equal = (heap: Heap, left: number, right: number): number => {
   }
   a = heap.intern(left)
   b = heap.intern(right)
-  return a < 0 || b < 0 ? Signal.Retry : a === b ? UNIT : NIL
+  return a < 0 || b < 0 ? Trap.Retry : a === b ? UNIT : NIL
 }
 
 export const member = (heap: Heap, item: number, list: number): number => {
@@ -77,7 +77,7 @@ export const member = (heap: Heap, item: number, list: number): number => {
     else if (other >= young || item >= young) found = equal(heap, item, other)
     // An item that is compared many times is worth interning.
     if (++count === 8) item = heap.intern(item)
-    if (count > LONG || item < 0) return Signal.Retry
+    if (count > LONG || item < 0) return Trap.Retry
   }
   heap.charge(count)
   return found
@@ -91,7 +91,7 @@ export const reverse = (heap: Heap, list: number): number => {
   let { top } = heap
   let reversed = NIL
   for (let rest = list; rest !== NIL; rest = cells[rest | 1]!, top += 2) {
-    if (top >= stop) return Signal.Retry
+    if (top >= stop) return Trap.Retry
     cells[top] = cells[rest]!
     cells[top | 1] = reversed
     reversed = top
@@ -107,7 +107,7 @@ export const cat = (heap: Heap, front: number, back: number): number => {
   const stop = stopFor(heap)
   let top = first
   for (let rest = front; rest !== NIL; rest = cells[rest | 1]!, top += 2) {
-    if (top >= stop) return Signal.Retry
+    if (top >= stop) return Trap.Retry
     cells[top] = cells[rest]!
     cells[top | 1] = top + 2
   }
@@ -128,7 +128,7 @@ const pairEach = (heap: Heap, list: number, other: number, side: 0 | 1): number 
   const stop = stopFor(heap)
   let top = first
   for (let rest = list; rest !== NIL; rest = cells[rest | 1]!, top += 4) {
-    if (top >= stop) return Signal.Retry
+    if (top >= stop) return Trap.Retry
     cells[top] = top + 2
     cells[top | 1] = top + 4
     cells[(top + 2) | side] = cells[rest]!
@@ -139,7 +139,7 @@ const pairEach = (heap: Heap, list: number, other: number, side: 0 | 1): number 
   return first
 }
 
-/** Gives `Signal.Retry` for rows of unequal lengths too. */
+/** Gives `Trap.Retry` for rows of unequal lengths too. */
 export const transpose = (heap: Heap, rows: number): number => {
   const { cells, top: first } = heap
   if (rows === NIL) return NIL
@@ -147,25 +147,25 @@ export const transpose = (heap: Heap, rows: number): number => {
   // What is left of each row is kept beyond the last cell that the result could take.
   let height = 0
   for (let rest = rows; rest !== NIL; rest = cells[rest | 1]!) {
-    if (first + ++height >= stop) return Signal.Retry
+    if (first + ++height >= stop) return Trap.Retry
     cells[stop - height] = cells[rest]!
   }
   const last = stop - height
   let top = first
   for (; cells[last] !== NIL; top += 2) {
-    if (top + 2 * height + 2 > last) return Signal.Retry
+    if (top + 2 * height + 2 > last) return Trap.Retry
     cells[top] = top + 2
     cells[top | 1] = top + 2 * height + 2
     for (let at = stop - 1; at >= last; at--) {
       const row = cells[at]!
-      if (row === NIL) return Signal.Retry
+      if (row === NIL) return Trap.Retry
       cells[at] = cells[row | 1]!
       top += 2
       cells[top] = cells[row]!
       cells[top | 1] = at === last ? NIL : top + 2
     }
   }
-  for (let at = last; at < stop; at++) if (cells[at] !== NIL) return Signal.Retry
+  for (let at = last; at < stop; at++) if (cells[at] !== NIL) return Trap.Retry
   heap.charge(height)
   if (top === first) return NIL
   cells[top - 2 * height - 1] = NIL

@@ -4,7 +4,7 @@ import { deepened, STRIDE, type Work } from "../../tree/work.js"
 import { NIL, POISON, UNIT } from "./addresses.js"
 import type { Heap } from "./heap.js"
 import { writeNatural } from "./primitives.js"
-import { Signal } from "./signals.js"
+import { Trap } from "./traps.js"
 
 /** The C avram counts in 64 bits. */
 const COUNTER_LIMIT = 2n ** 64n
@@ -15,7 +15,7 @@ const MODULUS = 2 ** 52
 /** The stack of a tally that must end within a step. It cannot fill. */
 const briefPending = new Int32Array(STRIDE)
 
-/** The weight of a tree if it is known or quickly found, or else `Signal.Retry`. */
+/** The weight of a tree if it is known or quickly found, or else `Trap.Retry`. */
 export const briefWeight = (heap: Heap, tree: number): number => {
   const root = heap.intern(tree)
   if (root < 0) return root
@@ -23,17 +23,17 @@ export const briefWeight = (heap: Heap, tree: number): number => {
   const weights = (heap.weights ??= table(heap.capacity))
   if (weights[root >> 1] === 0) new Tally(heap, weights, Infinity, briefPending).advance(root)
   const count = weights[root >> 1] || Infinity
-  return count < Number.MAX_SAFE_INTEGER ? bitsOf(heap, count) : Signal.Retry
+  return count < Number.MAX_SAFE_INTEGER ? bitsOf(heap, count) : Trap.Retry
 }
 
 /** The weight of an old tree. */
 export function* weight(heap: Heap, root: number): Work<number> {
   const estimate = yield* tally(heap, root, (heap.weights ??= table(heap.capacity)), Infinity)
   if (estimate < Number.MAX_SAFE_INTEGER) return bitsOf(heap, estimate)
-  if (estimate > 2 ** 65) return Signal.CounterOverflow
+  if (estimate > 2 ** 65) return Trap.CounterOverflow
   const remainder = yield* tally(heap, root, table(heap.oldTop / 2), MODULUS)
   const count = BigInt(Math.round((estimate - remainder) / MODULUS)) * BigInt(MODULUS) + BigInt(remainder)
-  return count < COUNTER_LIMIT ? bitsOf(heap, count) : Signal.CounterOverflow
+  return count < COUNTER_LIMIT ? bitsOf(heap, count) : Trap.CounterOverflow
 }
 
 const table = (size: number): Float64Array => {

@@ -9,11 +9,11 @@ import { traced } from "../../telemetry/tracing.js"
 import type { Tree } from "../../tree/pair.js"
 import type { Work } from "../../tree/work.js"
 import { NIL } from "../heap/addresses.js"
-import { Signal } from "../heap/signals.js"
+import { Trap } from "../heap/traps.js"
 import { Frame, Stack } from "../heap/stack.js"
 import { Call } from "../interpreter/call.js"
 import { interpret } from "../interpreter/interpreter.js"
-import type { Environment, Vm } from "../interpreter/vm.js"
+import type { Configuration, Vm } from "../interpreter/vm.js"
 import { Caller, type Failure, type Waiting } from "../library/callBack.js"
 import { Guest, takeTree } from "./arguments.js"
 import { fitWindow, makeRoom, memoryInUse } from "./collector.js"
@@ -73,7 +73,7 @@ export const runApplication = <A, E>(
       afterSlice:
         observe && Effect.suspend(() => observe({ steps: call.steps, memory: memoryInUse(vm, call) })),
       seemsEndless: () => call.steps > PATIENT_STEPS,
-      isRestless: vm.tuning.isRestless,
+      isRestless: vm.tuning.yieldsAtEveryPause,
     })
     if (span === undefined) return running
     return traced(span, running, () => ({
@@ -84,12 +84,12 @@ export const runApplication = <A, E>(
     }))
   })
 
-/** Runs until the end or the next pause. It gives the result's address, or a signal to pass to `finish`. */
+/** Runs until the end or the next pause. It gives the result's address, or a trap to pass to `finish`. */
 export const proceed = (vm: Vm, program: number, value: number): number => {
   vm.isRunning = true
   try {
     const result = interpret(vm, program, value, vm.tuning.stackBudget)
-    if (result === Signal.Suspended) vm.stack.unspill()
+    if (result === Trap.Suspended) vm.stack.unspill()
     return result
   } finally {
     vm.isRunning = false
@@ -107,21 +107,21 @@ export const enter = (vm: Vm, { stack }: Call): void => {
 export function* resume(vm: Vm, call: Call): Work<number> {
   yield* take(vm, call)
   if (call.wanted > 0) yield* collect(vm, call)
-  const { signal } = call
-  call.signal = NIL
+  const { trap } = call
+  call.trap = NIL
   const began = performance.now()
-  const result = proceed(vm, NIL, signal)
+  const result = proceed(vm, NIL, trap)
   if (vm.heap.top > vm.heap.limit) fitWindow(vm, performance.now() - began)
   countSteps(vm)
   return result
 }
 
 function* collecting(vm: Vm, call: Call): Work<void> {
-  call.signal = (yield* makeRoom(vm, call.wanted)) || call.signal
+  call.trap = (yield* makeRoom(vm, call.wanted)) || call.trap
 }
 
 function* collect(vm: Vm, call: Call): Work<void> {
-  vm.chore = collecting(vm, call)
+  vm.exclusiveWork = collecting(vm, call)
   yield* take(vm, call)
 }
 
@@ -129,8 +129,8 @@ function* collect(vm: Vm, call: Call): Work<void> {
 export function* finish(vm: Vm, call: Call, begun: number): Task<number, Failure> {
   const { stack } = call
   let result = begun
-  for (; result === Signal.Suspended; result = yield* resume(vm, call)) {
-    if (vm.chore !== undefined) continue
+  for (; result === Trap.Suspended; result = yield* resume(vm, call)) {
+    if (vm.exclusiveWork !== undefined) continue
     if (isDue(vm, call) && (yield* handOver(vm, call, () => waitingFor(vm, call)))) continue
     if (stack.words[stack.top - 1] === Frame.Request) {
       yield* serve(vm, call, waitingFor(vm, call))
@@ -147,11 +147,11 @@ export function* finish(vm: Vm, call: Call, begun: number): Task<number, Failure
 
 /** Applies the program that `enter` or a `Guest` has put on the stack. */
 export function* applyEntered(vm: Vm, call: Call, argument: Tree): Task<Tree, Failure> {
-  if (call.signal === NIL) yield* takeTree(vm, call, argument)
+  if (call.trap === NIL) yield* takeTree(vm, call, argument)
   return yield* resultAt(vm, call, yield* finish(vm, call, yield* resume(vm, call)))
 }
 
-export const emptyOperator = ({ table }: Pick<Environment, "table">): UncaughtException => {
+export const emptyOperator = ({ table }: Pick<Configuration, "table">): UncaughtException => {
   const lines = ["empty operator"]
   return new UncaughtException({ lines, exception: linesOfText(lines, table), level: 1 })
 }

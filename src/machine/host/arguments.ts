@@ -5,7 +5,7 @@ import { type Pair, packInSlices, type Tree } from "../../tree/pair.js"
 import type { Work } from "../../tree/work.js"
 import { copyIn } from "../heap/exchange.js"
 import { NIL } from "../heap/addresses.js"
-import { Signal } from "../heap/signals.js"
+import { Trap } from "../heap/traps.js"
 import { Frame } from "../heap/stack.js"
 import type { Call } from "../interpreter/call.js"
 import type { Vm } from "../interpreter/vm.js"
@@ -17,7 +17,7 @@ const LARGE = 1024
 /** A few times this many young cells take too long to intern within a step. */
 const MANY = 1 << 17
 
-/** Is handed a tree's address or a signal, while the machine is still the application's. */
+/** Is handed a tree's address or a trap, while the machine is still the application's. */
 type Receiver = (address: number) => void
 
 function* packYoung(
@@ -27,8 +27,7 @@ function* packYoung(
   receive: Receiver,
 ): Work<void> {
   const { heap } = vm
-  if (heap.top + 2 * count > heap.end && (yield* makeRoom(vm, count)) < 0)
-    return receive(Signal.MemoryOverflow)
+  if (heap.top + 2 * count > heap.end && (yield* makeRoom(vm, count)) < 0) return receive(Trap.MemoryOverflow)
   if (count > LARGE) heap.setLimit(Math.min(heap.limit + 2 * count, heap.end))
   const packer = new Packer(heap.cells, heap.top)
   const address = yield* write(packer)
@@ -72,10 +71,10 @@ export const takeLines = (vm: Vm, call: Call, bytes: Uint8Array): Work<void> =>
     packYoung(vm, bytes.length + 1, (packer) => packLines(packer, bytes, vm.table), resuming(call)),
   )
 
-/** The address of a string, or `Signal.Retry` if it is one for {@link takeString}. */
+/** The address of a string, or `Trap.Retry` if it is one for {@link takeString}. */
 export const takeShortString = (vm: Vm, bytes: Uint8Array, from: number, to: number): number => {
   const { heap } = vm
-  if (to - from > MANY || heap.top + 2 * (to - from) > heap.end) return Signal.Retry
+  if (to - from > MANY || heap.top + 2 * (to - from) > heap.end) return Trap.Retry
   const packer = new Packer(heap.cells, heap.top)
   const address = packString(packer, bytes, from, to, vm.table)
   heap.top = packer.top
@@ -83,7 +82,7 @@ export const takeShortString = (vm: Vm, bytes: Uint8Array, from: number, to: num
 }
 
 function* intern(vm: Vm, packed: Packed, receive: Receiver): Work<void> {
-  if ((yield* makeRoom(vm, countOf(packed))) < 0) return receive(Signal.MemoryOverflow)
+  if ((yield* makeRoom(vm, countOf(packed))) < 0) return receive(Trap.MemoryOverflow)
   receive(yield* vm.heap.internPacked(packed))
   openWindow(vm)
 }
@@ -107,18 +106,18 @@ export function* takeProgram(vm: Vm, call: Call, program: Pair, receive: Receive
 /** A program other than the machine's own. Nothing holds on to it, so its address is good until the next sweep. */
 export class Guest {
   private address = NIL
-  private era: object | undefined = undefined
+  private sweepToken: object | undefined = undefined
 
   constructor(private readonly program: Pair) {}
 
   /** Has the application apply this program to whatever it goes on with. */
   *enter(vm: Vm, call: Call): Work<void> {
     yield* take(vm, call)
-    if (this.era === vm.era) return call.stack.push1(Frame.Apply, this.address)
+    if (this.sweepToken === vm.sweepToken) return call.stack.push1(Frame.Apply, this.address)
     yield* takeProgram(vm, call, this.program, (address) => {
       if (address < 0) return call.resumeWith(address)
       this.address = address
-      this.era = vm.era
+      this.sweepToken = vm.sweepToken
       call.stack.push1(Frame.Apply, address)
     })
   }

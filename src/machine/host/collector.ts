@@ -70,7 +70,7 @@ export function* collectYoung(vm: Vm): Work<void> {
 }
 
 function* sweep(vm: Vm): Work<void> {
-  vm.era = {}
+  vm.sweepToken = {}
   vm.functions.clear()
   vm.heavy.clear()
   vm.memo.forget()
@@ -90,7 +90,7 @@ function* sweep(vm: Vm): Work<void> {
   vm.sweepAt = Math.max(2 * vm.heap.oldCount + words, vm.tuning.minSweep)
 }
 
-/** Collects, and makes room for `wanted` cells and a window of work. Gives nil, or `Signal.MemoryOverflow`. */
+/** Collects, and makes room for `wanted` cells and a window of work. Gives nil, or `Trap.MemoryOverflow`. */
 export function* makeRoom(vm: Vm, wanted: number): Work<number> {
   const { heap, stack, call } = vm
   const isOutrun = vm.program !== NIL && heap.top > heap.limit && heap.room < vm.tuning.window

@@ -12,13 +12,13 @@ import { collectYoung, limitStack } from "./collector.js"
 /** Takes a stride of the chore, and says whether there is more of it. */
 const advance = (vm: Vm): boolean => {
   try {
-    if (vm.chore?.next().done === false) return true
+    if (vm.exclusiveWork?.next().done === false) return true
   } catch (thrown) {
     // It is the owner's failure, and its young cells may be all that is wrong.
     vm.call.broken = { thrown }
     vm.calls.delete(vm.call)
   }
-  vm.chore = undefined
+  vm.exclusiveWork = undefined
   return false
 }
 
@@ -41,7 +41,7 @@ export function* take(vm: Vm, call: Call): Work<void> {
       last.exception = NIL
     }
     if (heap.top > heap.young && (heap.holdsLarge || last.stack.top > 0 || last.exception !== NIL)) {
-      vm.chore = collectYoung(vm)
+      vm.exclusiveWork = collectYoung(vm)
       continue
     }
     vm.counted.cells = heap.oldCount
@@ -60,8 +60,8 @@ export function* asChore<A>(vm: Vm, call: Call, work: Work<A>): Work<A> {
   yield* take(vm, call)
   let result: A | undefined
   const chore = delivering(work, (value) => (result = value))
-  vm.chore = chore
-  while (vm.chore === chore && advance(vm)) yield
+  vm.exclusiveWork = chore
+  while (vm.exclusiveWork === chore && advance(vm)) yield
   if (call.broken !== undefined) throw call.broken.thrown
   return result!
 }

@@ -19,7 +19,7 @@ import { Output } from "./textOutput.js"
 /** Output is written once there is this much, and whenever the next result may take a while. */
 const FLUSH_SIZE = 1 << 16
 
-/** Like signals, these stand in place of an address. */
+/** Like traps, these stand in place of an address. */
 const NEEDS_INPUT = -100
 const ENDED = -101
 const FULL = -102
@@ -78,7 +78,7 @@ function* drive<E1, E2>(
       continue
     }
     // Writing may lose the machine, and with it the knowledge of why it paused.
-    const hasChore = vm.chore !== undefined
+    const hasChore = vm.exclusiveWork !== undefined
     yield* flush()
     if (typeof stop !== "number") {
       enter(vm, call)

@@ -10,7 +10,7 @@ import type { Tree } from "../../tree/pair.js"
 import { STRIDE, type Work } from "../../tree/work.js"
 import { extract } from "../heap/exchange.js"
 import { Frame, wordsUnder } from "../heap/stack.js"
-import type { Call, Trial } from "../interpreter/call.js"
+import type { Call, LocalAttempt } from "../interpreter/call.js"
 import { granularityOf } from "../interpreter/notes.js"
 import type { Vm } from "../interpreter/vm.js"
 import type { Waiting } from "../library/callBack.js"
@@ -22,18 +22,22 @@ import type { Marked } from "./spreader.js"
 const PAIRS_PER_MILLI = 1500
 const FREE_PAIRS = 1 << 14
 
-/** Whether it is time to consider the application's trial. */
+/** Whether it is time to consider the application's attempt. */
 export const isDue = (vm: Vm, call: Call): boolean => {
-  const { trial } = call
-  if (trial !== undefined && trial.effects !== vm.memo.effects) call.trial = undefined
-  if (trial === undefined || call.trial === undefined) return false
+  const { attempt } = call
+  if (attempt !== undefined && attempt.effects !== vm.memo.effects) call.attempt = undefined
+  if (attempt === undefined || call.attempt === undefined) return false
   const now = performance.now()
-  trial.since ??= now
-  return now >= (trial.dueAt ??= now + vm.environment.spreading!.patience)
+  attempt.since ??= now
+  return now >= (attempt.dueAt ??= now + vm.configuration.spreading!.patience)
 }
 
 /** Drops the attempt and gives what to spread, unless the argument is too large for the work done so far. */
-function* withdraw(vm: Vm, call: Call, trial: Trial): Work<Omit<Marked, "locally" | "services"> | undefined> {
+function* withdraw(
+  vm: Vm,
+  call: Call,
+  attempt: LocalAttempt,
+): Work<Omit<Marked, "locally" | "services"> | undefined> {
   const { stack, heap } = vm
   let top = stack.top
   for (let count = 1; stack.words[top - 1] !== Frame.Marked; count++) {
@@ -42,29 +46,32 @@ function* withdraw(vm: Vm, call: Call, trial: Trial): Work<Omit<Marked, "locally
   }
   const note = stack.words[top - 3]!
   const f = vm.operand(note, Op.Note, 0)
-  const affordable = Math.min(FREE_PAIRS + (performance.now() - trial.since!) * PAIRS_PER_MILLI, vm.maxPairs)
+  const affordable = Math.min(
+    FREE_PAIRS + (performance.now() - attempt.since!) * PAIRS_PER_MILLI,
+    vm.maxPairs,
+  )
   const argument = yield* extract(heap, stack.words[top - 2]!, affordable)
   const program: Tree | undefined = argument === undefined ? undefined : yield* extract(heap, f, vm.maxPairs)
   if (argument === undefined || !program) {
-    trial.dueAt = performance.now() + affordable / PAIRS_PER_MILLI
+    attempt.dueAt = performance.now() + affordable / PAIRS_PER_MILLI
     return undefined
   }
   if (f < heap.young) vm.heavy.add(f)
   stack.cutTo(top - 3)
-  call.level = trial.level
-  call.trial = call.answer = undefined
+  call.level = attempt.level
+  call.attempt = call.answer = undefined
   call.wanted = 0
   return { program, argument, granularity: granularityOf(vm, note)! }
 }
 
-/** Spreads the trial if that is worth it, and says whether it did. */
+/** Spreads the attempt if that is worth it, and says whether it did. */
 export function* handOver(vm: Vm, call: Call, waiting: () => Waiting): Task<boolean> {
-  const { spread, patience } = vm.environment.spreading!
-  const marked = yield* asChore(vm, call, withdraw(vm, call, call.trial!))
+  const { spread, patience } = vm.configuration.spreading!
+  const marked = yield* asChore(vm, call, withdraw(vm, call, call.attempt!))
   if (marked === undefined) return false
   const began = performance.now()
   const answer = yield* waitFor(
-    Effect.either(spread({ ...marked, services: vm.environment, locally: waiting().prepare })),
+    Effect.either(spread({ ...marked, services: vm.configuration, locally: waiting().prepare })),
   )
   if (performance.now() - began < patience / 2) vm.heavy.clear()
   // An exception keeps the levels that it has risen by.

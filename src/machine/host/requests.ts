@@ -53,7 +53,7 @@ export function* takeAnswer(
 }
 
 function* answerTo(vm: Vm, call: Call, program: number, waiting: Waiting): Task<Answer> {
-  const { libraries, isDeputy } = vm.environment
+  const { libraries, isWorker } = vm.configuration
   const op = vm.opcodeOf(program)
   const operands = vm.operands(program, op)
   const known = vm.functions.get(program)
@@ -82,6 +82,6 @@ function* answerTo(vm: Vm, call: Call, program: number, waiting: Waiting): Task<
   }
   vm.memo.taint()
   if (op === Op.Interact) return yield* wait(() => Effect.flatMap(waiting.prepare(first), converse))
-  if (isDeputy) return Either.left(new LibraryError({ lines: ["have is for the client to answer"] }))
+  if (isWorker) return Either.left(new LibraryError({ lines: ["have is for the client to answer"] }))
   return yield* wait(() => have(libraries, call, first, second))
 }

@@ -4,7 +4,7 @@ import { failWith, type Task } from "../../scheduler/tasks.js"
 import type { Tree } from "../../tree/pair.js"
 import type { Work } from "../../tree/work.js"
 import { copyOut, extract } from "../heap/exchange.js"
-import { messages, Signal } from "../heap/signals.js"
+import { messages, Trap } from "../heap/traps.js"
 import type { Call } from "../interpreter/call.js"
 import type { Vm } from "../interpreter/vm.js"
 import type { Failure } from "../library/callBack.js"
@@ -34,7 +34,7 @@ export function* failUncaught(vm: Vm, call: Call): Task<never, Failure> {
   const exception = yield* resultAt(vm, call, call.exception)
   const lines = textOfLines(exception, vm.table)
   const isOverflow =
-    call.overflowed !== undefined && lines.length === 1 && lines[0] === messages.get(Signal.MemoryOverflow)
+    call.overflowed !== undefined && lines.length === 1 && lines[0] === messages.get(Trap.MemoryOverflow)
   return yield* failWith(
     isOverflow ? overflowOf(call) : new UncaughtException({ lines, exception, level: call.exceptionLevel }),
   )

@@ -10,7 +10,7 @@ import { HotCode } from "../compiler/hotCode.js"
 import type { Call } from "../interpreter/call.js"
 import { Rows } from "../interpreter/profiler.js"
 import { Tuning } from "../interpreter/tuning.js"
-import { type Environment, Vm } from "../interpreter/vm.js"
+import { type Configuration, Vm } from "../interpreter/vm.js"
 import type { Failure } from "../library/callBack.js"
 import { providedLibraries } from "../library/provided.js"
 import { applyEntered, type Body, emptyOperator, enter, runApplication } from "./application.js"
@@ -18,7 +18,7 @@ import { takeProgram } from "./arguments.js"
 import { overflowOf } from "./results.js"
 import { Deputy, Spreader } from "./spreader.js"
 
-export const currentEnvironment: Effect.Effect<Environment, never, Version> = Effect.zipWith(
+export const currentEnvironment: Effect.Effect<Configuration, never, Version> = Effect.zipWith(
   Effect.zip(currentTable, version),
   Effect.context<never>(),
   ([table, emulated], context) => ({
@@ -29,7 +29,7 @@ export const currentEnvironment: Effect.Effect<Environment, never, Version> = Ef
     tuning: Context.get(context, Tuning),
     rows: Context.get(context, Rows),
     spreading: Context.get(context, Spreader),
-    isDeputy: Context.get(context, Deputy),
+    isWorker: Context.get(context, Deputy),
   }),
 )
 
@@ -41,15 +41,15 @@ function* installAndRun<A, E>(vm: Vm, call: Call, program: Tree, body: Body<A, E
   return yield* body(vm, call)
 }
 
-const inEnvironment = <A, E>(
-  environment: Environment,
+const withConfiguration = <A, E>(
+  configuration: Configuration,
   span: string | undefined,
   program: Tree,
   body: Body<A, E>,
 ): Effect.Effect<A, E | Failure> =>
   runApplication<A, E | Failure>(
     span,
-    (call) => new Vm(environment, call, (vm) => new HotCode(vm)),
+    (call) => new Vm(configuration, call, (vm) => new HotCode(vm)),
     (vm, call) => installAndRun(vm, call, program, body),
   )
 
@@ -59,7 +59,7 @@ export const onNewMachine = <A, E>(
   program: Tree,
   body: Body<A, E>,
 ): Effect.Effect<A, E | Failure, Version> =>
-  Effect.flatMap(currentEnvironment, (environment) => inEnvironment(environment, span, program, body))
+  Effect.flatMap(currentEnvironment, (configuration) => withConfiguration(configuration, span, program, body))
 
 /** Runs `body` as another application of a machine that holds a program. */
 export type Loaded = <A, E>(span: string | undefined, body: Body<A, E>) => Effect.Effect<A, E | Failure>
@@ -75,7 +75,7 @@ export const load = (program: Tree): Effect.Effect<Loaded, Failure, Version> =>
         Effect.suspend(() =>
           // A pure library function is calling its own program synchronously, and the machine cannot pause under it.
           vm.isRunning
-            ? inEnvironment(vm.environment, span, program, body)
+            ? withConfiguration(vm.configuration, span, program, body)
             : runApplication(span, () => vm, body),
         ),
   )

@@ -4,7 +4,7 @@ import type * as Random from "effect/Random"
 import type { LibraryError, MemoryOverflow } from "../../errors/machine.js"
 import type { Tree } from "../../tree/pair.js"
 import { NIL } from "../heap/addresses.js"
-import { Signal } from "../heap/signals.js"
+import { Trap } from "../heap/traps.js"
 import { Frame, type Stack } from "../heap/stack.js"
 import type { Holdings } from "../library/callBack.js"
 import type { Library } from "../library/definition.js"
@@ -12,7 +12,7 @@ import type { Library } from "../library/definition.js"
 const NOTHING: Holdings = { cells: 0, words: 0 }
 
 /** A marked combinator that the machine is evaluating itself, in case it turns out to be cheap. */
-export interface Trial {
+export interface LocalAttempt {
   readonly level: number
   /** The machine's count of effects when it began. It can be started again only while that stands. */
   readonly effects: number
@@ -25,7 +25,7 @@ export interface Trial {
 export class Call {
   /** How many handlers are running, one inside another. */
   level = 0
-  /** The message of the exception that `Signal.Raised` stands for, or the signal whose message it is to have. */
+  /** The message of the exception that `Trap.Raised` stands for, or the trap whose message it is to have. */
   exception: number = NIL
   exceptionLevel = 0
   /** The limit that this application last ran into, if any. */
@@ -34,13 +34,13 @@ export class Call {
   answer: Either.Either<Tree, LibraryError> | undefined = undefined
   /** The libraries that failed to load. The next application tries them again. */
   failures: Map<Library, LibraryError> | undefined = undefined
-  /** The signal to go on with after a pause, or nil. */
-  signal: number = NIL
+  /** The trap to go on with after a pause, or nil. */
+  trap: number = NIL
   /** How many cells the operation that is to be tried again needs. */
   wanted = 0
   /** What a chore of this application threw, while another was helping it along. */
   broken: { readonly thrown: unknown } | undefined = undefined
-  trial: Trial | undefined = undefined
+  attempt: LocalAttempt | undefined = undefined
   /** The row of the profile that its steps count toward. */
   row = 0
   steps = 0
@@ -56,16 +56,16 @@ export class Call {
     readonly random: Random.Random,
   ) {}
 
-  /** Has the interpreter go on with a value or a signal after the pause. */
+  /** Has the interpreter go on with a value or a trap after the pause. */
   resumeWith(value: number): void {
-    if (value < 0) this.signal = value
+    if (value < 0) this.trap = value
     else this.stack.push2(Frame.Evaluate, NIL, value)
   }
 
   /** Raises a message, so many levels up. Return what this returns. */
-  raise(exception: number, levels: number = 1): Signal {
+  raise(exception: number, levels: number = 1): Trap {
     this.exception = exception
     this.exceptionLevel = this.level + levels
-    return Signal.Raised
+    return Trap.Raised
   }
 }

@@ -1,13 +1,13 @@
 /**
  * The combinators and frames that the interpreter's own loop leaves out. Each function here gives a value, a
- * `Signal`, or, through `vm.apply`, a program and the argument to apply it to.
+ * `Trap`, or, through `vm.apply`, a program and the argument to apply it to.
  */
 import { forms, isLoop, Op } from "../../code/forms.js"
 import type { Work } from "../../tree/work.js"
 import { NIL, UNIT } from "../heap/addresses.js"
 import * as long from "../heap/longLists.js"
 import { cat, distribute, equal, LONG, member, reverse, singletons, transpose } from "../heap/primitives.js"
-import { Signal } from "../heap/signals.js"
+import { Trap } from "../heap/traps.js"
 import { Frame, wordsUnder } from "../heap/stack.js"
 import { briefWeight, weight } from "../heap/weight.js"
 import { callLibrary } from "./libraryCall.js"
@@ -24,14 +24,14 @@ export const start = (vm: Vm, program: number, x: number, depth: number): number
     const answer = lookUpOrAwait(vm, heap.pair(program, x))
     if (answer !== UNKNOWN) return answer
   }
-  let result = isHotLoop(vm, op, program) ? vm.hot.enter(program, x, depth) : Signal.Retry
-  if (result === Signal.Retry) result = dispatch(vm, op, program, x)
-  if (result !== Signal.Retry) return result
+  let result = isHotLoop(vm, op, program) ? vm.hot.enter(program, x, depth) : Trap.Retry
+  if (result === Trap.Retry) result = dispatch(vm, op, program, x)
+  if (result !== Trap.Retry) return result
   const work = atLength(vm, op, program, x)
   const step = work.next()
   if (step.done) return outcomeOf(vm, program, x, step.value)
-  vm.chore = finish(vm, program, x, work)
-  return Signal.Suspended
+  vm.exclusiveWork = finish(vm, program, x, work)
+  return Trap.Suspended
 }
 
 /** The remembered answer to a call; or else `UNKNOWN`, with a frame in place to remember the answer. */
@@ -51,7 +51,7 @@ const isHotLoop = (vm: Vm, op: Op, program: number): boolean =>
 
 function* finish(vm: Vm, program: number, x: number, work: long.Long): Work<void> {
   const result = outcomeOf(vm, program, x, yield* work)
-  if (result !== Signal.Suspended) vm.call.resumeWith(result)
+  if (result !== Trap.Suspended) vm.call.resumeWith(result)
 }
 
 /** Work that wants room is started again after the next collection. */
@@ -60,7 +60,7 @@ const outcomeOf = (vm: Vm, program: number, x: number, result: long.Outcome): nu
   vm.call.wanted = result.wanted
   vm.heap.setLimit(0)
   vm.stack.push2(Frame.Evaluate, program, x)
-  return Signal.Suspended
+  return Trap.Suspended
 }
 
 /** What to do where one step was not enough. */
@@ -101,13 +101,13 @@ const dispatch = (vm: Vm, op: Op, program: number, x: number): number => {
   const second = count > 1 ? vm.operand(program, op, 1) : NIL
   switch (op) {
     case Op.Compare:
-      return x === NIL ? Signal.InvalidComparison : equal(heap, cells[x]!, cells[x | 1]!)
+      return x === NIL ? Trap.InvalidComparison : equal(heap, cells[x]!, cells[x | 1]!)
     case Op.Cat:
-      return x === NIL ? Signal.InvalidConcatenation : cat(heap, cells[x]!, cells[x | 1]!)
+      return x === NIL ? Trap.InvalidConcatenation : cat(heap, cells[x]!, cells[x | 1]!)
     case Op.Member:
-      return x === NIL ? Signal.InvalidMembership : member(heap, cells[x]!, cells[x | 1]!)
+      return x === NIL ? Trap.InvalidMembership : member(heap, cells[x]!, cells[x | 1]!)
     case Op.Distribute:
-      return x === NIL ? Signal.InvalidDistribution : distribute(heap, cells[x]!, cells[x | 1]!)
+      return x === NIL ? Trap.InvalidDistribution : distribute(heap, cells[x]!, cells[x | 1]!)
     case Op.Reverse:
       return reverse(heap, x)
     case Op.Transpose:
@@ -130,7 +130,7 @@ const dispatch = (vm: Vm, op: Op, program: number, x: number): number => {
     case Op.Iterate:
       return testIterate(vm, program, x)
     case Op.Fan:
-      if (x === NIL) return Signal.InvalidDeconstruction
+      if (x === NIL) return Trap.InvalidDeconstruction
       stack.push2(Frame.Couple, first, cells[x | 1]!)
       return vm.apply(first, cells[x]!)
     case Op.Mapcur:
@@ -150,9 +150,9 @@ const dispatch = (vm: Vm, op: Op, program: number, x: number): number => {
     case Op.Note:
       return applyNote(vm, program, x)
     case Op.Profile:
-      return vm.profiler === undefined || enterProfile(vm, second) ? vm.apply(first, x) : Signal.Retry
+      return vm.profiler === undefined || enterProfile(vm, second) ? vm.apply(first, x) : Trap.Retry
     case Op.Version:
-      return vm.message(vm.environment.version)
+      return vm.message(vm.configuration.version)
     case Op.Library:
     case Op.Have:
     case Op.Interact: {
@@ -160,15 +160,15 @@ const dispatch = (vm: Vm, op: Op, program: number, x: number): number => {
       return old < 0 ? old : op === Op.Library ? callLibrary(vm, old, x) : vm.request(old, x)
     }
     case Op.Unrecognized0:
-      return Signal.Unrecognized0
+      return Trap.Unrecognized0
     case Op.Unrecognized1:
-      return Signal.Unrecognized1
+      return Trap.Unrecognized1
     case Op.Unrecognized2:
-      return Signal.Unrecognized2
+      return Trap.Unrecognized2
     case Op.Irreducible:
-      return Signal.Irreducible
+      return Trap.Irreducible
     default:
-      return Signal.UnsupportedHook
+      return Trap.UnsupportedHook
   }
 }
 
@@ -196,7 +196,7 @@ export const resume = (vm: Vm, frame: Frame, value: number): number => {
     case Frame.Transfer:
       return lists.transfer(vm, first, last, value)
     case Frame.MapcurStart:
-      return value === NIL ? Signal.InvalidDeconstruction : lists.mapcur(vm, cells[value]!, cells[value | 1]!)
+      return value === NIL ? Trap.InvalidDeconstruction : lists.mapcur(vm, cells[value]!, cells[value | 1]!)
     case Frame.Mapcur:
       stack.push1(Frame.Join, value)
       return lists.mapcur(vm, first, last)
@@ -217,7 +217,7 @@ export const resume = (vm: Vm, frame: Frame, value: number): number => {
     case Frame.AssignRest:
       return assign(vm, first, last, value)
     case Frame.Recur:
-      return value === NIL || cells[value] === NIL ? Signal.InvalidRecursion : vm.apply(cells[value]!, value)
+      return value === NIL || cells[value] === NIL ? Trap.InvalidRecursion : vm.apply(cells[value]!, value)
     case Frame.Evaluate:
       return vm.apply(first, last)
     case Frame.Handled:
@@ -227,7 +227,7 @@ export const resume = (vm: Vm, frame: Frame, value: number): number => {
       vm.profiler?.switchTo(vm.call, ~last)
       return value
     case Frame.Marked:
-      vm.call.trial = undefined
+      vm.call.attempt = undefined
       return value
     case Frame.Remember:
       return vm.memo.keep(~stack.pop(), ~first, ~last, value)
@@ -258,7 +258,7 @@ const splitField = (vm: Vm, pointer: number, x: number): number => {
   for (let steps = 0; cells[pointer] === NIL || cells[pointer | 1] === NIL; steps++) {
     if (steps === LONG || cells[pointer] === cells[pointer | 1]) return vm.apply(heap.pair(NIL, pointer), x)
     heap.charge(1)
-    if (x === NIL) return Signal.InvalidDeconstruction
+    if (x === NIL) return Trap.InvalidDeconstruction
     const side = cells[pointer] === NIL ? 1 : 0
     pointer = cells[pointer | side]!
     x = cells[x | side]!
@@ -286,7 +286,7 @@ const assign = (vm: Vm, pointer: number, value: number, store: number): number =
     stack.push2(Frame.Assign, right, cells[store | 1]!)
     return value
   }
-  if (value === NIL) return Signal.InvalidDeconstruction
+  if (value === NIL) return Trap.InvalidDeconstruction
   stack.push2(Frame.AssignRest, right, cells[value | 1]!)
   stack.push2(Frame.Assign, left, store)
   return cells[value]!

@@ -4,23 +4,23 @@
  */
 import { STRIDE, type Work } from "../../tree/work.js"
 import { NIL } from "../heap/addresses.js"
-import { messages, Signal } from "../heap/signals.js"
+import { messages, Trap } from "../heap/traps.js"
 import { Frame, wordsUnder } from "../heap/stack.js"
 import type { Vm } from "./vm.js"
 
-/** Drops frames up to a handler, which it applies, or up to a `Return`, where it gives `Signal.Raised`. */
-export const unwind = (vm: Vm, signal: Signal): number => {
+/** Drops frames up to a handler, which it applies, or up to a `Return`, where it gives `Trap.Raised`. */
+export const unwind = (vm: Vm, trap: Trap): number => {
   const { stack, call } = vm
-  if (signal !== Signal.Raised) call.raise(signal)
+  if (trap !== Trap.Raised) call.raise(trap)
   if (!dropFrames(vm)) {
-    vm.chore = dropTheRest(vm)
-    return Signal.Suspended
+    vm.exclusiveWork = dropTheRest(vm)
+    return Trap.Suspended
   }
   if (call.exception < 0) call.exception = vm.message(messages.get(call.exception)!)
   const frame: Frame = stack.pop()
   const handler = frame === Frame.Guard ? stack.pop() : NIL
   stack.cutTo(stack.top)
-  if (frame === Frame.Return) return Signal.Raised
+  if (frame === Frame.Return) return Trap.Raised
   const { exception } = call
   call.exception = NIL
   call.level++
@@ -30,7 +30,7 @@ export const unwind = (vm: Vm, signal: Signal): number => {
 
 function* dropTheRest(vm: Vm): Work<void> {
   while (!dropFrames(vm)) yield
-  vm.call.resumeWith(Signal.Raised)
+  vm.call.resumeWith(Trap.Raised)
 }
 
 /** Drops some of the frames that the exception passes, and says whether it has reached one that stops it. */
@@ -42,11 +42,11 @@ const dropFrames = ({ stack, call, profiler }: Vm): boolean => {
       return true
     stack.cutTo(stack.top - 1 - wordsUnder(frame))
     if (frame === Frame.Handled) call.level--
-    else if (frame === Frame.Marked) call.trial = undefined
+    else if (frame === Frame.Marked) call.attempt = undefined
     else if (frame === Frame.Profile) profiler?.switchTo(call, ~words[stack.top]!)
     // A pointer that failed under recur fails in recur's words. Only its own frames can lie above that one.
-    else if (frame === Frame.Recur && call.exception === Signal.InvalidDeconstruction)
-      call.exception = Signal.InvalidRecursion
+    else if (frame === Frame.Recur && call.exception === Trap.InvalidDeconstruction)
+      call.exception = Trap.InvalidRecursion
   }
   return false
 }

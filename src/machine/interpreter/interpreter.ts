@@ -10,7 +10,7 @@ import { lookUpOrAwait, resume, start } from "./combinators.js"
 import { unwind } from "./exceptions.js"
 import { NIL, POISON, UNIT } from "../heap/addresses.js"
 import { BRANCHES_IN_A_STEP, project } from "../heap/primitives.js"
-import { Signal } from "../heap/signals.js"
+import { Trap } from "../heap/traps.js"
 import { Frame } from "../heap/stack.js"
 import { UNKNOWN } from "./memo.js"
 import type { Vm } from "./vm.js"
@@ -58,7 +58,7 @@ export const interpret = (vm: Vm, program: number, value: number, depth: number)
       if (left === NIL) {
         if (right !== NIL) {
           const picked = project(heap, right, value, BRANCHES_IN_A_STEP)
-          if (picked !== Signal.TooIntricate) {
+          if (picked !== Trap.TooIntricate) {
             value = picked
             program = NIL
             continue
@@ -77,7 +77,7 @@ export const interpret = (vm: Vm, program: number, value: number, depth: number)
           else {
             stack.top = top
             const result = vm.hot.enter(program, value, depth - NATIVE_WORDS)
-            if (result !== Signal.Retry) {
+            if (result !== Trap.Retry) {
               value = result
               program = NIL
               continue
@@ -154,7 +154,7 @@ export const interpret = (vm: Vm, program: number, value: number, depth: number)
       value = resume(vm, frame, value)
     } else {
       stack.top = top
-      if (value === Signal.Suspended) return value
+      if (value === Trap.Suspended) return value
       value = unwind(vm, value)
       if (value < 0) return value
     }
@@ -165,7 +165,7 @@ export const interpret = (vm: Vm, program: number, value: number, depth: number)
 
   stack.top = top
   stack.push2(Frame.Evaluate, program, value)
-  return Signal.Suspended
+  return Trap.Suspended
 }
 
 /** Gives the remembered answer to `(f,x)`, or else applies `f` to it, under a frame that will remember it. */
@@ -185,7 +185,7 @@ export const recallNested = (vm: Vm, depth: number, pair: number): number => {
   if (known !== UNKNOWN) return known
   const { epoch, now } = memo
   const answer = interpretNested(vm, depth - NATIVE_WORDS, f, call)
-  if (answer === Signal.Suspended) vm.stack.spilled.push(Frame.Remember, ~now, ~epoch, ~call)
+  if (answer === Trap.Suspended) vm.stack.spilled.push(Frame.Remember, ~now, ~epoch, ~call)
   return answer < 0 ? answer : memo.keep(call, epoch, now, answer)
 }
 
@@ -198,7 +198,7 @@ export const interpretNested = (vm: Vm, depth: number, program: number, value: n
   const base = stack.top
   stack.push(Frame.Return)
   const result = interpret(vm, program, value, depth)
-  if (result === Signal.Suspended) {
+  if (result === Trap.Suspended) {
     stack.spill(base + 1)
     stack.top = base
   }

@@ -1,7 +1,7 @@
 import * as Either from "effect/Either"
 import { isOverdue } from "../../scheduler/turns.js"
 import { copyIn, copyOut } from "../heap/exchange.js"
-import { Signal } from "../heap/signals.js"
+import { Trap } from "../heap/traps.js"
 import { traitsOf, UNUSUAL } from "../library/builtIn.js"
 import type { Vm } from "./vm.js"
 
@@ -24,7 +24,7 @@ export const callLibrary = (vm: Vm, program: number, x: number): number => {
   const answer = found.call(argument)
   // Nobody knows how long a call takes, so steps are no measure of it.
   if (isOverdue()) heap.setLimit(0)
-  const result = Either.isRight(answer) ? copyIn(heap, answer.right) : Signal.Retry
+  const result = Either.isRight(answer) ? copyIn(heap, answer.right) : Trap.Retry
   if (result >= 0) return result
   vm.call.answer = answer
   return vm.request(program, x)

@@ -1,7 +1,7 @@
 /** The steps of the combinators that apply a program along a list. Results wait in `Join` frames. */
 import { Op } from "../../code/forms.js"
 import { NIL } from "../heap/addresses.js"
-import { Signal } from "../heap/signals.js"
+import { Trap } from "../heap/traps.js"
 import { Frame } from "../heap/stack.js"
 import type { Vm } from "./vm.js"
 
@@ -20,7 +20,7 @@ export const filter = (vm: Vm, predicate: number, list: number): number => {
 
 export const mapcur = (vm: Vm, f: number, list: number): number => {
   if (list === NIL) return NIL
-  if (f === NIL) return Signal.InvalidRecursion
+  if (f === NIL) return Trap.InvalidRecursion
   const { heap } = vm
   vm.stack.push2(Frame.Mapcur, f, heap.cells[list | 1]!)
   return vm.apply(f, heap.pair(f, heap.cells[list]!))

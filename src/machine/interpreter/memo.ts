@@ -64,7 +64,7 @@ export class Memo {
     return this.maxHeight === 0 || this.credit[f >> 1]! <= FLOOR + REFUND + 1
   }
 
-  /** Interns the call of an old function. It gives a signal where `Heap.intern` does. */
+  /** Interns the call of an old function. It gives a trap where `Heap.intern` does. */
   callOf(pair: number): number {
     return this.internFor(this.heap.cells[pair]!, pair, 1)
   }

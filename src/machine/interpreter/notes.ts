@@ -14,7 +14,7 @@ const NAMES = ["par", "npar"]
 
 /** The granularity that a note gives, if it is one that this machine acts on. */
 export const granularityOf = (vm: Vm, note: number): number | undefined => {
-  if (vm.environment.spreading === undefined) return undefined
+  if (vm.configuration.spreading === undefined) return undefined
   const annotation = copyOut(vm.heap, vm.operand(note, Op.Note, 1), Infinity)
   if (!annotation) return undefined
   let name = ""
@@ -30,7 +30,7 @@ export const granularityOf = (vm: Vm, note: number): number | undefined => {
 export const applyNote = (vm: Vm, note: number, x: number): number => {
   const { heap, call } = vm
   const f = vm.operand(note, Op.Note, 0)
-  if (call.trial !== undefined || granularityOf(vm, note) === undefined) return vm.apply(f, x)
+  if (call.attempt !== undefined || granularityOf(vm, note) === undefined) return vm.apply(f, x)
   const spell = (op: Op, operands: ReadonlyArray<number>): number =>
     forms[op]!.spell(operands, NIL, (head, tail) => heap.pair(head, tail))
   const noted = (g: number): number => spell(Op.Note, [g, vm.operand(note, Op.Note, 1)])
@@ -41,8 +41,8 @@ export const applyNote = (vm: Vm, note: number, x: number): number => {
     case Op.Reduce:
     case Op.Sort:
     case Op.Couple: {
-      const isEager = vm.environment.spreading?.patience === 0 || vm.heavy.has(f)
-      call.trial = {
+      const isEager = vm.configuration.spreading?.patience === 0 || vm.heavy.has(f)
+      call.attempt = {
         level: call.level,
         effects: vm.memo.effects,
         since: isEager ? -Infinity : undefined,

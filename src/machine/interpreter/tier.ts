@@ -3,7 +3,7 @@ export interface Tier {
   /** The programs whose parts generated code names by address. */
   readonly roots: ReadonlyArray<number>
   readonly isFull: boolean
-  /** Applies a hot program, or gives `Signal.Retry` if the interpreter should. */
+  /** Applies a hot program, or gives `Trap.Retry` if the interpreter should. */
   enter(program: number, x: number, depth: number): number
   /** Drops all generated code. None may be running. */
   discard(): void

@@ -15,7 +15,7 @@ export interface Settings {
   /** The fewest old cells that are worth a sweep. */
   readonly minSweep: number
   /** Whether the machine lets other work in at every pause, however little time it has had. */
-  readonly isRestless: boolean
+  readonly yieldsAtEveryPause: boolean
   /** The fewest steps that a call must take for its answer to be kept. With `Infinity`, none is looked up. */
   readonly worthRemembering: number
   /** The heap's first size, in cells. */
@@ -29,7 +29,7 @@ export const defaultTuning: Settings = {
   stackBudget: 24_000,
   window: 1 << 19,
   minSweep: 1 << 21,
-  isRestless: false,
+  yieldsAtEveryPause: false,
   worthRemembering: 100,
   firstCapacity: 1 << 12,
 }

@@ -7,7 +7,7 @@ import * as Limits from "../../services/Limits.js"
 import type { Work } from "../../tree/work.js"
 import { NIL } from "../heap/addresses.js"
 import { Heap } from "../heap/heap.js"
-import { Signal } from "../heap/signals.js"
+import { Trap } from "../heap/traps.js"
 import { Frame, type Stack } from "../heap/stack.js"
 import type { Spreading } from "../host/spreader.js"
 import type { LibraryFunction } from "../library/definition.js"
@@ -19,12 +19,12 @@ import type { Tier } from "./tier.js"
 import type * as Tuning from "./tuning.js"
 
 /** The services that a machine keeps from when it was made. */
-export interface Environment extends Services {
+export interface Configuration extends Services {
   readonly table: CharacterTable
   readonly tuning: Tuning.Settings
   readonly rows: Array<Row> | undefined
   readonly spreading: Spreading | undefined
-  readonly isDeputy: boolean
+  readonly isWorker: boolean
 }
 
 export class Vm {
@@ -49,7 +49,7 @@ export class Vm {
   call: Call
   stack: Stack
   /** Long work of that application, which must end before anything else touches the heap. */
-  chore: Work<void> | undefined = undefined
+  exclusiveWork: Work<void> | undefined = undefined
   /** Whether the interpreter is on the native stack. */
   isRunning = false
   /** Whether anything but its first application has been given a way to run it. */
@@ -62,7 +62,7 @@ export class Vm {
   /** How much of the greatest window the next one is. */
   windowShare: number = 1 / 8
   /** It is replaced at each sweep, after which old addresses may mean other trees. */
-  era: object = {}
+  sweepToken: object = {}
   /** The old cells and steps that have been put down to some application. */
   readonly counted = { cells: 0, steps: 0 }
 
@@ -76,11 +76,11 @@ export class Vm {
   private readonly tailOf = (address: number): number => this.heap.cells[address | 1]!
 
   constructor(
-    readonly environment: Environment,
+    readonly configuration: Configuration,
     first: Call,
     makeTier: (vm: Vm) => Tier,
   ) {
-    const { table, limits, tuning, rows } = environment
+    const { table, limits, tuning, rows } = configuration
     this.table = table
     this.limits = limits
     this.tuning = tuning
@@ -126,15 +126,15 @@ export class Vm {
   }
 
   /** Pauses until the host has applied an old program. Return what this returns. */
-  request(program: number, argument: number): Signal {
+  request(program: number, argument: number): Trap {
     this.stack.push2(Frame.Request, program, argument)
-    return Signal.Suspended
+    return Trap.Suspended
   }
 
-  overflow(limit: MemoryOverflow["limit"]): Signal {
+  overflow(limit: MemoryOverflow["limit"]): Trap {
     this.call.overflowed = limit
     this.hasOverflowed = true
-    return Signal.MemoryOverflow
+    return Trap.MemoryOverflow
   }
 
   /** The list of one string, which is short and ASCII. */

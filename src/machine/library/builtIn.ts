@@ -19,7 +19,7 @@ export interface Site {
   /** The generator of the fiber that is applying the program. */
   readonly random: Random.Random
   /** A key for what is worked out about old trees. It is replaced whenever an old address may change meaning. */
-  readonly era: object
+  readonly sweepToken: object
 }
 
 /** The ordinary cases of a function, done on the heap's own cells with no `Tree` and no Effect. */
@@ -27,7 +27,7 @@ export interface Kernel {
   /** With 2, `apply` takes the argument's halves, which are `POISON` for nil. With 1, the argument twice. */
   readonly arity: 1 | 2
   /**
-   * Gives the result's address; or, having drawn nothing, `UNUSUAL` or the signal that `Heap.intern` gave. It is
+   * Gives the result's address; or, having drawn nothing, `UNUSUAL` or the trap that `Heap.intern` gave. It is
    * brief, and never throws.
    */
   readonly apply: (site: Site, first: number, second: number) => number

@@ -1,5 +1,5 @@
 /** What an evaluation gives in place of an address. All are negative, so one test finds them. */
-export const enum Signal {
+export const enum Trap {
   /** The machine must pause. Each native caller saves what it still had to do, and returns this too. */
   Suspended = -1,
   /** The operation did nothing, and is to be tried again after a pause. */
@@ -26,19 +26,22 @@ export const enum Signal {
   Irreducible = -18,
 }
 
-export const messages: ReadonlyMap<Signal, string> = new Map([
-  [Signal.InvalidDeconstruction, "invalid deconstruction"],
-  [Signal.InvalidRecursion, "invalid recursion"],
-  [Signal.InvalidComparison, "invalid comparison"],
-  [Signal.InvalidMembership, "invalid membership"],
-  [Signal.InvalidDistribution, "invalid distribution"],
-  [Signal.InvalidConcatenation, "invalid concatenation"],
-  [Signal.InvalidTranspose, "invalid transpose"],
-  [Signal.CounterOverflow, "counter overflow"],
-  [Signal.MemoryOverflow, "memory overflow"],
-  [Signal.UnsupportedHook, "unsupported hook"],
-  [Signal.Unrecognized0, "unrecognized combinator (code 0)"],
-  [Signal.Unrecognized1, "unrecognized combinator (code 1)"],
-  [Signal.Unrecognized2, "unrecognized combinator (code 2)"],
-  [Signal.Irreducible, "irreducible combinator (code 5)"],
+/** An address if it is zero or more, and otherwise a `Trap`. */
+export type AddressOrTrap = number
+
+export const messages: ReadonlyMap<Trap, string> = new Map([
+  [Trap.InvalidDeconstruction, "invalid deconstruction"],
+  [Trap.InvalidRecursion, "invalid recursion"],
+  [Trap.InvalidComparison, "invalid comparison"],
+  [Trap.InvalidMembership, "invalid membership"],
+  [Trap.InvalidDistribution, "invalid distribution"],
+  [Trap.InvalidConcatenation, "invalid concatenation"],
+  [Trap.InvalidTranspose, "invalid transpose"],
+  [Trap.CounterOverflow, "counter overflow"],
+  [Trap.MemoryOverflow, "memory overflow"],
+  [Trap.UnsupportedHook, "unsupported hook"],
+  [Trap.Unrecognized0, "unrecognized combinator (code 0)"],
+  [Trap.Unrecognized1, "unrecognized combinator (code 1)"],
+  [Trap.Unrecognized2, "unrecognized combinator (code 2)"],
+  [Trap.Irreducible, "irreducible combinator (code 5)"],
 ])
