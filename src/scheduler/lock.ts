@@ -1,25 +1,24 @@
+/**
+ * A mutex that is safe under interruption. Effect's semaphore is not used, because a fiber that is interrupted just
+ * after it takes a permit never gives that permit back, and every later fiber then waits for ever.
+ */
 import * as Effect from "effect/Effect"
-import { Signal } from "./signal.js"
+import { WaitingList } from "./waitingList.js"
 
-/** Runs effects one at a time. Effect's semaphore loses its permit to an interruption just after the take. */
-export const makeLock = (): (<A, E>(effect: Effect.Effect<A, E>) => Effect.Effect<A, E>) => {
-  const released = new Signal()
-  let held = false
-  const release = Effect.sync(() => {
-    held = false
-    released.fire()
-  })
-  const exclusively = <A, E>(effect: Effect.Effect<A, E>): Effect.Effect<A, E> =>
+/** Runs an effect once every effect that was given to this lock before it has ended. */
+export type Lock = <A, E, R>(effect: Effect.Effect<A, E, R>) => Effect.Effect<A, E, R>
+
+/** Makes a lock. The first fiber in its queue holds it, and each of the others waits at a latch of its own. */
+export const makeLock = (): Lock => {
+  const queue = new WaitingList<Effect.Latch | undefined>()
+  return (effect) =>
     Effect.uninterruptibleMask((restore) => {
-      if (held)
-        return restore(
-          Effect.zipRight(
-            released.until(released.firings, () => !held),
-            exclusively(effect),
-          ),
-        )
-      held = true
-      return Effect.ensuring(restore(effect), release)
+      const latch = queue.first === undefined ? undefined : Effect.unsafeMakeLatch()
+      const position = queue.add(latch)
+      const leave = Effect.sync(() => {
+        queue.remove(position)
+        queue.first?.value?.unsafeOpen()
+      })
+      return Effect.ensuring(restore(latch === undefined ? effect : latch.whenOpen(effect)), leave)
     })
-  return exclusively
 }

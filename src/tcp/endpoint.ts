@@ -101,8 +101,8 @@ export class Endpoint {
     this.applyOptions()
     if (old !== undefined) {
       old.holders--
-      old.readable.fire()
-      old.writable.fire()
+      old.readable.notify()
+      old.writable.notify()
     }
     return old
   }

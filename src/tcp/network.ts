@@ -2,7 +2,7 @@
 // those (patterns, timeouts, accounts) is written once on top, so the layers cannot differ in it.
 import type * as Effect from "effect/Effect"
 import type { HostNotFound } from "./errors.js"
-import type { Signal } from "../scheduler/signal.js"
+import type { Condition } from "./condition.js"
 import type { Address, Family } from "./sockets.js"
 
 /** A system error code, such as `"ECONNREFUSED"`. */
@@ -14,9 +14,9 @@ export interface Descriptor {
   /** -1 once closed. */
   readonly fd: number
   /** Fires while `read` may make progress, even if it could before, when `accept` may, and on closing. */
-  readonly readable: Signal
+  readonly readable: Condition
   /** Fires when `write` may make progress, when `state` leaves `"connecting"`, and on closing. */
-  readonly writable: Signal
+  readonly writable: Condition
   /** A code is the reason why connecting failed. */
   readonly state: "idle" | "listening" | "connecting" | "connected" | "closed" | Code
   readonly local: Address | undefined

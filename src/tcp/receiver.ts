@@ -105,7 +105,7 @@ export class Receiver {
 
   private wake(): void {
     this.changes++
-    this.endpoint.descriptor?.readable.fire()
+    this.endpoint.descriptor?.readable.notify()
   }
 
   private consume(count: number): Uint8Array {

@@ -4,7 +4,7 @@ import * as Effect from "effect/Effect"
 import { atomically } from "../effectInternals/atomically.js"
 import type { Endpoint } from "./endpoint.js"
 import { Closed, type ClosedReason, Timeout } from "./errors.js"
-import { Signal } from "../scheduler/signal.js"
+import { Condition } from "./condition.js"
 import type { TransferError } from "./sockets.js"
 import { Timer } from "./timer.js"
 
@@ -25,7 +25,7 @@ export class Sender {
   /** The sends that have had to wait. Only the first may write. */
   private readonly queue: Array<Transfer> = []
   /** Fires when the first of the queue writes or leaves. */
-  private readonly moved = new Signal()
+  private readonly moved = new Condition()
 
   constructor(endpoint: Endpoint) {
     this.endpoint = endpoint
@@ -52,7 +52,7 @@ export class Sender {
 
   shutdown(): Effect.Effect<void> {
     this.shut = true
-    this.endpoint.descriptor?.writable.fire()
+    this.endpoint.descriptor?.writable.notify()
     return this.endpoint.descriptor?.shutdown() ?? Effect.void
   }
 
@@ -82,7 +82,7 @@ export class Sender {
 
   private leave(transfer: Transfer): void {
     this.queue.splice(this.queue.indexOf(transfer), 1)
-    this.moved.fire()
+    this.moved.notify()
   }
 
   private finish(transfer: Transfer): Effect.Effect<number, TransferError> {
@@ -107,7 +107,7 @@ export class Sender {
           if (!(yield* timer.wait(descriptor.writable, attempt))) return yield* timeout()
         }
         if (transfer.ending === undefined && transfer.next >= transfer.end) return transfer.next
-        this.moved.fire()
+        this.moved.notify()
       }
     })
   }

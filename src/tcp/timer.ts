@@ -3,7 +3,7 @@ import * as Duration from "effect/Duration"
 import * as Effect from "effect/Effect"
 import * as FiberId from "effect/FiberId"
 import * as Runtime from "effect/Runtime"
-import type { Signal } from "../scheduler/signal.js"
+import type { Condition } from "./condition.js"
 import type { Timeouts } from "./sockets.js"
 
 export const secondsOn = (clock: Clock.Clock): number => Number(clock.unsafeCurrentTimeNanos()) / 1e9
@@ -12,9 +12,9 @@ const LONGEST_NATIVE_MILLIS = 2 ** 31 - 1
 
 const realClock = Clock.make()
 
-/** `signal.until`, giving up after a time on the given clock. */
+/** `condition.until`, giving up after a time on the given clock. */
 const untilOrAfter = (
-  signal: Signal,
+  condition: Condition,
   since: number,
   attempt: () => boolean,
   clock: Clock.Clock,
@@ -22,13 +22,13 @@ const untilOrAfter = (
 ) => {
   // A fiber to sleep in costs more than a round trip, and the real clock's sleep is only a native timer.
   if (clock.sleep === realClock.sleep && millis <= LONGEST_NATIVE_MILLIS) {
-    return signal.until(since, attempt, (giveUp) => {
+    return condition.until(since, attempt, (giveUp) => {
       const alarm = setTimeout(giveUp, millis)
       return () => clearTimeout(alarm)
     })
   }
   return Effect.flatMap(Effect.runtime<never>(), (runtime) =>
-    signal.until(since, attempt, (giveUp) => {
+    condition.until(since, attempt, (giveUp) => {
       const alarm = Effect.map(clock.sleep(Duration.millis(millis)), giveUp)
       const sleeper = Runtime.runFork(runtime, Effect.interruptible(alarm))
       return () => sleeper.unsafeInterruptAsFork(FiberId.none)
@@ -57,11 +57,11 @@ export class Timer {
       : Effect.clockWith((clock) => Effect.succeed(this.millisLeft(clock) > 0))
   }
 
-  /** Waits until `attempt` holds, trying it at each signal. Gives false if time runs out first. */
-  wait(signal: Signal, attempt: () => boolean): Effect.Effect<boolean> {
+  /** Waits until `attempt` holds, trying it at each condition. Gives false if time runs out first. */
+  wait(condition: Condition, attempt: () => boolean): Effect.Effect<boolean> {
     const { block, total } = this.timeouts
-    const since = signal.firings
-    if (block < 0 && total < 0) return signal.until(since, attempt)
+    const since = condition.notifications
+    if (block < 0 && total < 0) return condition.until(since, attempt)
     if (this.immediate) return Effect.sync(attempt)
     return Effect.clockWith((clock) => {
       const millis = Math.min(
@@ -69,7 +69,7 @@ export class Timer {
         total < 0 ? Infinity : this.millisLeft(clock),
       )
       return millis > 0
-        ? untilOrAfter(signal, since, attempt, clock, Math.ceil(millis))
+        ? untilOrAfter(condition, since, attempt, clock, Math.ceil(millis))
         : Effect.succeed(false)
     })
   }

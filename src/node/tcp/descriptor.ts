@@ -4,7 +4,7 @@ import { readSync, writeSync } from "node:fs"
 import type * as net from "node:net"
 import * as Effect from "effect/Effect"
 import type { Code, Descriptor } from "../../tcp/network.js"
-import { Signal } from "../../scheduler/signal.js"
+import { Condition } from "../../tcp/condition.js"
 import type { Address } from "../../tcp/sockets.js"
 import { addressOf, codeOf, type Handle, handleOf, onReadable, socketAround } from "./handles.js"
 import { Listener } from "./listener.js"
@@ -26,8 +26,8 @@ export class NodeDescriptor implements Descriptor {
   peer: Address | undefined
   target: Address | undefined
   holders = 0
-  readonly readable: Signal = new Signal((wanted) => this.watch(wanted))
-  readonly writable: Signal = new Signal((wanted) => this.poll(wanted))
+  readonly readable: Condition = new Condition((isAwaited) => this.watch(isAwaited))
+  readonly writable: Condition = new Condition((isAwaited) => this.poll(isAwaited))
   private handle: Handle | undefined
   private socket: net.Socket | undefined
   private listener: Listener | undefined
@@ -50,7 +50,7 @@ export class NodeDescriptor implements Descriptor {
   listen(backlog: number): Code | undefined {
     const { handle } = this
     if (handle === undefined || (this.state !== "idle" && this.state !== "listening")) return "EINVAL"
-    this.listener ??= new Listener(handle, () => this.readable.fire())
+    this.listener ??= new Listener(handle, () => this.readable.notify())
     const fault = this.listener.listen(backlog)
     if (fault === undefined) this.state = "listening"
     return fault
@@ -74,7 +74,7 @@ export class NodeDescriptor implements Descriptor {
     socket.once("connect", () => {
       if (handle === undefined || this.state !== "connecting") return
       this.attach(handle)
-      this.established().writable.fire()
+      this.established().writable.notify()
     })
   }
 
@@ -138,8 +138,8 @@ export class NodeDescriptor implements Descriptor {
     this.fd = -1
     this.handle = undefined
     this.state = state
-    this.readable.fire()
-    this.writable.fire()
+    this.readable.notify()
+    this.writable.notify()
   }
 
   /** The socket that owns the handle from now on. Node closes the handle before it reports an error. */
@@ -150,17 +150,17 @@ export class NodeDescriptor implements Descriptor {
       })
       // Wrapping stops the handle's reports.
       this.watching = false
-      this.watch(this.readable.wanted)
+      this.watch(this.readable.isAwaited)
     }
     return this.socket
   }
 
   /** Watching stops only at a report that nobody wants, which saves system calls in a dialogue. */
-  private watch(wanted: boolean): void {
+  private watch(isAwaited: boolean): void {
     const { handle } = this
-    if (!wanted || this.watching || handle === undefined || this.state !== "connected") return
+    if (!isAwaited || this.watching || handle === undefined || this.state !== "connected") return
     onReadable(handle, () => {
-      if (this.readable.wanted) return this.readable.fire()
+      if (this.readable.isAwaited) return this.readable.notify()
       this.watching = false
       handle.readStop()
     })
@@ -168,10 +168,10 @@ export class NodeDescriptor implements Descriptor {
     handle.readStart()
   }
 
-  private poll(wanted: boolean): void {
+  private poll(isAwaited: boolean): void {
     this.stopPolling?.()
-    const blocked = wanted && this.state === "connected"
-    this.stopPolling = blocked ? keepRetrying(() => this.writable.fire()) : undefined
+    const blocked = isAwaited && this.state === "connected"
+    this.stopPolling = blocked ? keepRetrying(() => this.writable.notify()) : undefined
   }
 
   private release(reset: boolean): Promise<void> {

@@ -1,7 +1,7 @@
 // An in-memory socket that behaves as Linux's do on loopback.
 import * as Effect from "effect/Effect"
 import type { Code, Descriptor } from "../../tcp/network.js"
-import { Signal } from "../../scheduler/signal.js"
+import { Condition } from "../../tcp/condition.js"
 import type { Address } from "../../tcp/sockets.js"
 import { Pipe } from "./memoryPipe.js"
 
@@ -31,8 +31,8 @@ export class MemoryDescriptor implements Descriptor {
   holders = 0
   readonly v6only: boolean
   // A new listener is told at once, since what it waits for may have happened already.
-  readonly readable: Signal = new Signal((wanted) => wanted && this.notify())
-  readonly writable: Signal = new Signal((wanted) => wanted && this.notify())
+  readonly readable: Condition = new Condition((isAwaited) => isAwaited && this.notify())
+  readonly writable: Condition = new Condition((isAwaited) => isAwaited && this.notify())
   private readonly switchboard: Switchboard
   private readonly pending: Array<MemoryDescriptor> = []
   /** Callers that found the queue full, and are still connecting. */
@@ -168,8 +168,8 @@ export class MemoryDescriptor implements Descriptor {
   /** Later, since a listener reads or writes at once, and the caller is in the middle of doing so. */
   private notify(): void {
     void Promise.resolve().then(() => {
-      this.readable.fire()
-      this.writable.fire()
+      this.readable.notify()
+      this.writable.notify()
     })
   }
 }
