@@ -1,20 +1,14 @@
 // Builds dist/: the library with tsc, and the command as a bundle.
 //   node scripts/build.mjs            both
 //   node scripts/build.mjs --command  the command alone, quickly, without checking types
-import { execFileSync } from "node:child_process"
 import { mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync, statSync } from "node:fs"
 import { dirname, join } from "node:path"
 import { buildCommand } from "./bundle.mjs"
+import { buildLibrary } from "./library.mjs"
 
 const root = dirname(import.meta.dirname)
 const dist = join(root, "dist")
 const commandOnly = process.argv.includes("--command")
-
-const buildLibrary = (folder) =>
-  execFileSync(process.execPath, [join(root, "node_modules/typescript/bin/tsc"), "--outDir", folder], {
-    cwd: root,
-    stdio: "inherit",
-  })
 
 const filesIn = (folder) =>
   readdirSync(folder, { recursive: true }).filter((name) => statSync(join(folder, name)).isFile())
@@ -33,7 +27,7 @@ const publish = (folder) => {
 // Beside dist/, to be on its file system and in its package.
 const staging = mkdtempSync(`${dist}-`)
 try {
-  if (!commandOnly) buildLibrary(staging)
+  if (!commandOnly) await buildLibrary(staging)
   await buildCommand(staging)
   publish(staging)
 } catch (error) {

@@ -1,7 +1,8 @@
 /** Linear and mixed integer programs, on HiGHS compiled to WebAssembly. */
-import type { Highs, InitOptions, ModelData } from "highs"
+import type { Highs, ModelData } from "highs"
 import { compress, type Entries } from "../numeric/sparse.js"
 import { largest, realVector, unitScale } from "../numeric/vectors.js"
+import { loadHighs } from "./loadHighs.js"
 
 /** Minimise `costs · x` subject to `matrix x = totals` and x ≥ 0. */
 export interface Program {
@@ -89,9 +90,7 @@ const minimise = (highs: Highs, program: Program, method: Method): Float64Array 
 }
 
 export const open = async (): Promise<Table> => {
-  // The package describes its ES module with CommonJS types, which put the loader one level too deep.
-  const load = (await import("highs")).default as unknown as (options: InitOptions) => Promise<Highs>
-  const highs = await load({ print: () => {}, printErr: () => {} })
+  const highs = await loadHighs()
   return {
     minimise: (program, method) => minimise(highs, program, method),
     memoryBytes: () => highs.memoryBytes,

@@ -2,6 +2,7 @@
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as Random from "effect/Random"
+import { isOutOfMemory } from "../../errors/outOfMemory.js"
 import { effectful, type Library, type LibraryFunction } from "../../machine/Library.js"
 import { builtIn } from "../../machine/library/builtIn.js"
 import * as Routines from "../../machine/Routines.js"
@@ -10,11 +11,22 @@ import { writeDouble } from "../numeric/lists.js"
 import { badValue, doubleOf, type Outcome, raise } from "../values.js"
 import type { DrawName, FunctionName } from "./routines.js"
 
+/** Rethrows a failure to load under the name of the package at fault. `Routines` explains a lack of memory itself. */
+const blame =
+  (culprit: string) =>
+  (cause: unknown): never => {
+    throw isOutOfMemory(cause) ? cause : new Error(`${culprit} did not load`, { cause })
+  }
+
 const routines = Routines.make({
   name: "rmath",
   module: "rmath",
-  open: () => import("./routines.js").then((module) => module.open()),
-  needs: "lib-r-math.js",
+  open: async () => {
+    await import("cephes").then(({ compiled }) => compiled).catch(blame("the package cephes"))
+    return import("./routines.js")
+      .then((module) => module.open())
+      .catch(blame("the optional package lib-r-math.js"))
+  },
 })
 
 interface Operands {
