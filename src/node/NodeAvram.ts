@@ -9,7 +9,6 @@ import { CopyAttributes } from "../files/writing/attributes.js"
 import * as Libraries from "../libraries/Libraries.js"
 import { RoutineRunner } from "../machine/library/longCall.js"
 import type { InvalidLimits } from "../errors/Errors.js"
-import { Limits } from "../services/Limits.js"
 import * as ProgramName from "../services/ProgramName.js"
 import * as Reporter from "../services/Reporter.js"
 import * as Stdio from "../services/Stdio.js"
@@ -55,7 +54,7 @@ export const layer: Layer.Layer<Services, InvalidLimits> = Layer.mergeAll(
   Libraries.layer,
   Layer.succeed(RoutineRunner, runStoppably),
   Layer.succeed(CopyAttributes, copyAttributes),
-  Layer.effect(Limits, hostLimits),
+  Layer.effectContext(hostLimits),
 ).pipe(Layer.provideMerge(Reporter.layer), Layer.provideMerge(Layer.merge(ProgramName.layer, layerStdio)))
 
 /** An `Effect<void>` may hold any value, and the system would take 256 for success. */
@@ -86,7 +85,7 @@ export const runMain = <E>(program: Effect.Effect<number | void, E, Services>): 
         Effect.provide(Libraries.layer),
         Effect.provideService(RoutineRunner, runStoppably),
         Effect.provideService(CopyAttributes, copyAttributes),
-        Effect.provideServiceEffect(Limits, hostLimits),
+        (main) => Effect.flatMap(hostLimits, (limits) => Effect.provide(main, limits)),
         Reporter.run,
         Effect.map((status) => status || given),
         Effect.provide(Reporter.layer),

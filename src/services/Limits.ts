@@ -2,55 +2,48 @@
  * How much a program may use before it fails with `MemoryOverflow`. There are defaults, so nobody has to
  * provide this service.
  */
-import * as Context from "effect/Context"
+import type * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
+import * as Predicate from "effect/Predicate"
 import { MemoryOverflow } from "../errors/machine.js"
+import { changeLimits, Limits, limitNames, type Settings } from "./limitsInContext.js"
 
-/** The limits. Each applies to one operation at a time, not to the sum of those under way. */
-export interface Settings {
-  /** Bytes for the trees and arrays of one operation. */
-  readonly memory: number
-  /** Unfinished combinators in one evaluation. */
-  readonly recursionDepth: number
-  /** Bytes in one input file, line or list that must be held whole. */
-  readonly inputSize: number
-  /** Bytes in one output file or list. */
-  readonly outputSize: number
-}
-
-const GIB = 2 ** 30
-
-/** The limits where nothing sets them. `NodeAvram.layer` fits `memory` to Node's heap. */
-export const defaults: Settings = {
-  memory: 2 * GIB,
-  recursionDepth: 100_000_000,
-  inputSize: GIB,
-  outputSize: 4 * GIB,
-}
-
-/** The limits in force. */
-export class Limits extends Context.Reference<Limits>()("avram-effect/Limits", {
-  defaultValue: (): Settings => defaults,
-}) {}
+export { defaults, fromContext, Limits, type Settings } from "./limitsInContext.js"
 
 /**
  * Changes some limits, and leaves those that are missing or undefined as they were. `Infinity` lifts a limit,
  * and a negative number or NaN allows nothing, as 0 does.
+ *
+ * These layers add up, with each other and with `NodeAvram.layer`, whether they are nested or merged. Where two set
+ * the same limit, the inner one wins, or the later one of a merge.
+ *
+ * @example
+ * ```ts
+ * import { Code, Limits, Machine, NodeAvram, Text } from "avram-effect"
+ * import { Effect, Layer } from "effect"
+ *
+ * const sandbox = Limits.layer({ memory: 2 ** 20, recursionDepth: 10_000 })
+ * const transport = Limits.layer({ outputSize: 2 ** 24 })
+ *
+ * Text.strung("stressed").pipe(
+ *   Effect.flatMap((text) => Machine.apply(Code.reverse, text)),
+ *   Effect.provide(Layer.mergeAll(sandbox, transport, NodeAvram.layer)),
+ *   Effect.runPromise,
+ * )
+ * ```
  */
 export const layer = (
   changes: { readonly [Name in keyof Settings]?: number | undefined },
 ): Layer.Layer<never> =>
-  Layer.effect(
-    Limits,
-    Effect.map(Limits, (limits) => {
-      const changed = (name: keyof Settings) => Math.max(changes[name] ?? limits[name], 0) || 0
-      return {
-        memory: changed("memory"),
-        recursionDepth: changed("recursionDepth"),
-        inputSize: changed("inputSize"),
-        outputSize: changed("outputSize"),
+  Layer.effectContext(
+    Effect.contextWith((inherited: Context.Context<never>) => {
+      const valid: { -readonly [Name in keyof Settings]?: number } = {}
+      for (const name of limitNames) {
+        const value = changes[name]
+        if (Predicate.isNotNullable(value)) valid[name] = value > 0 ? value : 0
       }
+      return changeLimits(inherited, valid)
     }),
   )
 

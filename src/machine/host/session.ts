@@ -2,7 +2,7 @@
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import { currentTable } from "../../data/characterTable.js"
-import { Limits } from "../../services/Limits.js"
+import { fromContext } from "../../services/Limits.js"
 import { failWith, type Task, waitFor } from "../../scheduler/tasks.js"
 import { type Version, version } from "../../services/Version.js"
 import type { Tree } from "../../tree/pair.js"
@@ -25,7 +25,7 @@ export const currentEnvironment: Effect.Effect<Configuration, never, Version> = 
     table,
     version: emulated,
     libraries: providedLibraries(context),
-    limits: Context.get(context, Limits),
+    limits: fromContext(context),
     tuning: Context.get(context, Tuning),
     rows: Context.get(context, Rows),
     spreading: Context.get(context, Spreader),

@@ -1,9 +1,11 @@
-// The limits of a Node process: its memory, and what the user asks for in AVRAM_LIMITS.
+/** The limits of a Node process: its memory, and what the user asks for in `AVRAM_LIMITS`. */
 import * as Config from "effect/Config"
+import type * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import { InvalidLimits } from "../../errors/limits.js"
 import * as Limits from "../../services/Limits.js"
+import { changeHostLimits, isMemoryChosen } from "../../services/limitsInContext.js"
 import * as Reporter from "../../services/Reporter.js"
 import { hostMemory } from "./hostMemory.js"
 
@@ -44,15 +46,17 @@ const configured: Effect.Effect<string, InvalidLimits> = Effect.mapError(
   (error) => new InvalidLimits({ setting: "", detail: error.message }),
 )
 
-export const hostLimits: Effect.Effect<Limits.Settings, InvalidLimits, Reporter.Reporter> = Effect.gen(
+/** The context that fits the limits to this process and applies `AVRAM_LIMITS`. */
+export const hostLimits: Effect.Effect<Context.Context<never>, InvalidLimits, Reporter.Reporter> = Effect.gen(
   function* () {
-    const inherited = yield* Limits.Limits
+    const inherited = yield* Effect.context<never>()
     const changes = yield* parseLimits(yield* configured)
     const { usable, usual, bound } = hostMemory()
-    // Three quarters of a heap are usable, and to ask for all of one is no mistake.
+    // Only three quarters of a heap are usable, but a user who asks for the whole heap needs no warning.
     if (changes.memory !== undefined && changes.memory > usable / 0.75)
       yield* Reporter.warning(`warning: AVRAM_LIMITS asks for more memory than ${bound}`)
-    const wanted = changes.memory ?? (inherited.memory === Limits.defaults.memory ? usual : inherited.memory)
-    return { ...inherited, ...changes, memory: Math.floor(Math.min(wanted, usable)) }
+    const wanted =
+      changes.memory ?? (isMemoryChosen(inherited) ? Limits.fromContext(inherited).memory : usual)
+    return changeHostLimits(inherited, { ...changes, memory: Math.floor(Math.min(wanted, usable)) })
   },
 )

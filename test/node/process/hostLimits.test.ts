@@ -1,6 +1,6 @@
 import { getHeapStatistics } from "node:v8"
 import { afterEach, describe, expect, it, vi } from "@effect/vitest"
-import { ConfigProvider, Effect, Either } from "effect"
+import { ConfigProvider, Effect, Either, Layer } from "effect"
 import { hostLimits, parseLimits } from "../../../src/node/process/hostLimits.js"
 import * as NodeAvram from "../../../src/node/NodeAvram.js"
 import * as Limits from "../../../src/services/Limits.js"
@@ -55,6 +55,33 @@ describe("the limits under NodeAvram.layer", () => {
     }),
   )
 
+  it.effect("keep a memory limit that the application set to the default's number", () =>
+    Effect.gen(function* () {
+      const { memory } = Limits.defaults
+      const chosen = yield* Effect.provide(limits, Limits.layer({ memory }))
+      expect(chosen.memory).toBe(Math.min(memory, (yield* limits).memory))
+    }),
+  )
+
+  it.effect("add up with merged layers in any order, which have the last word", () =>
+    Effect.gen(function* () {
+      vi.stubEnv("AVRAM_LIMITS", "inputSize=7,recursionDepth=8")
+      const [depth, output] = [Limits.layer({ recursionDepth: 3 }), Limits.layer({ outputSize: 4 })]
+      const expected = { memory: (yield* limits).memory, inputSize: 7, recursionDepth: 3, outputSize: 4 }
+      for (const layer of [
+        Layer.mergeAll(NodeAvram.layer, depth, output),
+        Layer.mergeAll(depth, NodeAvram.layer, output),
+        Layer.mergeAll(depth, output, NodeAvram.layer),
+        Layer.merge(Layer.provideMerge(depth, NodeAvram.layer), output),
+        Layer.merge(depth, Layer.provide(NodeAvram.layer, output)),
+        Layer.merge(Layer.provideMerge(NodeAvram.layer, output), depth),
+      ])
+        expect(yield* Effect.provide(Limits.Limits, layer)).toEqual(expected)
+      const sandbox = Layer.merge(Limits.layer({ memory: 1000 }), NodeAvram.layer)
+      expect(yield* Effect.provide(Limits.Limits, sandbox)).toMatchObject({ memory: 1000, inputSize: 7 })
+    }),
+  )
+
   it.effect("come from the ConfigProvider in force", () =>
     Effect.gen(function* () {
       vi.stubEnv("AVRAM_LIMITS", "inputSize=7")
@@ -71,7 +98,7 @@ describe("the limits under NodeAvram.layer", () => {
     Effect.gen(function* () {
       vi.stubEnv("AVRAM_LIMITS", "memory=100T")
       const [{ memory }, warning] = yield* Effect.provide(
-        Effect.all([hostLimits, Testing.stderr]),
+        Effect.all([Effect.map(hostLimits, Limits.fromContext), Testing.stderr]),
         Testing.layer(),
       )
       expect(memory).toBeLessThan(heapLimit)
