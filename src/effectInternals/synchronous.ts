@@ -1,23 +1,23 @@
-/** Whether a fiber's caller cannot wait for a later turn of the event loop. */
+/**
+ * Tells whether a fiber is running under `runSync`, which throws if the fiber waits for the event loop.
+ *
+ * Effect has no function for this. We rely on two facts of its implementation, which the tests check: `runSync` gives
+ * its fiber a `SyncScheduler`, and a `ManagedRuntime` builds its layer in a new fiber with another such scheduler.
+ */
 import type { RuntimeFiber } from "effect/Fiber"
 import * as FiberRef from "effect/FiberRef"
 import { SyncScheduler } from "effect/Scheduler"
 
-type Fiber = RuntimeFiber<unknown, unknown>
-
-const hasWaited = new WeakSet<Fiber>()
-
 /**
- * The first call of a `ManagedRuntime` takes over the scheduler of the younger fiber that built the layer, so there
- * `runSync` looks like `runPromise`. It has the benefit of the doubt until its caller has returned.
+ * How a fiber was started. It is `"unknown"` for the first call of a `ManagedRuntime`. That call's scheduler is replaced
+ * by the one that built the layer, after which `runSync` and `runPromise` look the same.
  */
-const mayBeFirstOfManagedRuntime = (fiber: Fiber): boolean => {
+export const runModeOf = (fiber: RuntimeFiber<unknown, unknown>): "sync" | "async" | "unknown" => {
+  const scheduler = fiber.currentScheduler
+  if (!(scheduler instanceof SyncScheduler)) return "async"
+  // A `SyncScheduler` becomes deferred when the call that made it returns.
+  if (!scheduler.deferred) return "sync"
+  // Every call of a `ManagedRuntime` inherits the scheduler of the layer's fiber. Only the first is older than that fiber.
   const [setter] = fiber.getFiberRefs().locals.get(FiberRef.currentScheduler)?.[0] ?? []
-  if (setter === undefined || setter.id <= fiber.id().id || hasWaited.has(fiber)) return false
-  queueMicrotask(() => hasWaited.add(fiber))
-  return true
+  return setter !== undefined && setter.id > fiber.id().id ? "unknown" : "async"
 }
-
-export const isUnderRunSync = (fiber: Fiber): boolean =>
-  fiber.currentScheduler instanceof SyncScheduler &&
-  (!fiber.currentScheduler.deferred || mayBeFirstOfManagedRuntime(fiber))

@@ -1,12 +1,20 @@
-/** Long work as an Effect: it runs in slices, takes turns with all other such work, and can be interrupted. */
+/**
+ * Runs a long computation, written as a generator, as an Effect. The computation runs in slices, takes turns with all
+ * others, and can be interrupted wherever it yields. One that ends within its first slice costs one Effect step.
+ */
 import * as Effect from "effect/Effect"
-import { isUnderRunSync } from "../effectInternals/synchronous.js"
-import { isOverdue, joinLine, leaveLine, runIfAllowed, runSlice, type Waiter } from "./turns.js"
+import * as Exit from "effect/Exit"
+import type { RuntimeFiber } from "effect/Fiber"
+import { runModeOf } from "../effectInternals/synchronous.js"
+import { type Job, turns } from "./turns.js"
 
-/** Like `Work`, and any work is one; but it may also yield an effect, which its fiber runs before it goes on. */
+/**
+ * A computation that yields `undefined` wherever it may be paused, as `Work` does. It may also yield an effect, which
+ * its fiber runs before the task goes on.
+ */
 export type Task<A, E = never> = Generator<Effect.Effect<void, E> | undefined, A, void>
 
-/** Within a task, waits for an effect. If that fails, so does the task. */
+/** Within a task, waits for an effect. If the effect fails, so does the task. */
 export function* waitFor<A, E>(effect: Effect.Effect<A, E>): Task<A, E> {
   let result: A | undefined
   yield Effect.map(effect, (value) => void (result = value))
@@ -16,82 +24,160 @@ export function* waitFor<A, E>(effect: Effect.Effect<A, E>): Task<A, E> {
 /** Within a task, fails. */
 export const failWith = <E>(error: E): Task<never, E> => waitFor(Effect.fail(error))
 
-export interface Pace {
-  /** Runs after each slice that time ended. */
+/** How a task is run. */
+export interface TaskOptions {
+  /** Runs after each slice that ended because its time was up. */
   readonly afterSlice?: Effect.Effect<void> | undefined
   /**
-   * Whether the task may be endless. `Effect.runSync` cannot wait for a turn, so under it a task goes on without
-   * one until this holds and it has had `PATIENCE`.
+   * Whether the task may never end. `runSync` throws if its fiber waits for a turn, so under it a task runs without
+   * waiting. The exception is a task that seems endless and has run for 50 ms: an error is better than a hang.
    */
   readonly seemsEndless?: () => boolean
-  /** Ends a slice at every yield, for tests. */
-  readonly isRestless?: boolean
+  /** Ends a slice at every yield, so that tests reach every place where a task can be paused. */
+  readonly pausesAtEveryYield?: boolean
 }
 
-/** In milliseconds. */
-const PATIENCE = 50
+/** The fiber that is running, as `Effect.withFiberRuntime` gives it. */
+export type CurrentFiber = RuntimeFiber<unknown, unknown>
 
-class Runner<A, E> implements Waiter {
-  readonly account = { millis: 0 }
-  /** What the last slice led to, or undefined if time ended it. */
-  private next: Effect.Effect<A, E> | undefined = undefined
+/** The length of a slice under `runSync`, in milliseconds. */
+const SYNC_SLICE = 10
+/** How many milliseconds a task that seems endless may run under `runSync`. */
+const ENDLESS_AFTER = 50
+/** For how many milliseconds of work a fiber that may be under `runSync` is assumed to be. */
+const ASSUMED_SYNC = 60
+
+/** For each fiber whose run mode is unknown, how much of {@link ASSUMED_SYNC} is left. */
+const assumedSyncLeft = new WeakMap<CurrentFiber, number>()
+
+/**
+ * Runs a slice on the assumption that the fiber is under `runSync`, and returns whether it did. The assumption ends when
+ * its time is spent, or with the current microtask: if the fiber is still running then, nobody is blocked on it.
+ */
+const runAssumingSync = (fiber: CurrentFiber, job: Job): boolean => {
+  if (!assumedSyncLeft.has(fiber)) queueMicrotask(() => assumedSyncLeft.set(fiber, 0))
+  const left = assumedSyncLeft.get(fiber) ?? ASSUMED_SYNC
+  if (left <= 0) return false
+  // A slice that overran counts as a normal one, so that a pause of the whole process cannot make short work fail.
+  assumedSyncLeft.set(fiber, left - Math.min(turns.runSlice(job, SYNC_SLICE), SYNC_SLICE))
+  return true
+}
+
+/** One run of a task by a fiber. */
+class TaskJob<A, E> implements Job {
+  millis = 0
+  /** How the task ended, once it has. */
+  exit: Exit.Exit<A> | undefined = undefined
+  /** The effect that ended the last slice, if one did. */
+  private awaited: Effect.Effect<void, E> | undefined = undefined
+  /** Resumes the fiber, while the job is in a queue. */
   private wake: (() => void) | undefined = undefined
 
   constructor(
+    private readonly fiber: CurrentFiber,
     private readonly task: Task<A, E>,
-    private readonly pace: Pace,
+    private readonly options: TaskOptions,
   ) {}
 
-  readonly run = (): void => {
-    this.next = undefined
+  work(): void {
+    const { task, wake } = this
+    this.awaited = this.wake = undefined
     try {
-      let step = this.task.next()
-      while (!step.done && step.value === undefined && !this.pace.isRestless && !isOverdue())
-        step = this.task.next()
-      if (step.done) this.next = Effect.succeed(step.value)
-      else if (step.value !== undefined) this.next = Effect.zipRight(step.value, this.slice(false))
+      let step = task.next()
+      while (!step.done && step.value === undefined && !this.options.pausesAtEveryYield && !turns.isOverdue())
+        step = task.next()
+      if (step.done) this.exit = Exit.succeed(step.value)
+      else this.awaited = step.value
     } catch (defect) {
-      this.next = Effect.die(defect)
+      this.exit = Exit.die(defect)
     }
-    this.wake?.()
+    wake?.()
   }
 
-  slice(mustWait: boolean): Effect.Effect<A, E> {
-    return Effect.withFiberRuntime((fiber) => {
-      this.wake = undefined
-      if (isUnderRunSync(fiber) && !(this.account.millis >= PATIENCE && this.pace.seemsEndless?.()))
-        runSlice(this, PATIENCE / 5)
-      else if (mustWait || !runIfAllowed(this)) return Effect.flatMap(this.turn, () => this.carryOn())
-      return this.carryOn()
-    })
+  /** Runs a slice now if the fiber cannot wait or this turn has time to spare, and then the rest of the task. */
+  proceed(): Effect.Effect<A, E> {
+    return this.runIfSync() || turns.runIfAllowed(this) ? this.afterSlice() : this.inLaterTurn()
   }
 
-  /** It resumes with nothing, since what `async` resumes with runs within its canceller, and those would pile up. */
-  private get turn(): Effect.Effect<void> {
-    return Effect.async((resume) => {
+  private runIfSync(): boolean {
+    const mode = runModeOf(this.fiber)
+    if (mode === "async" || (this.millis >= ENDLESS_AFTER && this.options.seemsEndless?.())) return false
+    if (mode === "unknown") return runAssumingSync(this.fiber, this)
+    turns.runSlice(this, SYNC_SLICE)
+    return true
+  }
+
+  private afterSlice(): Effect.Effect<A, E> {
+    if (this.exit !== undefined) return this.exit
+    if (this.awaited !== undefined) return Effect.flatMap(this.awaited, () => this.proceed())
+    return Effect.flatMap(this.options.afterSlice ?? Effect.void, () =>
+      this.runIfSync() ? this.afterSlice() : this.inLaterTurn(),
+    )
+  }
+
+  private inLaterTurn(): Effect.Effect<A, E> {
+    // What `async` resumes with runs inside its interruption handler. Resuming with the rest of the task would leave one
+    // handler on the fiber's stack for every turn.
+    const slice = Effect.async<void>((resume) => {
       this.wake = () => resume(Effect.void)
-      joinLine(this)
-      return Effect.sync(() => leaveLine(this))
+      turns.enqueue(this)
     })
+    return Effect.flatMap(slice, () => this.afterSlice())
   }
 
-  private carryOn(): Effect.Effect<A, E> {
-    return this.next ?? Effect.zipRight(this.pace.afterSlice ?? Effect.void, this.slice(true))
+  /** Runs `rest`, and then closes the task, which runs its `finally` blocks if it has not ended. */
+  closingAfter(rest: Effect.Effect<A, E>): Effect.Effect<A, E> {
+    const task: Generator<unknown, unknown, void> = this.task
+    const close = (): void => {
+      turns.dequeue(this)
+      task.return(undefined)
+    }
+    // The task has begun, and the fiber can be interrupted before it enters `ensuring`. The observer covers that gap.
+    this.fiber.addObserver(close)
+    return Effect.ensuring(
+      rest,
+      Effect.sync(() => {
+        this.fiber.removeObserver(close)
+        close()
+      }),
+    )
   }
 }
 
-/** Runs a task. However that ends, the task's `finally` blocks run; they must not yield. */
-export const runTask = <A, E = never>(start: () => Task<A, E>, pace: Pace = {}): Effect.Effect<A, E> =>
-  Effect.suspend(() => {
-    const task = start()
-    const closable: Generator<unknown, unknown, void> = task
-    return Effect.ensuring(
-      new Runner<A, E>(task, pace).slice(false),
-      Effect.sync(() => closable.return(undefined)),
-    )
-  })
+const NO_OPTIONS: TaskOptions = {}
 
-/** Waits for a later turn of the event loop if this one has had its share, and otherwise goes straight on. */
-export const giveWay: Effect.Effect<void> = runTask(function* () {
+/**
+ * {@link runTask} for a caller that is already inside `Effect.withFiberRuntime`. The first slice may run at once, so the
+ * caller must return the effect for its fiber to run, exactly once. The effect is an `Exit` if the task has ended.
+ */
+export const startTask = <A, E>(
+  fiber: CurrentFiber,
+  task: Task<A, E>,
+  options: TaskOptions = NO_OPTIONS,
+): Effect.Effect<A, E> => {
+  const job = new TaskJob(fiber, task, options)
+  const rest = job.proceed()
+  return job.exit ?? job.closingAfter(rest)
+}
+
+/** Like {@link startTask}, for a task that its caller has already run up to a yield of `yielded`. */
+export const continueTask = <A, E>(
+  fiber: CurrentFiber,
+  task: Task<A, E>,
+  yielded: Effect.Effect<void, E> | undefined,
+): Effect.Effect<A, E> => {
+  if (yielded === undefined) return startTask(fiber, task)
+  const job = new TaskJob(fiber, task, NO_OPTIONS)
+  return job.closingAfter(Effect.flatMap(yielded, () => job.proceed()))
+}
+
+/** Runs a task. However the effect ends, the task's `finally` blocks run. They must not yield. */
+export const runTask = <A, E = never>(start: () => Task<A, E>, options?: TaskOptions): Effect.Effect<A, E> =>
+  Effect.withFiberRuntime((fiber) => startTask(fiber, start(), options))
+
+function* pause(): Task<void> {
   yield
-})
+}
+
+/** Waits for a later turn of the event loop if this one has had its share of work, and otherwise goes straight on. */
+export const giveWay: Effect.Effect<void> = runTask(pause)

@@ -1,115 +1,145 @@
 /**
- * Shares the event loop. All long work in a thread draws on one budget of time for each turn of the loop, so
- * however much of it there is, timers, signals and input are seen every few milliseconds.
+ * Shares the event loop among long computations, so that timers, signals and input are still seen.
  *
- * Work starts at once while this turn's allowance for that lasts. Whatever outlasts a slice waits in line. There
- * are two lines, which share the budget equally, so that work which has had little time is not stuck behind work
- * which has had much, and cannot starve it either.
+ * A computation is a job, which runs in slices of a few milliseconds. A turn is one pass of the event loop. All the jobs
+ * of a thread share one budget of time for each turn, so the loop is held up no longer by many jobs than by one.
+ *
+ * A new job runs at once, within a small allowance that each turn has for new jobs. A job that needs more waits in a
+ * queue. There is one queue for jobs that have had little time and one for the rest, and the two share the budget
+ * equally. So a short job is not stuck behind long ones, and a stream of short ones cannot starve a long one.
  */
+import { type EventLoop, hostEventLoop } from "./eventLoop.js"
 
-/** In milliseconds: for work that has waited, for work that starts at once, and the shortest slice. */
+/** Milliseconds in each turn for the jobs in the queues. */
 const BUDGET = 7
+/** Milliseconds in each turn for jobs that run without queueing. */
 const ALLOWANCE = 4
+/** The fewest milliseconds that a queued job is given, so that switching between jobs stays cheap. */
 const SHORTEST_SLICE = 1
-/** Work is short until it has had this long. */
+/** A job waits in the queue of short jobs until it has had this many milliseconds. */
 const SHORT = 10
 
-/** How long some work has run. */
-export interface Account {
+/** A computation that can be run a slice at a time. */
+export interface Job {
+  /** How many milliseconds the job has run. The scheduler keeps this up to date. */
   millis: number
+  /** Works until the job ends, must wait, or {@link isOverdue}. It must not throw. */
+  work(): void
 }
 
-export interface Waiter {
-  readonly account: Account
-  /** Works until {@link isOverdue}. It must not throw. */
-  readonly run: () => void
-}
+/** Decides which job runs when. Tests make their own, and all other code uses {@link turns}. */
+export class TurnScheduler {
+  private readonly shortJobs = new Set<Job>()
+  private readonly longJobs = new Set<Job>()
+  /** How much more time the short jobs have had than the long ones, while both queues had jobs. */
+  private lead = 0
+  /** When this turn's allowance ends, or undefined if no job has drawn on it yet. */
+  private allowanceEnd: number | undefined = undefined
+  private sliceEnd = 0
+  private turnsTaken = 0
+  private isTakingTurn = false
 
-// Taken now, so that a test's fake timers cannot swallow the one callback that all work waits for.
-const now: () => number = performance.now.bind(performance)
+  constructor(private readonly loop: EventLoop) {}
 
-/** Timers, signals and input are seen only between macrotasks, which `Effect.yieldNow` does not wait for. */
-const afterThisTurn: (callback: () => void) => void = (() => {
-  if (typeof setImmediate === "function") return setImmediate
-  if (typeof MessageChannel !== "function") return setTimeout
-  // A browser holds a nested timer back for 4 ms, and a message not at all.
-  return (callback: () => void) => {
-    const { port1, port2 } = new MessageChannel()
-    port1.addEventListener("message", () => {
-      port1.close()
-      callback()
+  /** Whether the slice that is running has had its time. */
+  isOverdue(): boolean {
+    return this.loop.now() >= this.sliceEnd
+  }
+
+  /** Runs a slice of at most so many milliseconds, whatever the budget, and returns how long it took. */
+  runSlice(job: Job, millis: number, start: number = this.loop.now()): number {
+    // Slices nest when a library function runs another effect synchronously.
+    const outerEnd = this.sliceEnd
+    this.sliceEnd = start + millis
+    job.work()
+    this.sliceEnd = outerEnd
+    const taken = this.loop.now() - start
+    job.millis += taken
+    return taken
+  }
+
+  /** Runs a slice now, unless this turn's allowance is used up. It returns whether it did. */
+  runIfAllowed(job: Job): boolean {
+    const start = this.loop.now()
+    if (this.allowanceEnd === undefined) {
+      this.allowanceEnd = start + ALLOWANCE
+      // The next turn renews the allowance.
+      this.requestTurn()
+    }
+    if (start >= this.allowanceEnd) return false
+    this.runSlice(job, Math.min(this.allowanceEnd - start, ALLOWANCE / 2), start)
+    return true
+  }
+
+  /** Has a slice of the job run in a later turn. */
+  enqueue(job: Job): void {
+    ;(job.millis < SHORT ? this.shortJobs : this.longJobs).add(job)
+    if (this.loop.isolatesRequests) this.loop.defer(() => this.runAlone(job))
+    // A turn may have been requested already, but a host can drop that callback, so the job does not rely on it.
+    else this.requestTurn()
+  }
+
+  /** Takes a job out of its queue, and returns whether it was in one. */
+  dequeue(job: Job): boolean {
+    return this.shortJobs.delete(job) || this.longJobs.delete(job)
+  }
+
+  private get queued(): number {
+    return this.shortJobs.size + this.longJobs.size
+  }
+
+  /** However often this is called before the next turn, only the first callback to arrive takes that turn. */
+  private requestTurn(): void {
+    if (this.isTakingTurn) return
+    const { turnsTaken } = this
+    this.loop.defer(() => {
+      if (this.turnsTaken === turnsTaken) this.takeTurn()
     })
-    port1.start()
-    port2.postMessage(undefined)
   }
-})()
 
-const short = new Set<Waiter>()
-const long = new Set<Waiter>()
-/** How much more time the short line has had than the long one, while both had work. */
-let lead = 0
-let allowanceEnd: number | undefined
-let isTurnDue = false
-let sliceEnd = 0
-
-/** Whether the present slice is over. */
-export const isOverdue = (): boolean => now() >= sliceEnd
-
-/** Runs a slice of at most so many milliseconds, whatever the budget, and gives how long it took. */
-export const runSlice = ({ account, run }: Waiter, millis: number): number => {
-  const start = now()
-  const outer = sliceEnd
-  sliceEnd = start + millis
-  run()
-  sliceEnd = outer
-  const taken = now() - start
-  account.millis += taken
-  return taken
-}
-
-const first = (line: Set<Waiter>): Waiter => {
-  const waiter = line.values().next().value!
-  line.delete(waiter)
-  return waiter
-}
-
-const takeTurn = (): void => {
-  const end = now() + BUDGET
-  const slice = Math.max(BUDGET / (short.size + long.size), SHORTEST_SLICE)
-  while (short.size + long.size > 0 && now() < end) {
-    if (short.size === 0 || long.size === 0) {
-      lead = 0
-      runSlice(first(short.size > 0 ? short : long), slice)
-    } else if (lead <= 0) lead += runSlice(first(short), slice)
-    else lead -= runSlice(first(long), slice)
+  private takeTurn(): void {
+    this.turnsTaken++
+    const isShared = !this.loop.isolatesRequests
+    this.isTakingTurn = true
+    if (isShared) this.runQueues()
+    this.isTakingTurn = false
+    this.allowanceEnd = undefined
+    if (isShared && this.queued > 0) this.requestTurn()
   }
-  allowanceEnd = undefined
-  isTurnDue = false
-  if (short.size + long.size > 0) awaitTurn()
+
+  private runQueues(): void {
+    const { shortJobs, longJobs } = this
+    const end = this.loop.now() + BUDGET
+    const slice = this.fairSlice()
+    while (this.queued > 0 && this.loop.now() < end) {
+      if (shortJobs.size === 0 || longJobs.size === 0) {
+        this.lead = 0
+        this.runSlice(takeFirst(shortJobs.size > 0 ? shortJobs : longJobs), slice)
+      } else if (this.lead <= 0) this.lead += this.runSlice(takeFirst(shortJobs), slice)
+      else this.lead -= this.runSlice(takeFirst(longJobs), slice)
+    }
+  }
+
+  /** Where requests are isolated, a job may run only in a callback that it asked for itself. */
+  private runAlone(job: Job): void {
+    const slice = this.fairSlice()
+    this.allowanceEnd = undefined
+    if (this.dequeue(job)) this.runSlice(job, slice)
+  }
+
+  private fairSlice(): number {
+    return Math.max(BUDGET / this.queued, SHORTEST_SLICE)
+  }
 }
 
-const awaitTurn = (): void => {
-  if (!isTurnDue) afterThisTurn(takeTurn)
-  isTurnDue = true
+const takeFirst = (queue: Set<Job>): Job => {
+  const job = queue.values().next().value!
+  queue.delete(job)
+  return job
 }
 
-/** Runs a slice now if this turn's allowance is not used up, and says whether it did. */
-export const runIfAllowed = (waiter: Waiter): boolean => {
-  const start = now()
-  allowanceEnd ??= start + ALLOWANCE
-  awaitTurn()
-  if (start >= allowanceEnd) return false
-  runSlice(waiter, Math.min(allowanceEnd - start, ALLOWANCE / 2))
-  return true
-}
+/** The scheduler of this thread. */
+export const turns: TurnScheduler = new TurnScheduler(hostEventLoop)
 
-/** Has a slice run in a later turn. */
-export const joinLine = (waiter: Waiter): void => {
-  ;(waiter.account.millis < SHORT ? short : long).add(waiter)
-  awaitTurn()
-}
-
-export const leaveLine = (waiter: Waiter): void => {
-  short.delete(waiter)
-  long.delete(waiter)
-}
+/** Whether the slice that is running has had its time. */
+export const isOverdue = (): boolean => turns.isOverdue()

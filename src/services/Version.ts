@@ -4,6 +4,7 @@
  */
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
 import * as Layer from "effect/Layer"
 import { MultipleVersionSpecifications, UnknownVersion, VersionAlreadyRead } from "../errors/version.js"
 
@@ -65,16 +66,18 @@ const rank = (requested: string): Effect.Effect<number, UnknownVersion> =>
     : Effect.fail(new UnknownVersion({ requested }))
 
 const make = (chosen?: string): Service => {
-  let read = false
+  /** The version, once it has been read. */
+  let read: Effect.Effect<string> | undefined
+  const firstRead = Effect.suspend(() => (read ??= Exit.succeed(chosen ?? current)))
   return {
-    get: Effect.sync(() => {
-      read = true
-      return chosen ?? current
-    }),
+    // An `Exit` can be looked into without running it, which saves small calls an Effect step.
+    get get() {
+      return read ?? firstRead
+    },
     set: (requested) =>
       Effect.suspend((): Effect.Effect<void, SetVersionError> => {
         if (chosen !== undefined) return new MultipleVersionSpecifications({ requested, emulated: chosen })
-        if (read) return new VersionAlreadyRead({ requested })
+        if (read !== undefined) return new VersionAlreadyRead({ requested })
         if (!known.includes(requested)) return new UnknownVersion({ requested })
         chosen = requested
         return Effect.void

@@ -73,7 +73,7 @@ export const runApplication = <A, E>(
       afterSlice:
         observe && Effect.suspend(() => observe({ steps: call.steps, memory: memoryInUse(vm, call) })),
       seemsEndless: () => call.steps > PATIENT_STEPS,
-      isRestless: vm.tuning.yieldsAtEveryPause,
+      pausesAtEveryYield: vm.tuning.yieldsAtEveryPause,
     })
     if (span === undefined) return running
     return traced(span, running, () => ({
