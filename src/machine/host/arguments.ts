@@ -10,7 +10,7 @@ import { Frame } from "../heap/stack.js"
 import type { Call } from "../interpreter/call.js"
 import type { Vm } from "../interpreter/vm.js"
 import { makeRoom, openWindow } from "./collector.js"
-import { asChore, take } from "./custody.js"
+import { asChore, take } from "./ownership.js"
 
 /** Arguments of more pairs than this do not count toward the next collection, which may never be needed. */
 const LARGE = 1024

@@ -13,7 +13,7 @@ import type { Vm } from "../interpreter/vm.js"
 import type { Failure } from "../library/callBack.js"
 import { type Body, enter, finish, proceed, resume } from "./application.js"
 import { takeShortString, takeString } from "./arguments.js"
-import { asChore, countSteps, take } from "./custody.js"
+import { asChore, countSteps, take } from "./ownership.js"
 import { Output } from "./textOutput.js"
 
 /** Output is written once there is this much, and whenever the next result may take a while. */

@@ -15,7 +15,7 @@ import { granularityOf } from "../interpreter/notes.js"
 import type { Vm } from "../interpreter/vm.js"
 import type { Waiting } from "../library/callBack.js"
 import { takeAnswer } from "./requests.js"
-import { asChore } from "./custody.js"
+import { asChore } from "./ownership.js"
 import type { Marked } from "./spreader.js"
 
 /** About how many pairs can go to a worker and back in a millisecond. Work that has taken less than that stays here. */

@@ -8,7 +8,7 @@ import { messages, Trap } from "../heap/traps.js"
 import type { Call } from "../interpreter/call.js"
 import type { Vm } from "../interpreter/vm.js"
 import type { Failure } from "../library/callBack.js"
-import { asChore, take } from "./custody.js"
+import { asChore, take } from "./ownership.js"
 import { textOfLines } from "./messageText.js"
 
 /**
