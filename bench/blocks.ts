@@ -3,7 +3,7 @@ import { spawn } from "node:child_process"
 import { once } from "node:events"
 import { Effect, type Layer, Redacted } from "effect"
 import { Code, NodeAvram, NodeParallel, Parallel } from "avram-effect"
-import { currentEnvironment } from "../src/machine/host/session.js"
+import { currentConfiguration } from "../src/machine/host/session.js"
 import { shipment } from "../src/parallel/shipment.js"
 import { ours } from "./command/comparison.js"
 import { text } from "./command/inputs.js"
@@ -22,7 +22,7 @@ const row = <E>(name: string, layer: Layer.Layer<Parallel.Pool, E>) =>
     const start = performance.now()
     return Effect.gen(function* () {
       const worker = (yield* Parallel.Pool).workers[0]!
-      const send = shipment(Code.identity, "lines", yield* currentEnvironment)
+      const send = shipment(Code.identity, "lines", yield* currentConfiguration)
       const exchange = (block: Uint8Array) =>
         Effect.filterOrDieMessage(send(worker, block), ({ kind }) => kind === "Done", "a block was declined")
       yield* Effect.zipRight(worker.ready, exchange(text(1)))

@@ -9,9 +9,9 @@ import type { InvalidTextFormat } from "../errors/data.js"
 import type { MemoryOverflow, UncaughtException } from "../errors/machine.js"
 import type { Version } from "../services/Version.js"
 import { failWith } from "../scheduler/tasks.js"
-import { enter, finish, Observer, type Progress, resume } from "./host/application.js"
+import { enter, finish, ProgressListener, type Progress, resume } from "./host/application.js"
 import { takeLines } from "./host/arguments.js"
-import { asChore } from "./host/ownership.js"
+import { exclusively } from "./host/ownership.js"
 import * as filters from "./host/filters.js"
 import { applyingTo, load as loadMachine, onNewMachine } from "./host/session.js"
 import { bytesOfLines } from "./host/textOutput.js"
@@ -58,7 +58,7 @@ export const applyToText = (
       enter(vm, call)
       yield* takeLines(vm, call, text)
       const lines = yield* finish(vm, call, yield* resume(vm, call))
-      const result = yield* asChore(vm, call, bytesOfLines(vm, lines))
+      const result = yield* exclusively(vm, call, bytesOfLines(vm, lines))
       return result instanceof Uint8Array ? result : yield* failWith(result)
     },
   )
@@ -96,4 +96,4 @@ export const transduceBytes = <ReadError, WriteError>(
 export const withProgress = <A, E, R>(
   effect: Effect.Effect<A, E, R>,
   observe: (progress: Progress) => Effect.Effect<void>,
-): Effect.Effect<A, E, R> => Effect.provideService(effect, Observer, observe)
+): Effect.Effect<A, E, R> => Effect.provideService(effect, ProgressListener, observe)

@@ -14,7 +14,7 @@ import * as Option from "effect/Option"
 import * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
 import * as Code from "../code/Code.js"
-import { applyingTo, currentEnvironment, load } from "../machine/host/session.js"
+import { applyingTo, currentConfiguration, load } from "../machine/host/session.js"
 import type { ByteSink, ByteSource } from "../bytes/channels.js"
 import type { InvalidTextFormat } from "../errors/data.js"
 import type { MemoryOverflow, UncaughtException } from "../errors/machine.js"
@@ -54,7 +54,7 @@ const spreading = <E, R>(
   form: Terms["form"],
   blocks: Blocks<E, R>,
 ): Effect.Effect<void, E, R | Pool | Version> =>
-  Effect.flatMap(Effect.zip(Pool, currentEnvironment), ([pool, services]) =>
+  Effect.flatMap(Effect.zip(Pool, currentConfiguration), ([pool, services]) =>
     schedule(
       pool,
       shipment(program, form, services),

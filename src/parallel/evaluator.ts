@@ -8,7 +8,7 @@ import * as Either from "effect/Either"
 import { makeSink } from "../files/ByteChannel.js"
 import { mapLines } from "../machine/host/filters.js"
 import { applyingTo, type Loaded, load } from "../machine/host/session.js"
-import { Deputy } from "../machine/host/spreader.js"
+import { IsWorker } from "../machine/host/spreader.js"
 import { type Row, Rows } from "../machine/interpreter/profiler.js"
 import * as Library from "../machine/Library.js"
 import { traitsOf } from "../machine/library/builtIn.js"
@@ -84,7 +84,7 @@ const warmUp = (terms: Terms, program: Uint8Array, own: Limits.Settings): Effect
           Effect.filterOrFail(warm(input), () => rows.length === 1),
     ),
     Effect.provideService(Rows, terms.countsProfiles ? rows : undefined),
-    Effect.provideService(Deputy, true),
+    Effect.provideService(IsWorker, true),
     Effect.provideService(Limits.Limits, limits),
     Effect.provide(Library.layerOnly(...libraries.map(repeatablePart))),
     Effect.provide(Version.layerEmulating(terms.version)),

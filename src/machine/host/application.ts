@@ -15,9 +15,9 @@ import { Call } from "../interpreter/call.js"
 import { interpret } from "../interpreter/interpreter.js"
 import type { Configuration, Vm } from "../interpreter/vm.js"
 import { Caller, type Failure, type Waiting } from "../library/callBack.js"
-import { Guest, takeTree } from "./arguments.js"
+import { CallbackProgram, takeTree } from "./arguments.js"
 import { fitWindow, makeRoom, memoryInUse } from "./collector.js"
-import { countSteps, take } from "./ownership.js"
+import { countSteps, acquire } from "./ownership.js"
 import { handOver, isDue } from "./handOver.js"
 import { linesOfText } from "./messageText.js"
 import { serve } from "./requests.js"
@@ -30,9 +30,12 @@ export interface Progress {
   readonly memory: number
 }
 
-export class Observer extends Context.Reference<Observer>()("avram-effect/Machine/Observer", {
-  defaultValue: (): ((progress: Progress) => Effect.Effect<void>) | undefined => undefined,
-}) {}
+export class ProgressListener extends Context.Reference<ProgressListener>()(
+  "avram-effect/Machine/ProgressListener",
+  {
+    defaultValue: (): ((progress: Progress) => Effect.Effect<void>) | undefined => undefined,
+  },
+) {}
 
 export type Body<A, E> = (vm: Vm, call: Call) => Task<A, E>
 
@@ -68,7 +71,7 @@ export const runApplication = <A, E>(
     const vm = machineFor(call)
     const caller = Context.get(fiber.currentContext, Caller)
     if (caller?.machine === vm) call.outer = caller.holdings
-    const observe = Context.get(fiber.currentContext, Observer)
+    const observe = Context.get(fiber.currentContext, ProgressListener)
     const running = runTask(() => perform(vm, call, body), {
       afterSlice:
         observe && Effect.suspend(() => observe({ steps: call.steps, memory: memoryInUse(vm, call) })),
@@ -105,7 +108,7 @@ export const enter = (vm: Vm, { stack }: Call): void => {
 
 /** Goes on from where the stack says. */
 export function* resume(vm: Vm, call: Call): Work<number> {
-  yield* take(vm, call)
+  yield* acquire(vm, call)
   if (call.wanted > 0) yield* collect(vm, call)
   const { trap } = call
   call.trap = NIL
@@ -122,7 +125,7 @@ function* collecting(vm: Vm, call: Call): Work<void> {
 
 function* collect(vm: Vm, call: Call): Work<void> {
   vm.exclusiveWork = collecting(vm, call)
-  yield* take(vm, call)
+  yield* acquire(vm, call)
 }
 
 /** Sees an application through to its result's address, which is good until the application next yields. */
@@ -138,14 +141,14 @@ export function* finish(vm: Vm, call: Call, begun: number): Task<number, Failure
     } else if (vm.heap.top > vm.heap.limit || stack.top > stack.limit || call.wanted > 0) {
       // Otherwise generated code has only run out of native stack, and to collect would intern what is about to die.
       yield
-      yield* take(vm, call)
+      yield* acquire(vm, call)
       yield* collect(vm, call)
     }
   }
   return result >= 0 ? result : yield* failUncaught(vm, call)
 }
 
-/** Applies the program that `enter` or a `Guest` has put on the stack. */
+/** Applies the program that `enter` or a `CallbackProgram` has put on the stack. */
 export function* applyEntered(vm: Vm, call: Call, argument: Tree): Task<Tree, Failure> {
   if (call.trap === NIL) yield* takeTree(vm, call, argument)
   return yield* resultAt(vm, call, yield* finish(vm, call, yield* resume(vm, call)))
@@ -156,11 +159,17 @@ export const emptyOperator = ({ table }: Pick<Configuration, "table">): Uncaught
   return new UncaughtException({ lines, exception: linesOfText(lines, table), level: 1 })
 }
 
-function* applyGuest(vm: Vm, call: Call, outer: Call, guest: Guest, argument: Tree): Task<Tree, Failure> {
+function* applyCallback(
+  vm: Vm,
+  call: Call,
+  outer: Call,
+  callback: CallbackProgram,
+  argument: Tree,
+): Task<Tree, Failure> {
   call.row = outer.row
   call.stack.push(Frame.Return)
   try {
-    yield* guest.enter(vm, call)
+    yield* callback.enter(vm, call)
     return yield* applyEntered(vm, call, argument)
   } finally {
     outer.steps += call.steps
@@ -177,14 +186,14 @@ const waitingFor = (vm: Vm, outer: Call): Waiting => {
     },
     prepare: (program) => {
       if (program === null) return Effect.fail(emptyOperator(vm))
-      const guest = new Guest(program)
+      const callback = new CallbackProgram(program)
       return Effect.succeed((argument) =>
         runApplication(
           undefined,
           () => vm,
           (_, call) => {
             call.outer = waiting.holdings
-            return applyGuest(vm, call, outer, guest, argument)
+            return applyCallback(vm, call, outer, callback, argument)
           },
         ),
       )

@@ -10,7 +10,7 @@ import { Frame } from "../heap/stack.js"
 import type { Call } from "../interpreter/call.js"
 import type { Vm } from "../interpreter/vm.js"
 import { makeRoom, openWindow } from "./collector.js"
-import { asChore, take } from "./ownership.js"
+import { exclusively, acquire } from "./ownership.js"
 
 /** Arguments of more pairs than this do not count toward the next collection, which may never be needed. */
 const LARGE = 1024
@@ -44,13 +44,13 @@ const resuming =
 
 /** Has the application go on with a tree, unless `receive` does something else with it. */
 export function* takeTree(vm: Vm, call: Call, tree: Tree, receive: Receiver = resuming(call)): Work<void> {
-  yield* take(vm, call)
+  yield* acquire(vm, call)
   const { top } = vm.heap
   const copy = copyIn(vm.heap, tree)
   call.taken += (vm.heap.top - top) / 2
   if (copy >= 0) return receive(copy)
   const packed = yield* packInSlices(tree)
-  yield* asChore(
+  yield* exclusively(
     vm,
     call,
     packYoung(vm, countOf(packed), (packer) => packer.copy(packed), receive),
@@ -58,14 +58,14 @@ export function* takeTree(vm: Vm, call: Call, tree: Tree, receive: Receiver = re
 }
 
 export const takeString = (vm: Vm, call: Call, bytes: Uint8Array): Work<void> =>
-  asChore(
+  exclusively(
     vm,
     call,
     packYoung(vm, bytes.length, (packer) => packLongString(packer, bytes, vm.table), resuming(call)),
   )
 
 export const takeLines = (vm: Vm, call: Call, bytes: Uint8Array): Work<void> =>
-  asChore(
+  exclusively(
     vm,
     call,
     packYoung(vm, bytes.length + 1, (packer) => packLines(packer, bytes, vm.table), resuming(call)),
@@ -100,11 +100,11 @@ export function* takeProgram(vm: Vm, call: Call, program: Pair, receive: Receive
       return openWindow(vm)
     }
   }
-  yield* asChore(vm, call, intern(vm, yield* packInSlices(program), receive))
+  yield* exclusively(vm, call, intern(vm, yield* packInSlices(program), receive))
 }
 
 /** A program other than the machine's own. Nothing holds on to it, so its address is good until the next sweep. */
-export class Guest {
+export class CallbackProgram {
   private address = NIL
   private sweepToken: object | undefined = undefined
 
@@ -112,7 +112,7 @@ export class Guest {
 
   /** Has the application apply this program to whatever it goes on with. */
   *enter(vm: Vm, call: Call): Work<void> {
-    yield* take(vm, call)
+    yield* acquire(vm, call)
     if (this.sweepToken === vm.sweepToken) return call.stack.push1(Frame.Apply, this.address)
     yield* takeProgram(vm, call, this.program, (address) => {
       if (address < 0) return call.resumeWith(address)

@@ -13,7 +13,7 @@ import type { Vm } from "../interpreter/vm.js"
 import type { Failure } from "../library/callBack.js"
 import { type Body, enter, finish, proceed, resume } from "./application.js"
 import { takeShortString, takeString } from "./arguments.js"
-import { asChore, countSteps, take } from "./ownership.js"
+import { exclusively, countSteps, acquire } from "./ownership.js"
 import { Output } from "./textOutput.js"
 
 /** Output is written once there is this much, and whenever the next result may take a while. */
@@ -63,14 +63,14 @@ function* drive<E1, E2>(
     if (output.length > 0) yield* waitFor(sink.write(output.take()))
   }
   function* write(string: number): Task<void, InvalidTextFormat | E2> {
-    const index = yield* asChore(vm, call, output.putString(string))
+    const index = yield* exclusively(vm, call, output.putString(string))
     if (index === undefined) return filter.endsInBreak ? output.putByte(LINE_FEED) : undefined
     yield* flush()
     yield* failWith(new InvalidTextFormat({ index, code: 2 }))
   }
 
   for (;;) {
-    yield* take(vm, call)
+    yield* acquire(vm, call)
     let stop = runPlainly(vm, filter, output)
     countSteps(vm)
     if (typeof stop === "number" && stop >= 0) {
@@ -78,14 +78,14 @@ function* drive<E1, E2>(
       continue
     }
     // Writing may lose the machine, and with it the knowledge of why it paused.
-    const hasChore = vm.exclusiveWork !== undefined
+    const hexclusively = vm.exclusiveWork !== undefined
     yield* flush()
     if (typeof stop !== "number") {
       enter(vm, call)
       yield* takeString(vm, call, stop)
       stop = yield* resume(vm, call)
-    } else if (hasChore) stop = yield* resume(vm, call)
-    else yield* take(vm, call)
+    } else if (hexclusively) stop = yield* resume(vm, call)
+    else yield* acquire(vm, call)
 
     if (stop === ENDED) return
     if (stop === NEEDS_INPUT) {

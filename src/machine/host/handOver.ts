@@ -15,7 +15,7 @@ import { granularityOf } from "../interpreter/notes.js"
 import type { Vm } from "../interpreter/vm.js"
 import type { Waiting } from "../library/callBack.js"
 import { takeAnswer } from "./requests.js"
-import { asChore } from "./ownership.js"
+import { exclusively } from "./ownership.js"
 import type { Marked } from "./spreader.js"
 
 /** About how many pairs can go to a worker and back in a millisecond. Work that has taken less than that stays here. */
@@ -67,7 +67,7 @@ function* withdraw(
 /** Spreads the attempt if that is worth it, and says whether it did. */
 export function* handOver(vm: Vm, call: Call, waiting: () => Waiting): Task<boolean> {
   const { spread, patience } = vm.configuration.spreading!
-  const marked = yield* asChore(vm, call, withdraw(vm, call, call.attempt!))
+  const marked = yield* exclusively(vm, call, withdraw(vm, call, call.attempt!))
   if (marked === undefined) return false
   const began = performance.now()
   const answer = yield* waitFor(

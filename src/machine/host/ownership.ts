@@ -30,7 +30,7 @@ export const countSteps = (vm: Vm): void => {
 }
 
 /** Ends once the machine is this application's, as it then is until the application next yields. */
-export function* take(vm: Vm, call: Call): Work<void> {
+export function* acquire(vm: Vm, call: Call): Work<void> {
   for (;;) {
     while (advance(vm)) yield
     if (call.broken !== undefined) throw call.broken.thrown
@@ -56,8 +56,8 @@ function* delivering<A>(work: Work<A>, receive: (result: A) => void): Work<void>
 }
 
 /** Does work as the machine's chore. The machine may then be another's, so an address is no result to give. */
-export function* asChore<A>(vm: Vm, call: Call, work: Work<A>): Work<A> {
-  yield* take(vm, call)
+export function* exclusively<A>(vm: Vm, call: Call, work: Work<A>): Work<A> {
+  yield* acquire(vm, call)
   let result: A | undefined
   const chore = delivering(work, (value) => (result = value))
   vm.exclusiveWork = chore

@@ -12,7 +12,7 @@ import { traitsOf } from "../library/builtIn.js"
 import { Caller, type Failure, PassedOn, type Waiting } from "../library/callBack.js"
 import { takeTree } from "./arguments.js"
 import { find, have } from "./catalogue.js"
-import { take } from "./ownership.js"
+import { acquire } from "./ownership.js"
 import { converse } from "./dialogues.js"
 import { linesOfText } from "./messageText.js"
 import { treeAt } from "./results.js"
@@ -28,7 +28,7 @@ export function* serve(vm: Vm, call: Call, waiting: Waiting): Task<void> {
   const program = stack.words[stack.top - 3]!
   const answer = call.answer ?? (yield* answerTo(vm, call, program, waiting))
   call.answer = undefined
-  yield* take(vm, call)
+  yield* acquire(vm, call)
   const argument = stack.words[stack.top - 2]!
   stack.cutTo(stack.top - 3)
   if (typeof answer === "number") return stack.push2(Frame.Evaluate, answer, argument)
@@ -43,7 +43,7 @@ export function* takeAnswer(
   levels: number,
 ): Task<void> {
   if (Either.isRight(answer)) return yield* takeTree(vm, call, answer.right)
-  yield* take(vm, call)
+  yield* acquire(vm, call)
   const error = answer.left instanceof PassedOn ? answer.left.cause : answer.left
   if (error._tag === "MemoryOverflow") return call.resumeWith(vm.overflow(error.limit))
   const exception = error._tag === "UncaughtException" ? error.exception : linesOfText(error.lines, vm.table)

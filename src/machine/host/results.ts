@@ -8,7 +8,7 @@ import { messages, Trap } from "../heap/traps.js"
 import type { Call } from "../interpreter/call.js"
 import type { Vm } from "../interpreter/vm.js"
 import type { Failure } from "../library/callBack.js"
-import { asChore, take } from "./ownership.js"
+import { exclusively, acquire } from "./ownership.js"
 import { textOfLines } from "./messageText.js"
 
 /**
@@ -16,9 +16,9 @@ import { textOfLines } from "./messageText.js"
  * read since the application last yielded.
  */
 export function* treeAt(vm: Vm, call: Call, address: number): Work<Tree | undefined> {
-  yield* take(vm, call)
+  yield* acquire(vm, call)
   const light = copyOut(vm.heap, address, vm.maxPairs)
-  return light !== undefined ? light : yield* asChore(vm, call, extract(vm.heap, address, vm.maxPairs))
+  return light !== undefined ? light : yield* exclusively(vm, call, extract(vm.heap, address, vm.maxPairs))
 }
 
 export function* resultAt(vm: Vm, call: Call, address: number): Task<Tree, MemoryOverflow> {

@@ -16,9 +16,9 @@ import { providedLibraries } from "../library/provided.js"
 import { applyEntered, type Body, emptyOperator, enter, runApplication } from "./application.js"
 import { takeProgram } from "./arguments.js"
 import { overflowOf } from "./results.js"
-import { Deputy, Spreader } from "./spreader.js"
+import { IsWorker, Spreader } from "./spreader.js"
 
-export const currentEnvironment: Effect.Effect<Configuration, never, Version> = Effect.zipWith(
+export const currentConfiguration: Effect.Effect<Configuration, never, Version> = Effect.zipWith(
   Effect.zip(currentTable, version),
   Effect.context<never>(),
   ([table, emulated], context) => ({
@@ -29,7 +29,7 @@ export const currentEnvironment: Effect.Effect<Configuration, never, Version> = 
     tuning: Context.get(context, Tuning),
     rows: Context.get(context, Rows),
     spreading: Context.get(context, Spreader),
-    isWorker: Context.get(context, Deputy),
+    isWorker: Context.get(context, IsWorker),
   }),
 )
 
@@ -59,7 +59,9 @@ export const onNewMachine = <A, E>(
   program: Tree,
   body: Body<A, E>,
 ): Effect.Effect<A, E | Failure, Version> =>
-  Effect.flatMap(currentEnvironment, (configuration) => withConfiguration(configuration, span, program, body))
+  Effect.flatMap(currentConfiguration, (configuration) =>
+    withConfiguration(configuration, span, program, body),
+  )
 
 /** Runs `body` as another application of a machine that holds a program. */
 export type Loaded = <A, E>(span: string | undefined, body: Body<A, E>) => Effect.Effect<A, E | Failure>

@@ -28,6 +28,6 @@ export class Spreader extends Context.Reference<Spreader>()("avram-effect/Machin
 }) {}
 
 /** True in a worker, whose libraries are not its client's. There `have` fails, and so is left to the client. */
-export class Deputy extends Context.Reference<Deputy>()("avram-effect/Machine/Deputy", {
+export class IsWorker extends Context.Reference<IsWorker>()("avram-effect/Machine/IsWorker", {
   defaultValue: (): boolean => false,
 }) {}
