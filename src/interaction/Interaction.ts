@@ -13,15 +13,15 @@ import { InteractionError, type MemoryOverflow, type UncaughtException } from ".
 import { Stdio } from "../services/Stdio.js"
 import { toText } from "../bytes/bytes.js"
 import type { Version } from "../services/Version.js"
-import { begin } from "./conversation.js"
+import { begin } from "../machine/dialogue/conversation.js"
 import { echoTo, stepText, traceText } from "./conversationEcho.js"
-import { Interaction, spawner, Tracer, unobserved } from "./dialogue.js"
-import { cannotStart, failure, jail, type Service } from "./service.js"
+import { Interaction, spawner, Tracer, unobserved } from "../machine/dialogue/interact.js"
+import { cannotStart, failure, jail, type Service } from "../machine/dialogue/service.js"
 import { apply } from "../machine/Machine.js"
 import { type Script, scriptedChild } from "./scriptedChild.js"
 
-export { Interaction } from "./dialogue.js"
-export type { Child, Service } from "./service.js"
+export { Interaction } from "../machine/dialogue/interact.js"
+export type { Child, Service } from "../machine/dialogue/service.js"
 export type { Script } from "./scriptedChild.js"
 
 /** Lets virtual code start commands through a function of your own, for instance only those on a list. */

@@ -1,7 +1,7 @@
 /** What `--trace` and `--step` print, as the C avram prints it. One character of a string here is one byte. */
 import * as Effect from "effect/Effect"
 import type { ByteSink } from "../bytes/channels.js"
-import type { Event, Observer } from "./conversation.js"
+import type { Event, Observer } from "../machine/dialogue/conversation.js"
 
 const END_OF_TRANSMISSION = 4
 

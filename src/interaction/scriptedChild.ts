@@ -1,7 +1,7 @@
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { toBytes, toText } from "../bytes/bytes.js"
-import { type Child, failure } from "./service.js"
+import { type Child, failure } from "../machine/dialogue/service.js"
 
 /** What a pretended command does, in order: it prints some text, or waits for some to be typed. Then it ends. */
 export type Script = ReadonlyArray<{ readonly print: string } | { readonly expect: string }>

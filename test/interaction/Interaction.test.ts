@@ -6,7 +6,7 @@ import * as Option from "effect/Option"
 import * as Tree from "../../src/tree/Tree.js"
 import * as ByteChannel from "../../src/files/ByteChannel.js"
 import * as Code from "../../src/code/Code.js"
-import { converse } from "../../src/interaction/dialogue.js"
+import { converse } from "../../src/machine/dialogue/interact.js"
 import * as Interaction from "../../src/interaction/Interaction.js"
 import * as Machine from "../../src/machine/Machine.js"
 import type {

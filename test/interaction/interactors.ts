@@ -3,7 +3,7 @@ import * as Effect from "effect/Effect"
 import { bytesOfList, listOfBytes, standardTable } from "../../src/data/characters.js"
 import * as Tree from "../../src/tree/Tree.js"
 import * as Code from "../../src/code/Code.js"
-import { converse } from "../../src/interaction/dialogue.js"
+import { converse } from "../../src/machine/dialogue/interact.js"
 
 /** The lines to send, and the prompts to wait for. No prompts means one character. One character is one byte. */
 export type Turn = readonly [lines: ReadonlyArray<string>, prompts: ReadonlyArray<string>]

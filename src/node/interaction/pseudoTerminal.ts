@@ -11,7 +11,7 @@ import { readSync, writeSync } from "node:fs"
 import type { ReadStream } from "node:tty"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import type { Child } from "../../interaction/service.js"
+import type { Child } from "../../machine/dialogue/service.js"
 import { killSession, signalGroup } from "./processSession.js"
 
 /** The declared part of node-pty's terminal that is used here. */

@@ -2,7 +2,7 @@
 import * as Effect from "effect/Effect"
 import type * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
-import { InteractionError } from "../errors/machine.js"
+import { InteractionError } from "../../errors/machine.js"
 
 /** A running command, as seen through its terminal. */
 export interface Child {

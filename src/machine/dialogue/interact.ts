@@ -1,9 +1,9 @@
 /** The `interact` combinator. */
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
-import { fromIterable, join, type Tree } from "../tree/Tree.js"
-import type { InteractionError } from "../errors/machine.js"
-import { offerDialogues } from "../machine/host/dialogues.js"
+import { fromIterable, join, type Tree } from "../../tree/Tree.js"
+import type { InteractionError } from "../../errors/machine.js"
+import { offerDialogues } from "../host/dialogues.js"
 import { begin, type Observer } from "./conversation.js"
 import { disabled, failure, jail, type Service } from "./service.js"
 

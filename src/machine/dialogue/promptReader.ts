@@ -1,6 +1,6 @@
-import { LINE_FEED, RETURN } from "../data/ascii.js"
-import { standardTable } from "../data/characters.js"
-import { join, type Tree } from "../tree/Tree.js"
+import { LINE_FEED, RETURN } from "../../data/ascii.js"
+import { standardTable } from "../../data/characters.js"
+import { join, type Tree } from "../../tree/Tree.js"
 
 /** Collects a terminal's output until it ends with a prompt, by the method of Knuth, Morris and Pratt. */
 export class PromptReader {
