@@ -3,7 +3,6 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import { fromIterable, join, type Tree } from "../../tree/Tree.js"
 import type { InteractionError } from "../../errors/machine.js"
-import { offerDialogues } from "../host/dialogues.js"
 import { begin, type Observer } from "./conversation.js"
 import { disabled, failure, jail, type Service } from "./service.js"
 
@@ -50,5 +49,3 @@ export const converse = <E, R>(
       return fromIterable(transcript)
     }),
   )
-
-offerDialogues(converse)
