@@ -9,6 +9,10 @@ import type { Environment } from "./invocation.js"
 import type { Run } from "./options.js"
 import { type Command, statusOfOutcomes } from "./status.js"
 
+/** The secret that guards servers is the command's own business. A program could write it out or send it on. */
+const withoutSecret = ({ AVRAM_SECRET: _, ...others }: Environment): Environment => others
+
+/** Applies a program to its parameters, or to each file in turn, and acts on the results. It gives the exit status. */
 export const parameterMode = (
   program: Tree,
   run: Run,
@@ -29,7 +33,7 @@ export const parameterMode = (
 
     const parameters = Parameters.parse(run.parameters)
     const options: Parameters.Options = {
-      environment,
+      environment: withoutSecret(environment),
       extension: run.extensions.at(-1),
       forceText: switches.has("force-text-input"),
       defaultToStdin: switches.has("default-to-stdin"),
