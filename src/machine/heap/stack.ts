@@ -56,7 +56,7 @@ export const enum Frame {
   Merge,
   /** `~row`: go back to that row of the profile. */
   Profile,
-  /** `~call ~epoch ~steps`: give v, and perhaps remember it as the answer to that call. */
+  /** `~call high low`: give v, and perhaps remember it as the answer to that call, which began at that step. */
   Remember,
   /** `note x`: give v. While the noted function is being applied to x, the host may take that over. */
   Marked,

@@ -1,54 +1,66 @@
-/** The state of one application. Those of one machine share its heap and its generated code, and take turns. */
+/**
+ * The state of one application of a program. The applications of one machine share its heap and its generated code, and
+ * each has its own stack.
+ */
 import type * as Either from "effect/Either"
 import type * as Random from "effect/Random"
 import type { LibraryError, MemoryOverflow } from "../../errors/machine.js"
 import type { Tree } from "../../tree/pair.js"
 import { NIL } from "../heap/addresses.js"
-import { Trap } from "../heap/traps.js"
+import { type AddressOrTrap, Trap } from "../heap/traps.js"
 import { Frame, type Stack } from "../heap/stack.js"
 import type { Holdings } from "../library/callBack.js"
 import type { Library } from "../library/definition.js"
 
 const NOTHING: Holdings = { cells: 0, words: 0 }
 
-/** A marked combinator that the machine is evaluating itself, in case it turns out to be cheap. */
+/**
+ * The evaluation of a combinator under a `par` note, which the machine starts itself in case it is cheap. If it goes on
+ * for long, the host abandons it and spreads the work over workers.
+ */
 export interface LocalAttempt {
+  /** The exception level at which the attempt began. */
   readonly level: number
-  /** The machine's count of effects when it began. It can be started again only while that stands. */
+  /** `Memo.effects` when the attempt began. It can be abandoned only while there has been no further effect. */
   readonly effects: number
-  /** The time of its first pause. */
+  /** The time of the attempt's first pause, on the clock of `performance.now`. */
   since: number | undefined
-  /** When to consider spreading it, on the clock of `performance.now`; unset until the first pause. */
+  /** When to consider spreading the work, on the same clock. It is set at the first pause. */
   dueAt: number | undefined
 }
 
+/** One application. See the top of this file. */
 export class Call {
-  /** How many handlers are running, one inside another. */
+  /** The exception level: how many handlers are running, one inside another. See `exceptions.ts`. */
   level = 0
-  /** The message of the exception that `Trap.Raised` stands for, or the trap whose message it is to have. */
-  exception: number = NIL
+  /** The message of the exception that `Trap.Raised` stands for, or the trap whose message is yet to be built. */
+  exception: AddressOrTrap = NIL
+  /** The level of that exception. */
   exceptionLevel = 0
   /** The limit that this application last ran into, if any. */
   overflowed: MemoryOverflow["limit"] | undefined = undefined
-  /** A library's answer that could not be taken in without a pause. */
+  /**
+   * A pure library function's answer that is an error or is large, and so waits for the host to copy it into the heap.
+   */
   answer: Either.Either<Tree, LibraryError> | undefined = undefined
-  /** The libraries that failed to load. The next application tries them again. */
+  /** The libraries that have failed to load during this application. The next application tries them again. */
   failures: Map<Library, LibraryError> | undefined = undefined
-  /** The trap to go on with after a pause, or nil. */
-  trap: number = NIL
-  /** How many cells the operation that is to be tried again needs. */
+  /** The trap with which evaluation resumes after a pause, or nil. */
+  trap: AddressOrTrap = NIL
+  /** How many free cells the next collection must provide, for an operation that is waiting to be tried again. */
   wanted = 0
-  /** What a chore of this application threw, while another was helping it along. */
+  /** What this application's exclusive work threw. Another application may have been driving that work at the time. */
   broken: { readonly thrown: unknown } | undefined = undefined
   attempt: LocalAttempt | undefined = undefined
-  /** The row of the profile that its steps count toward. */
+  /** The row of the profile that this application's steps count toward. */
   row = 0
+  /** How many steps this application has taken. */
   steps = 0
-  /** How many pairs it has taken in: its argument, and what libraries gave it. */
+  /** How many pairs have been copied into the heap for it: its argument, and the answers of libraries. */
   taken = 0
-  /** The old cells that it holds: exact after a sweep, and from then on an upper bound. */
+  /** How many old cells this application keeps alive: exact after a sweep, and an upper bound from then on. */
   cells = 0
-  /** What is held by the applications that are waiting for this one. It counts against the same limits. */
+  /** What is held by the applications that have called back into this one. It counts against the same limits. */
   outer: Holdings = NOTHING
 
   constructor(
@@ -56,14 +68,14 @@ export class Call {
     readonly random: Random.Random,
   ) {}
 
-  /** Has the interpreter go on with a value or a trap after the pause. */
-  resumeWith(value: number): void {
+  /** Sets the result or the trap with which the interpreter resumes after the pause. */
+  resumeWith(value: AddressOrTrap): void {
     if (value < 0) this.trap = value
     else this.stack.push2(Frame.Evaluate, NIL, value)
   }
 
-  /** Raises a message, so many levels up. Return what this returns. */
-  raise(exception: number, levels: number = 1): Trap {
+  /** Raises an exception so many levels above the present one. The caller must return the result. */
+  raise(exception: AddressOrTrap, levels: number = 1): Trap {
     this.exception = exception
     this.exceptionLevel = this.level + levels
     return Trap.Raised

@@ -1,23 +1,28 @@
 /**
- * The combinators and frames that the interpreter's own loop leaves out. Each function here gives a value, a
- * `Trap`, or, through `vm.apply`, a program and the argument to apply it to.
+ * The combinators and frames that the interpreter's main loop leaves out. `code/forms.ts` says what each combinator
+ * means, and `heap/stack.ts` what each frame does.
+ *
+ * A function here ends in one of three ways: with a result, with a `Trap`, or with a tail call through `vm.apply`.
  */
 import { forms, isLoop, Op } from "../../code/forms.js"
 import type { Work } from "../../tree/work.js"
-import { NIL, UNIT } from "../heap/addresses.js"
+import { type Address, NIL, UNIT } from "../heap/addresses.js"
 import * as long from "../heap/longLists.js"
 import { cat, distribute, equal, LONG, member, reverse, singletons, transpose } from "../heap/primitives.js"
-import { Trap } from "../heap/traps.js"
+import { type AddressOrTrap, Trap } from "../heap/traps.js"
 import { Frame, wordsUnder } from "../heap/stack.js"
 import { briefWeight, weight } from "../heap/weight.js"
 import { callLibrary } from "./libraryCall.js"
 import * as lists from "./lists.js"
-import { UNKNOWN } from "./memo.js"
+import { highWord, lowWord, stepsIn, UNKNOWN } from "./memo.js"
 import { applyNote } from "./notes.js"
 import type { Vm } from "./vm.js"
 
-/** Takes the first step of applying a program. `depth` is the native stack left to generated code. */
-export const start = (vm: Vm, program: number, x: number, depth: number): number => {
+/**
+ * Takes the first step of applying a program to `x`. It tries, in order, the table of calls, generated code, a single
+ * step, and work in slices. `depth` is how many words of the native stack generated code may still use.
+ */
+export const start = (vm: Vm, program: Address, x: Address, depth: number): AddressOrTrap => {
   const op = vm.opcodeOf(program)
   const { heap, stack } = vm
   if (isLoop(op) && stack.words[stack.top - 1] !== Frame.Remember && vm.memo.wants(program, stack.top)) {
@@ -27,35 +32,40 @@ export const start = (vm: Vm, program: number, x: number, depth: number): number
   let result = isHotLoop(vm, op, program) ? vm.hot.enter(program, x, depth) : Trap.Retry
   if (result === Trap.Retry) result = dispatch(vm, op, program, x)
   if (result !== Trap.Retry) return result
-  const work = atLength(vm, op, program, x)
+  const work = inSlices(vm, op, program, x)
   const step = work.next()
   if (step.done) return outcomeOf(vm, program, x, step.value)
   vm.exclusiveWork = finish(vm, program, x, work)
   return Trap.Suspended
 }
 
-/** The remembered answer to a call; or else `UNKNOWN`, with a frame in place to remember the answer. */
-export const lookUpOrAwait = ({ memo, stack }: Vm, pair: number): number => {
+/**
+ * Gives the remembered answer to a call. Failing that, it pushes a frame to remember the answer and gives `UNKNOWN`.
+ */
+export const lookUpOrAwait = ({ heap, memo, stack }: Vm, pair: Address): Address | typeof UNKNOWN => {
   const call = memo.callOf(pair)
   if (call < 0) return UNKNOWN
   const answer = memo.lookUp(call)
-  if (answer === UNKNOWN) stack.push3(Frame.Remember, ~call, ~memo.epoch, ~memo.now)
+  if (answer === UNKNOWN) stack.push3(Frame.Remember, ~call, highWord(heap.steps), lowWord(heap.steps))
   return answer
 }
 
-/** A loop is as hot as its body, however seldom it starts. */
-const isHotLoop = (vm: Vm, op: Op, program: number): boolean =>
+/**
+ * Whether a program is a loop that should run as generated code. It is if its body is hot, however seldom it starts.
+ */
+const isHotLoop = (vm: Vm, op: Op, program: Address): boolean =>
   (op === Op.Map || op === Op.Filter || op === Op.Reduce || op === Op.Sort || op === Op.Iterate) &&
   program < vm.heap.young &&
   vm.heap.heat[vm.operand(program, op, op === Op.Iterate ? 1 : 0) >> 1]! >= vm.hotAt
 
-function* finish(vm: Vm, program: number, x: number, work: long.Long): Work<void> {
+/** Completes work in slices while the machine is paused, and has evaluation resume with its result. */
+function* finish(vm: Vm, program: Address, x: Address, work: long.Long): Work<void> {
   const result = outcomeOf(vm, program, x, yield* work)
   if (result !== Trap.Suspended) vm.call.resumeWith(result)
 }
 
-/** Work that wants room is started again after the next collection. */
-const outcomeOf = (vm: Vm, program: number, x: number, result: long.Outcome): number => {
+/** Gives the result of work in slices. Work that lacked room pauses for a collection, and then starts again. */
+const outcomeOf = (vm: Vm, program: Address, x: Address, result: long.Outcome): AddressOrTrap => {
   if (typeof result === "number") return result
   vm.call.wanted = result.wanted
   vm.heap.setLimit(0)
@@ -63,8 +73,8 @@ const outcomeOf = (vm: Vm, program: number, x: number, result: long.Outcome): nu
   return Trap.Suspended
 }
 
-/** What to do where one step was not enough. */
-function* atLength(vm: Vm, op: Op, program: number, x: number): long.Long {
+/** Applies a combinator whose single step gave `Trap.Retry`. One that has no sliced form just needs a collection. */
+function* inSlices(vm: Vm, op: Op, program: Address, x: Address): long.Long {
   const { heap } = vm
   const head = heap.cells[x]!
   const tail = heap.cells[x | 1]!
@@ -93,7 +103,8 @@ function* atLength(vm: Vm, op: Op, program: number, x: number): long.Long {
   }
 }
 
-const dispatch = (vm: Vm, op: Op, program: number, x: number): number => {
+/** Takes a combinator's first step, or gives `Trap.Retry` if that would take too long or needs more room. */
+const dispatch = (vm: Vm, op: Op, program: Address, x: Address): AddressOrTrap => {
   const { heap, stack } = vm
   const { cells } = heap
   const count = forms[op]!.operands.length
@@ -143,6 +154,7 @@ const dispatch = (vm: Vm, op: Op, program: number, x: number): number => {
       stack.push2(Frame.Assign, first, x)
       return vm.apply(second, x)
     case Op.Recur:
+      // The main loop could not follow the pointer, so the field (nil, w) does that, here as for mapcur.
       stack.push(Frame.Recur)
       return vm.apply(heap.pair(NIL, first), x)
     case Op.Field:
@@ -172,8 +184,8 @@ const dispatch = (vm: Vm, op: Op, program: number, x: number): number => {
   }
 }
 
-/** Gives a value to a frame whose kind has just been popped. */
-export const resume = (vm: Vm, frame: Frame, value: number): number => {
+/** Gives a result to the frame whose kind has just been popped, and pops the frame's other words. */
+export const resume = (vm: Vm, frame: Frame, value: Address): AddressOrTrap => {
   const { heap, stack } = vm
   const { cells } = heap
   const count = wordsUnder(frame)
@@ -202,6 +214,7 @@ export const resume = (vm: Vm, frame: Frame, value: number): number => {
       return lists.mapcur(vm, first, last)
     case Frame.Prefix: {
       const whole = cat(heap, last, value)
+      // A long prefix is left to the cat combinator, whose form is ((nil, nil), (nil, nil)).
       return whole >= 0 ? whole : vm.apply(heap.pair(UNIT, UNIT), heap.pair(last, value))
     }
     case Frame.IterateTest:
@@ -230,19 +243,23 @@ export const resume = (vm: Vm, frame: Frame, value: number): number => {
       vm.call.attempt = undefined
       return value
     case Frame.Remember:
-      return vm.memo.keep(~stack.pop(), ~first, ~last, value)
+      return vm.memo.keep(~stack.pop(), stepsIn(first, last), value)
     default:
       return value
   }
 }
 
-const testIterate = (vm: Vm, iterate: number, x: number): number => {
+/** Applies the predicate of an `iterate` to its present state. */
+const testIterate = (vm: Vm, iterate: Address, x: Address): AddressOrTrap => {
   vm.stack.push2(Frame.IterateTest, iterate, x)
   return vm.apply(vm.operand(iterate, Op.Iterate, 0), x)
 }
 
-/** Says whether it did. Counts are exact from then on, which they are not in generated or remembered calls. */
-const enterProfile = (vm: Vm, name: number): boolean => {
+/**
+ * Starts counting steps under a name, or gives false if the name cannot be interned yet. Generated code and remembered
+ * calls would make the counts inexact, so both are turned off for good.
+ */
+const enterProfile = (vm: Vm, name: Address): boolean => {
   const old = vm.heap.intern(name)
   if (old < 0) return false
   vm.hot.disable()
@@ -251,8 +268,11 @@ const enterProfile = (vm: Vm, name: number): boolean => {
   return true
 }
 
-/** Follows an intricate pointer some way toward its first branch, and makes that a couple of two fields. */
-const splitField = (vm: Vm, pointer: number, x: number): number => {
+/**
+ * Takes a step of a field whose pointer is too long or too branched for `project`. It follows the pointer toward its
+ * first branch, and evaluates that as a couple of two fields.
+ */
+const splitField = (vm: Vm, pointer: Address, x: Address): AddressOrTrap => {
   const { heap } = vm
   const { cells } = heap
   for (let steps = 0; cells[pointer] === NIL || cells[pointer | 1] === NIL; steps++) {
@@ -267,8 +287,8 @@ const splitField = (vm: Vm, pointer: number, x: number): number => {
   return vm.apply(heap.pair(NIL, cells[pointer]!), x)
 }
 
-/** One step of putting `value` in a store. A store that is too small grows. */
-const assign = (vm: Vm, pointer: number, value: number, store: number): number => {
+/** One step of putting `value` in `store` at the places that a pointer names. A store that is too small grows. */
+const assign = (vm: Vm, pointer: Address, value: Address, store: Address): AddressOrTrap => {
   const { heap, stack } = vm
   const { cells } = heap
   const left = cells[pointer]!

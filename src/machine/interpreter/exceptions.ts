@@ -1,15 +1,18 @@
 /**
- * Code runs at a level, 0 at first, and its failure is an exception one level up. A guard's handler sees only
- * those, and runs at their level. So its result is still an exception, and its own failure passes every guard.
+ * Exceptions, and unwinding the stack to a `guard`.
+ *
+ * In avram an exception cannot be caught, only reworded. Code runs at a level, which is 0 at first, and its failure is
+ * an exception one level higher. A guard's handler sees only exceptions of that level, and itself runs at that level.
+ * So the handler's result is still an exception, and a failure of the handler passes every enclosing guard.
  */
 import { STRIDE, type Work } from "../../tree/work.js"
 import { NIL } from "../heap/addresses.js"
-import { messages, Trap } from "../heap/traps.js"
+import { type AddressOrTrap, messages, Trap } from "../heap/traps.js"
 import { Frame, wordsUnder } from "../heap/stack.js"
 import type { Vm } from "./vm.js"
 
-/** Drops frames up to a handler, which it applies, or up to a `Return`, where it gives `Trap.Raised`. */
-export const unwind = (vm: Vm, trap: Trap): number => {
+/** Drops frames until it finds a handler, which it applies, or a `Return` frame, where it gives `Trap.Raised`. */
+export const unwind = (vm: Vm, trap: Trap): AddressOrTrap => {
   const { stack, call } = vm
   if (trap !== Trap.Raised) call.raise(trap)
   if (!dropFrames(vm)) {
@@ -28,6 +31,7 @@ export const unwind = (vm: Vm, trap: Trap): number => {
   return vm.apply(handler, exception)
 }
 
+/** Unwinds a very deep stack in slices, while the machine is paused. */
 function* dropTheRest(vm: Vm): Work<void> {
   while (!dropFrames(vm)) yield
   vm.call.resumeWith(Trap.Raised)
@@ -44,7 +48,7 @@ const dropFrames = ({ stack, call, profiler }: Vm): boolean => {
     if (frame === Frame.Handled) call.level--
     else if (frame === Frame.Marked) call.attempt = undefined
     else if (frame === Frame.Profile) profiler?.switchTo(call, ~words[stack.top]!)
-    // A pointer that failed under recur fails in recur's words. Only its own frames can lie above that one.
+    // Only the frames of recur's own pointer can lie above a Recur frame, and their failure is reported as recur's.
     else if (frame === Frame.Recur && call.exception === Trap.InvalidDeconstruction)
       call.exception = Trap.InvalidRecursion
   }

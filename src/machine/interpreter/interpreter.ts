@@ -1,25 +1,28 @@
 /**
- * The first tier: it runs a program straight off its tree, on the machine's own stack, and allocates nothing
- * but the pairs that the program makes.
+ * The interpreter, which is the first of the machine's two tiers. It runs a program straight off its tree, keeps what
+ * remains to be done on the machine's own stack, and allocates only the pairs that the program makes.
  *
- * This loop has only the combinators that make up most of every program. V8 recompiles a function whenever
- * one of its branches is first taken, so the others are in `combinators.ts`, where that costs less. It reads their
- * forms by hand, since a table would slow every step.
+ * The main loop handles the seven combinators that make up most of every program: field, constant, compose, couple,
+ * conditional, recur and refer. It recognises their forms by hand, because a table would slow every step. The others
+ * are in `combinators.ts`, because V8 recompiles a whole function when one of its branches is first taken.
  */
+import { type Address, NIL, POISON, UNIT } from "../heap/addresses.js"
+import { BRANCHES_IN_A_STEP, project } from "../heap/primitives.js"
+import { Frame } from "../heap/stack.js"
+import { type AddressOrTrap, Trap } from "../heap/traps.js"
 import { lookUpOrAwait, resume, start } from "./combinators.js"
 import { unwind } from "./exceptions.js"
-import { NIL, POISON, UNIT } from "../heap/addresses.js"
-import { BRANCHES_IN_A_STEP, project } from "../heap/primitives.js"
-import { Trap } from "../heap/traps.js"
-import { Frame } from "../heap/stack.js"
-import { UNKNOWN } from "./memo.js"
+import { highWord, lowWord, UNKNOWN } from "./memo.js"
 import type { Vm } from "./vm.js"
 
-/** The native stack that one call of `interpret` is taken to need, in words. */
+/** An estimate of the native stack that one call of `interpret` needs, in words. */
 const NATIVE_WORDS = 64
 
-/** If a program is a field with a short, straight path, what it picks; otherwise, or if it fails, POISON. */
-const pick = (cells: Int32Array, program: number, tree: number): number => {
+/**
+ * A short cut that saves pushing a frame. If `program` is a field whose pointer is short and does not branch, this
+ * gives the part of `tree` that it picks. For any other program, or if the tree has no such part, it gives `POISON`.
+ */
+const pick = (cells: Int32Array, program: Address, tree: Address): Address => {
   let pointer = cells[program | 1]!
   if (cells[program] !== NIL || pointer === NIL) return POISON
   for (let steps = 0; steps < 32; steps++) {
@@ -36,10 +39,13 @@ const pick = (cells: Int32Array, program: number, tree: number): number => {
 }
 
 /**
- * Applies `program` to `value`, or, if it is nil, gives `value` to the top frame; and goes on until a `Return`
- * frame or a pause. `depth` is the native stack left to generated code, in words.
+ * Evaluates until a `Return` frame is reached or the machine must pause.
+ *
+ * The loop has two registers. While `program` is not nil, it is to be applied to `value`. When it is nil, `value` is a
+ * result for the frame on top of the stack, or a trap. `depth` is how many words of the native stack generated code
+ * may still use.
  */
-export const interpret = (vm: Vm, program: number, value: number, depth: number): number => {
+export const interpret = (vm: Vm, program: Address, value: AddressOrTrap, depth: number): AddressOrTrap => {
   const { heap, stack, hotAt, memo } = vm
   const { cells, heat, young } = heap
   const { words } = stack
@@ -47,16 +53,19 @@ export const interpret = (vm: Vm, program: number, value: number, depth: number)
 
   for (;;) {
     if (program !== NIL) {
+      // Apply a program, which is (left, right), and where left is a pair, ((f, g), right).
       if (heap.top > heap.limit || top > stack.limit) break
       heap.limit--
       const left = cells[program]!
       const right = cells[program | 1]!
       const f = cells[left]!
       const g = cells[left | 1]!
-      let call = NIL
+      // For recur and refer: the pair (function, argument), to which that function is to be applied.
+      let call: AddressOrTrap = NIL
 
       if (left === NIL) {
         if (right !== NIL) {
+          // field(w) is (nil, w)
           const picked = project(heap, right, value, BRANCHES_IN_A_STEP)
           if (picked !== Trap.TooIntricate) {
             value = picked
@@ -66,11 +75,13 @@ export const interpret = (vm: Vm, program: number, value: number, depth: number)
         }
       } else if (f === NIL) {
         if (right === NIL) {
+          // constant(k) is ((nil, k), nil)
           value = g
           program = NIL
           continue
         }
       } else if (g !== NIL || right !== NIL) {
+        // compose, couple or conditional. These count their runs, and go to generated code once they are hot.
         if (program < young) {
           const count = heat[program >> 1]!
           if (count < hotAt) heat[program >> 1] = count + 1
@@ -84,10 +95,12 @@ export const interpret = (vm: Vm, program: number, value: number, depth: number)
             }
           }
         }
+        // Each of the three first applies one operand to the argument, and that operand is often a plain field.
         const first = right === NIL ? g : f
         const picked = pick(cells, first, value)
         if (picked !== POISON) heap.limit--
         if (right === NIL) {
+          // compose(f, g) is ((f, g), nil)
           if (picked !== POISON) {
             value = picked
             program = f
@@ -96,46 +109,68 @@ export const interpret = (vm: Vm, program: number, value: number, depth: number)
             words[top++] = Frame.Apply
             program = g
           }
-        } else if (picked === POISON) {
-          words[top++] = g === NIL ? right : program
-          words[top++] = value
-          words[top++] = g === NIL ? Frame.Couple : Frame.Branch
-          program = f
         } else if (g === NIL) {
-          words[top++] = picked
-          words[top++] = Frame.Join
-          program = right
-        } else program = picked !== NIL ? g : right
+          // couple(f, right) is ((f, nil), right)
+          if (picked !== POISON) {
+            words[top++] = picked
+            words[top++] = Frame.Join
+            program = right
+          } else {
+            words[top++] = right
+            words[top++] = value
+            words[top++] = Frame.Couple
+            program = f
+          }
+        } else {
+          // conditional(f, g, right) is ((f, g), right)
+          if (picked !== POISON) program = picked !== NIL ? g : right
+          else {
+            words[top++] = program
+            words[top++] = value
+            words[top++] = Frame.Branch
+            program = f
+          }
+        }
         continue
       } else if (cells[f] === NIL) {
+        // recur(w) is (((nil, w), nil), nil)
         const pointer = cells[f | 1]!
         if (pointer !== NIL) call = project(heap, pointer, value, BRANCHES_IN_A_STEP)
-      } else if (cells[f | 1] === NIL) call = heap.pair(cells[f]!, value)
+      } else if (cells[f | 1] === NIL) {
+        // refer(h) is (((h, nil), nil), nil)
+        call = heap.pair(cells[f]!, value)
+      }
 
       if (call > NIL && cells[call] !== NIL) {
+        // The call of a recur or a refer.
         value = call
         program = cells[call]!
-        // A tail call has the answer of the call that made it, and must not deepen the stack.
+        // A tail call is not remembered: it has the answer of the call that made it, and must not deepen the stack.
         if (words[top - 1] === Frame.Remember || !memo.wants(program, top)) continue
         stack.top = top
         value = recall(vm, call)
       } else {
+        // Any other combinator, and the rare or failing cases of field and recur.
         stack.top = top
         value = start(vm, program, value, depth - NATIVE_WORDS)
       }
     } else if (value >= 0) {
+      // Give a result to the top frame.
       if (heap.top > heap.limit || top > stack.limit) break
       const frame: Frame = words[--top]!
       if (top < stack.settled) stack.settled = top
       if (frame === Frame.Apply) {
+        // compose(f, g) has the result of g, and applies f to it.
         program = words[--top]!
         continue
       }
       if (frame === Frame.Join) {
+        // couple has both results, and pairs them.
         value = heap.pair(words[--top]!, value)
         continue
       }
       if (frame === Frame.Branch) {
+        // conditional has the result of its test, and applies one branch to its argument.
         top -= 2
         const conditional = words[top]!
         program = value !== NIL ? cells[cells[conditional]! | 1]! : cells[conditional | 1]!
@@ -143,6 +178,7 @@ export const interpret = (vm: Vm, program: number, value: number, depth: number)
         continue
       }
       if (frame === Frame.Couple) {
+        // couple has its first result, keeps it in a Join frame, and applies its second operand.
         program = words[top - 2]!
         words[top - 2] = value
         value = words[top - 1]!
@@ -153,47 +189,54 @@ export const interpret = (vm: Vm, program: number, value: number, depth: number)
       if (frame === Frame.Return) return value
       value = resume(vm, frame, value)
     } else {
+      // A trap: pause, or unwind the stack to the handler of an exception.
       stack.top = top
       if (value === Trap.Suspended) return value
       value = unwind(vm, value)
       if (value < 0) return value
     }
+    // A function outside this loop has run. It may have changed the stack, and chosen a program by `vm.apply`.
     program = vm.next
     vm.next = NIL
     top = stack.top
   }
 
+  // It is time for a pause. The two registers are saved in a frame, from which evaluation will resume.
   stack.top = top
   stack.push2(Frame.Evaluate, program, value)
   return Trap.Suspended
 }
 
-/** Gives the remembered answer to `(f,x)`, or else applies `f` to it, under a frame that will remember it. */
-const recall = (vm: Vm, pair: number): number => {
+/** Gives the remembered answer to the call `(f, x)`, or else starts the call under a frame that will remember it. */
+const recall = (vm: Vm, pair: Address): Address => {
   const f = vm.heap.cells[pair]!
   const answer = mayLoop(vm, f) ? UNKNOWN : lookUpOrAwait(vm, pair)
   return answer === UNKNOWN ? vm.apply(f, pair) : answer
 }
 
-/** Does what `recall` does on behalf of generated code. */
-export const recallNested = (vm: Vm, depth: number, pair: number): number => {
+/** Does for generated code what `recall` does for the main loop, and sees the call through to its result. */
+export const recallNested = (vm: Vm, depth: number, pair: Address): AddressOrTrap => {
   const { heap, memo } = vm
   const f = heap.cells[pair]!
   if (mayLoop(vm, f)) return interpretNested(vm, depth - NATIVE_WORDS, f, pair)
   const call = memo.callOf(pair)
+  if (call < 0) return interpretNested(vm, depth - NATIVE_WORDS, f, pair)
   const known = memo.lookUp(call)
   if (known !== UNKNOWN) return known
-  const { epoch, now } = memo
+  const began = heap.steps
   const answer = interpretNested(vm, depth - NATIVE_WORDS, f, call)
-  if (answer === Trap.Suspended) vm.stack.spilled.push(Frame.Remember, ~now, ~epoch, ~call)
-  return answer < 0 ? answer : memo.keep(call, epoch, now, answer)
+  if (answer === Trap.Suspended) vm.stack.spilled.push(Frame.Remember, lowWord(began), highWord(began), ~call)
+  return answer < 0 ? answer : memo.keep(call, began, answer)
 }
 
-/** The form of every loop starts with `(nil,nil)`. For such a function, a pair stands for another call. */
-const mayLoop = (vm: Vm, f: number): boolean => vm.heap.cells[f] === UNIT
+/**
+ * Whether a function may be a loop, such as a `map`: the form of every loop starts with `(nil, nil)`. The table of calls
+ * takes `(loop, x)` to mean the loop applied to `x`, so a recursion on a loop, which means something else, is left out.
+ */
+const mayLoop = (vm: Vm, f: Address): boolean => vm.heap.cells[f] === UNIT
 
-/** Applies a program on behalf of generated code. */
-export const interpretNested = (vm: Vm, depth: number, program: number, value: number): number => {
+/** Applies a program for generated code, which waits on the native stack. On a pause, the new frames are spilled. */
+export const interpretNested = (vm: Vm, depth: number, program: Address, value: Address): AddressOrTrap => {
   const { stack } = vm
   const base = stack.top
   stack.push(Frame.Return)

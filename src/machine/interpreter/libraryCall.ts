@@ -1,12 +1,18 @@
+/** The `library` combinator, in the cases where it needs no pause. */
 import * as Either from "effect/Either"
 import { isOverdue } from "../../scheduler/turns.js"
+import type { Address } from "../heap/addresses.js"
 import { copyIn, copyOut } from "../heap/exchange.js"
-import { Trap } from "../heap/traps.js"
+import { type AddressOrTrap, Trap } from "../heap/traps.js"
 import { traitsOf, UNUSUAL } from "../library/builtIn.js"
 import type { Vm } from "./vm.js"
 
-/** Calls a kernel or a pure function that the host has found before. Anything else is a request to the host. */
-export const callLibrary = (vm: Vm, program: number, x: number): number => {
+/**
+ * Applies an interned `library` combinator in the quickest way that will do: by the function's kernel, which works on
+ * the heap's cells; by calling a pure function on a copy of a small argument; or by a request to the host, which also
+ * finds the function the first time.
+ */
+export const callLibrary = (vm: Vm, program: Address, x: Address): AddressOrTrap => {
   const { heap } = vm
   const found = vm.functions.get(program)
   if (found === undefined) return vm.request(program, x)
@@ -22,7 +28,7 @@ export const callLibrary = (vm: Vm, program: number, x: number): number => {
   if (found._tag !== "Pure" || argument === undefined || traits?.ifLong?.(argument))
     return vm.request(program, x)
   const answer = found.call(argument)
-  // Nobody knows how long a call takes, so steps are no measure of it.
+  // The call may have taken any length of time, so the clock decides whether to pause, and not the count of steps.
   if (isOverdue()) heap.setLimit(0)
   const result = Either.isRight(answer) ? copyIn(heap, answer.right) : Trap.Retry
   if (result >= 0) return result

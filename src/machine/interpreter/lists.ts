@@ -1,24 +1,30 @@
-/** The steps of the combinators that apply a program along a list. Results wait in `Join` frames. */
+/**
+ * The steps of the combinators that apply a program along a list. Each step pushes a frame for the rest of the list and
+ * applies the program to one item. The results wait in `Join` frames, which build the new list from its end.
+ */
 import { Op } from "../../code/forms.js"
-import { NIL } from "../heap/addresses.js"
-import { Trap } from "../heap/traps.js"
+import { type Address, NIL } from "../heap/addresses.js"
+import { type AddressOrTrap, Trap } from "../heap/traps.js"
 import { Frame } from "../heap/stack.js"
 import type { Vm } from "./vm.js"
 
-export const map = (vm: Vm, f: number, list: number): number => {
+/** Applies `f` to the first item of a list. */
+export const map = (vm: Vm, f: Address, list: Address): AddressOrTrap => {
   if (list === NIL) return NIL
   const { cells } = vm.heap
   vm.stack.push2(Frame.Map, f, cells[list | 1]!)
   return vm.apply(f, cells[list]!)
 }
 
-export const filter = (vm: Vm, predicate: number, list: number): number => {
+/** Tests the first item of a list. */
+export const filter = (vm: Vm, predicate: Address, list: Address): AddressOrTrap => {
   if (list === NIL) return NIL
   vm.stack.push2(Frame.Filter, predicate, list)
   return vm.apply(predicate, vm.heap.cells[list]!)
 }
 
-export const mapcur = (vm: Vm, f: number, list: number): number => {
+/** Recurs on `f` with the first item of a list. */
+export const mapcur = (vm: Vm, f: Address, list: Address): AddressOrTrap => {
   if (list === NIL) return NIL
   if (f === NIL) return Trap.InvalidRecursion
   const { heap } = vm
@@ -26,8 +32,8 @@ export const mapcur = (vm: Vm, f: number, list: number): number => {
   return vm.apply(f, heap.pair(f, heap.cells[list]!))
 }
 
-/** `turn` is what the state machine `f` last gave. */
-export const transfer = (vm: Vm, f: number, input: number, turn: number): number => {
+/** Feeds the state machine `f` the next item. `turn` is its last result: `(state, output)`, or nil to stop. */
+export const transfer = (vm: Vm, f: Address, input: Address, turn: Address): AddressOrTrap => {
   if (turn === NIL) return NIL
   const { heap, stack } = vm
   const { cells } = heap
@@ -36,15 +42,16 @@ export const transfer = (vm: Vm, f: number, input: number, turn: number): number
   return vm.apply(f, heap.pair(cells[turn]!, input === NIL ? NIL : cells[input]!))
 }
 
-/** A round of a reduce, or of a sort, which is a reduce by merging. The list is not empty. */
-export const round = (vm: Vm, program: number, list: number): number => {
+/** Starts a round of a `reduce`, which halves a non-empty list. A `sort` is a `reduce` that merges sorted runs. */
+export const round = (vm: Vm, program: Address, list: Address): AddressOrTrap => {
   const { cells } = vm.heap
   if (cells[list | 1] === NIL) return cells[list]!
   vm.stack.push1(Frame.Round, program)
   return pairUp(vm, program, list)
 }
 
-export const pairUp = (vm: Vm, program: number, list: number): number => {
+/** Combines the next two items of a round. An odd item at the end is kept as it is. */
+export const pairUp = (vm: Vm, program: Address, list: Address): AddressOrTrap => {
   const { heap } = vm
   const { cells } = heap
   if (list === NIL || cells[list | 1] === NIL) return list
@@ -55,7 +62,8 @@ export const pairUp = (vm: Vm, program: number, list: number): number => {
     : merge(vm, vm.operand(program, Op.Sort, 0), cells[list]!, cells[second]!)
 }
 
-const merge = (vm: Vm, predicate: number, left: number, right: number): number => {
+/** Compares the first items of two sorted runs. */
+const merge = (vm: Vm, predicate: Address, left: Address, right: Address): AddressOrTrap => {
   if (left === NIL) return right
   if (right === NIL) return left
   const { heap, stack } = vm
@@ -63,13 +71,14 @@ const merge = (vm: Vm, predicate: number, left: number, right: number): number =
   return vm.apply(predicate, heap.pair(heap.cells[left]!, heap.cells[right]!))
 }
 
+/** Keeps the first item of one of two runs, and goes on merging the rest. */
 export const takeAndMerge = (
   vm: Vm,
-  predicate: number,
-  left: number,
-  right: number,
+  predicate: Address,
+  left: Address,
+  right: Address,
   fromLeft: boolean,
-): number => {
+): AddressOrTrap => {
   const { cells } = vm.heap
   vm.stack.push1(Frame.Join, cells[fromLeft ? left : right]!)
   return fromLeft

@@ -1,57 +1,72 @@
 /**
- * Remembers calls. Code is pure and the old space holds each tree once, so the old address of `(f,x)` stands for a
- * call, and a table by address holds its answer. Where `f` is a loop, such as a `map`, the call is `f` of `x`. For
- * any other `f` it is what `refer` and `recur` do: `f` of that pair.
+ * The table of calls, which memoises recursive calls and loops.
  *
- * Interning the pair is what costs, so each function earns its look-ups with a credit, in units of 16 steps. The
- * table holds on to nothing: a sweep empties it, and one comes before any overflow.
+ * Virtual code is pure, and the heap interns trees, so the interned address of the pair `(f, x)` identifies a call and
+ * can index a table of answers. If `f` is a loop, such as a `map`, the pair stands for `f` applied to `x`. For any other
+ * `f` it stands for what `refer` and `recur` do, which is to apply `f` to the pair itself.
+ *
+ * Interning the pair costs time, which is wasted on a function that never repeats a call. So each function has a credit,
+ * which look-ups spend and hits earn, and a function that has run out is not looked up for a while.
+ *
+ * The table keeps no tree alive: every sweep empties it, and the collector sweeps before it reports an overflow.
  */
 import { copying, type Work } from "../../tree/work.js"
+import type { Address } from "../heap/addresses.js"
 import type { Heap } from "../heap/heap.js"
+import type { AddressOrTrap } from "../heap/traps.js"
 
+/** What a look-up gives for a call whose answer is not in the table. */
 export const UNKNOWN = -1
 
+/** A hit earns one credit for this many steps that it saves. */
 const STEPS_PER_CREDIT = 16
+/** A look-up spends one credit, and another for this many cells that it interns. */
 const CELLS_PER_CREDIT = 8
-/** A function starts at 0, and is looked up while it is above the floor. */
+/** A function's credit starts at 0, and its calls are looked up while the credit is above this. */
 const FLOOR = -128
 const CEILING = 4096
-/** One that falls to the floor waits this many calls for each credit that it last spent, and is then tried again. */
+/** A function that falls to the floor sits out this many calls for each credit that it last spent. */
 const WAIT = 32
 const LONGEST_WAIT = 30_000
-/** A call of this many steps hardly notices a look-up, and gets a credit back. */
+/** A look-up hardly slows a call of this many steps, so such a call gets a refund. */
 const COSTLY = 1000
 const REFUND = 2
-/** Steps and epochs are kept in a stack's words, so they wrap. */
-const WRAP = 0x3fff_ffff
 
 const NO_CREDIT = new Int16Array(0)
 const NO_ANSWERS = new Int32Array(0)
 
+// A `Remember` frame holds the step at which its call began. The count can outgrow a word of the stack, so it takes
+// two. They are complemented, so that the collector does not take them for addresses.
+const WORD = 2 ** 30
+
+/** The upper part of a count of steps, as a word of the stack. */
+export const highWord = (steps: number): number => ~(steps / WORD)
+/** The lower part of a count of steps, as a word of the stack. */
+export const lowWord = (steps: number): number => ~(steps & (WORD - 1))
+/** The count of steps that two words of the stack hold. */
+export const stepsIn = (high: number, low: number): number => ~high * WORD + ~low
+
+/** One machine's table of calls. */
 export class Memo {
-  /** Calls are looked up while the stack is lower than this, so that their frames never bring on an overflow. */
-  private maxHeight = 0
-  /** It changes whenever the calls under way become unfit to remember. */
-  epoch = 0
-  /** It changes whenever something is evaluated whose result may differ next time. */
+  /** How many effects there have been: operations, such as random draws, whose result may differ next time. */
   effects = 0
-  /** By old cell, as a function. */
+  /** A call that began at or before this step is not kept, because an effect or a sweep has come since. */
+  private unfitUntil = -1
+  /** Calls are looked up only while the stack is lower than this, so that their frames never cause an overflow. */
+  private maxHeight = 0
+  /** Each function's credit, indexed by half its address. */
   private credit: Int16Array = NO_CREDIT
-  /** By old address, as a call: one more than its answer, or 0; and then the credit that a hit earns. */
+  /** Two words at each call's address: its answer plus one, or 0 if there is none; and the credit that a hit earns. */
   private answers: Int32Array = NO_ANSWERS
 
   constructor(
     private readonly heap: Heap,
+    /** The fewest steps that a call must take for its answer to be kept. */
     private worth: number,
   ) {}
 
-  /** The clock by which calls are costed. */
-  get now(): number {
-    return this.heap.steps & WRAP
-  }
-
-  /** Whether to look up this call of a function. */
-  wants(f: number, height: number): boolean {
+  /** Whether to look up this call of `f`, with the stack at this height. A refusal shortens the function's wait. */
+  wants(f: Address, height: number): boolean {
     if (height >= this.maxHeight || f >= this.heap.young) return false
     const credit = this.credit[f >> 1]!
     if (credit > FLOOR) return true
@@ -59,57 +74,58 @@ export class Memo {
     return false
   }
 
-  /** Whether an old function has no credit to speak of. */
-  isSpent(f: number): boolean {
+  /** Whether an interned function has so little credit that generated code should not look up its calls. */
+  isSpent(f: Address): boolean {
     return this.maxHeight === 0 || this.credit[f >> 1]! <= FLOOR + REFUND + 1
   }
 
-  /** Interns the call of an old function. It gives a trap where `Heap.intern` does. */
-  callOf(pair: number): number {
+  /** Interns the pair `(f, x)`, at the expense of `f`. It gives a trap where `Heap.intern` does. */
+  callOf(pair: Address): AddressOrTrap {
     return this.internFor(this.heap.cells[pair]!, pair, 1)
   }
 
-  /** The answer to an old call, or `UNKNOWN`. */
-  lookUp(call: number): number {
+  /** The answer to an interned call, or `UNKNOWN`. */
+  lookUp(call: Address): Address | typeof UNKNOWN {
     const answer = this.answers[call]! - 1
     if (answer !== UNKNOWN) this.earn(this.heap.cells[call]!, this.answers[call | 1]!)
     return answer
   }
 
-  /** Keeps the answer to a call that began at that epoch and time, if it is worth it. Gives the answer. */
-  keep(call: number, epoch: number, began: number, answer: number): number {
-    const cost = (this.now - began) & WRAP
-    if (epoch !== this.epoch || cost < this.worth) return answer
+  /** Keeps the answer to a call that began at the given step, if the call was pure and slow enough. Gives the answer. */
+  keep(call: Address, began: number, answer: Address): Address {
+    const cost = this.heap.steps - began
+    if (began <= this.unfitUntil || cost < this.worth) return answer
     const f = this.heap.cells[call]!
     if (cost >= COSTLY) this.earn(f, REFUND)
-    const old = this.internFor(f, answer, 0)
-    if (old < 0) return answer
-    this.answers[call] = old + 1
-    this.answers[call | 1] = 1 + cost / STEPS_PER_CREDIT
-    return old
+    const interned = this.internFor(f, answer, 0)
+    if (interned < 0) return answer
+    this.answers[call] = interned + 1
+    this.answers[call | 1] = Math.min(1 + cost / STEPS_PER_CREDIT, CEILING - FLOOR)
+    return interned
   }
 
-  /** The calls under way have reached something whose result may differ next time. */
+  /** Records an effect, so that none of the calls under way is remembered. */
   taint(): void {
-    this.epoch = (this.epoch + 1) & WRAP
-    this.effects = this.epoch
+    this.effects++
+    this.unfitUntil = this.heap.steps
   }
 
+  /** Stops looking up and keeping calls, for good. */
   disable(): void {
     this.taint()
     this.worth = Infinity
     this.maxHeight = 0
   }
 
-  /** Empties the table, since old addresses are about to change their meaning. */
+  /** Empties the table before a sweep, after which its addresses may belong to other trees. */
   forget(): void {
-    this.epoch = (this.epoch + 1) & WRAP
+    this.unfitUntil = this.heap.steps
     this.answers = NO_ANSWERS
     this.credit = NO_CREDIT
     this.maxHeight = 0
   }
 
-  /** Fits the table to the heap, and to a stack that may have so many words. */
+  /** Enlarges the table to cover the heap, and turns it on unless the stack's limit, `maxWords`, is very low. */
   *fit(maxWords: number): Work<void> {
     const { capacity, oldTop } = this.heap
     this.maxHeight = 0
@@ -125,18 +141,20 @@ export class Memo {
     this.maxHeight = Math.min(Math.floor(maxWords / 16), 1 << 16)
   }
 
-  private earn(f: number, gain: number): void {
+  /** Adds to a function's credit. A gain larger than a refund also ends its wait. */
+  private earn(f: Address, gain: number): void {
     const credit = this.credit[f >> 1]!
     this.credit[f >> 1] = Math.min((gain > REFUND && credit < FLOOR ? FLOOR : credit) + gain, CEILING)
   }
 
-  private internFor(f: number, tree: number, fee: number): number {
+  /** Interns a tree, and charges `f` a fee and the cost of the interning. */
+  private internFor(f: Address, tree: Address, fee: number): AddressOrTrap {
     const { heap, credit } = this
     const before = heap.oldCount
-    const old = heap.intern(tree)
+    const interned = heap.intern(tree)
     const spent = fee + (((heap.oldCount - before) / CELLS_PER_CREDIT) | 0)
     const left = credit[f >> 1]! - spent
     credit[f >> 1] = left > FLOOR ? left : Math.max(left - WAIT * spent, FLOOR - LONGEST_WAIT)
-    return old
+    return interned
   }
 }

@@ -1,19 +1,22 @@
 /**
- * A `par` or `npar` note marks the next `map`, `reduce`, `sort` or `couple` that its function reaches. The mark
- * travels as code: a noted combinator becomes the same combinator of noted operands, one level at each step.
+ * The `note` combinator, where its annotation asks for parallel evaluation.
+ *
+ * A `par` or `npar` note applies to the first `map`, `reduce`, `sort` or `couple` that its function reaches, which may
+ * be deep inside that function. To get there the note is pushed inward, one level at each step: a note on `compose(f,
+ * g)` is rewritten as the composition of a note on `f` and a note on `g`, and so on.
  */
 import { forms, Op } from "../../code/forms.js"
 import { standardTable } from "../../data/characters.js"
 import { copyOut } from "../heap/exchange.js"
-import { NIL } from "../heap/addresses.js"
+import { type Address, NIL } from "../heap/addresses.js"
 import { BRANCHES_IN_A_STEP, project } from "../heap/primitives.js"
 import { Frame } from "../heap/stack.js"
 import type { Vm } from "./vm.js"
 
 const NAMES = ["par", "npar"]
 
-/** The granularity that a note gives, if it is one that this machine acts on. */
-export const granularityOf = (vm: Vm, note: number): number | undefined => {
+/** The granularity in a `par` or `npar` note. It is undefined for any other note, or if the machine has no workers. */
+export const granularityOf = (vm: Vm, note: Address): number | undefined => {
   if (vm.configuration.spreading === undefined) return undefined
   const annotation = copyOut(vm.heap, vm.operand(note, Op.Note, 1), Infinity)
   if (!annotation) return undefined
@@ -26,14 +29,14 @@ export const granularityOf = (vm: Vm, note: number): number | undefined => {
   return NAMES.includes(name) ? Math.min(granularity, Number.MAX_SAFE_INTEGER) : undefined
 }
 
-/** Takes the first step of applying a note. */
-export const applyNote = (vm: Vm, note: number, x: number): number => {
+/** Takes the first step of applying a note. Notes are ignored while an outer one is being attempted. */
+export const applyNote = (vm: Vm, note: Address, x: Address): Address => {
   const { heap, call } = vm
   const f = vm.operand(note, Op.Note, 0)
   if (call.attempt !== undefined || granularityOf(vm, note) === undefined) return vm.apply(f, x)
-  const spell = (op: Op, operands: ReadonlyArray<number>): number =>
+  const spell = (op: Op, operands: ReadonlyArray<Address>): Address =>
     forms[op]!.spell(operands, NIL, (head, tail) => heap.pair(head, tail))
-  const noted = (g: number): number => spell(Op.Note, [g, vm.operand(note, Op.Note, 1)])
+  const noted = (g: Address): Address => spell(Op.Note, [g, vm.operand(note, Op.Note, 1)])
   const op = vm.opcodeOf(f)
   const operands = vm.operands(f, op)
   switch (op) {
@@ -41,6 +44,7 @@ export const applyNote = (vm: Vm, note: number, x: number): number => {
     case Op.Reduce:
     case Op.Sort:
     case Op.Couple: {
+      // The machine starts the work itself. If the work is known to be heavy, it pauses at once to have it spread.
       const isEager = vm.configuration.spreading?.patience === 0 || vm.heavy.has(f)
       call.attempt = {
         level: call.level,

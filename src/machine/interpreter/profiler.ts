@@ -1,13 +1,16 @@
+/** Counts the invocations and steps of each `profile` combinator, for the public module `Profile`. */
 import * as Context from "effect/Context"
 import { equals, type Tree } from "../../tree/Tree.js"
 import { complete } from "../../tree/work.js"
+import type { Address } from "../heap/addresses.js"
 import { extract } from "../heap/exchange.js"
 import type { Heap } from "../heap/heap.js"
 import { Frame } from "../heap/stack.js"
 import type { Call } from "./call.js"
 
+/** The counts under one name. */
 export interface Row {
-  /** Nil for the work done outside every profile. */
+  /** The name, which is nil for the work done outside every `profile`. */
   readonly name: Tree
   invocations: number
   reductions: number
@@ -21,7 +24,7 @@ export class Rows extends Context.Reference<Rows>()("avram-effect/Profile/Rows",
 /** Counts one machine's steps into rows, which several machines may share. The first row is the unnamed one. */
 export class Profiler {
   private countedSteps = 0
-  private readonly rowsByAddress = new Map<number, number>()
+  private readonly rowsByAddress = new Map<Address, number>()
 
   constructor(
     private readonly rows: Array<Row>,
@@ -33,31 +36,33 @@ export class Profiler {
     this.rows[0]!.invocations++
   }
 
-  /** Counts an invocation under a name, which is old. */
-  enter(call: Call, name: number): void {
+  /** Counts an invocation under an interned name, and charges the steps that follow to that name. */
+  enter(call: Call, name: Address): void {
     const { stack } = call
-    // A tail call returns to the row of the frame that is there, so a profiled loop needs no more.
+    // In a tail call the frame on top already restores the right row. A second would make a profiled loop grow the stack.
     if (stack.words[stack.top - 1] !== Frame.Profile) stack.push1(Frame.Profile, ~call.row)
     this.switchTo(call, this.rowOf(name))
     this.rows[call.row]!.invocations++
   }
 
+  /** Charges the steps from now on to another row. */
   switchTo(call: Call, row: number): void {
     this.settle(call)
     call.row = row
   }
 
-  /** Brings the application's row up to date. */
+  /** Adds the steps that have not been counted yet to the application's present row. */
   settle(call: Call): void {
     this.rows[call.row]!.reductions += this.heap.steps - this.countedSteps
     this.countedSteps = this.heap.steps
   }
 
+  /** Empties the cache of names by address, before a sweep. */
   forgetAddresses(): void {
     this.rowsByAddress.clear()
   }
 
-  private rowOf(address: number): number {
+  private rowOf(address: Address): number {
     let row = this.rowsByAddress.get(address)
     if (row === undefined) {
       const name = complete(extract(this.heap, address, Infinity)) ?? null

@@ -1,12 +1,17 @@
-/** What the interpreter and the collector know of the second tier. */
+/** The second tier as the interpreter and the collector see it. `compiler/hotCode.ts` implements it. */
+import type { Address } from "../heap/addresses.js"
+import type { AddressOrTrap } from "../heap/traps.js"
+
+/** A machine's generated code. */
 export interface Tier {
-  /** The programs whose parts generated code names by address. */
-  readonly roots: ReadonlyArray<number>
+  /** The programs that a sweep must keep, because generated code contains the addresses of their parts. */
+  readonly roots: ReadonlyArray<Address>
+  /** Whether there is so much generated code that no more is made until it has been discarded. */
   readonly isFull: boolean
-  /** Applies a hot program, or gives `Trap.Retry` if the interpreter should. */
-  enter(program: number, x: number, depth: number): number
+  /** Applies a hot program, or gives `Trap.Retry` if the interpreter should. `depth` is the native stack left. */
+  enter(program: Address, x: Address, depth: number): AddressOrTrap
   /** Drops all generated code. None may be running. */
   discard(): void
-  /** Leaves everything from now on to the interpreter. */
+  /** Leaves everything to the interpreter from now on. */
   disable(): void
 }

@@ -1,20 +1,26 @@
+/**
+ * The thresholds at which the machine generates code, pauses and collects. They are not public. No setting changes a
+ * result, so the tests force them to extremes, to reach rare paths with small programs.
+ */
 import * as Context from "effect/Context"
 
-/** What decides when the machine changes tier or pauses. No setting changes a result; tests force them low. */
+/** The thresholds of one machine. */
 export interface Settings {
-  /** How often a node is interpreted before it is generated. New code is slow until V8 has optimised it. */
+  /**
+   * How often a combinator is interpreted before code is generated for it. New code is slow until V8 has optimised it.
+   */
   readonly hotAt: number
-  /** The fewest combinators worth a function of their own. */
+  /** The fewest combinators that are worth a generated function of their own. */
   readonly minUnitSize: number
-  /** How many combinators, variables and pairs fill a function. */
+  /** The size, in combinators, variables and pairs, at which a generated function stops inlining. */
   readonly maxUnitSize: number
   /** Words of the native stack that generated code may use. Node's default stack has about 120,000. */
   readonly stackBudget: number
-  /** Words allocated plus steps taken between two collections of the young space. */
+  /** The most work between two pauses, counted as words allocated plus steps taken. */
   readonly window: number
   /** The fewest old cells that are worth a sweep. */
   readonly minSweep: number
-  /** Whether the machine lets other work in at every pause, however little time it has had. */
+  /** Whether the machine lets other fibers run at every pause, however little time it has had. */
   readonly yieldsAtEveryPause: boolean
   /** The fewest steps that a call must take for its answer to be kept. With `Infinity`, none is looked up. */
   readonly worthRemembering: number
@@ -22,6 +28,7 @@ export interface Settings {
   readonly firstCapacity: number
 }
 
+/** The thresholds that production uses. */
 export const defaultTuning: Settings = {
   hotAt: 4000,
   minUnitSize: 4,
@@ -34,6 +41,7 @@ export const defaultTuning: Settings = {
   firstCapacity: 1 << 12,
 }
 
+/** The thresholds that a new machine takes from its context. */
 export class Tuning extends Context.Reference<Tuning>()("avram-effect/Tuning", {
   defaultValue: (): Settings => defaultTuning,
 }) {}

@@ -1,11 +1,14 @@
-/** The state of one machine, which belongs to one program. Its applications run one at a time, in turns. */
+/**
+ * The state of one virtual machine: a program, its heap, its generated code and its table of calls. Many applications
+ * of the program can be under way at once. Each is a `Call`, and they take turns to run.
+ */
 import type * as Random from "effect/Random"
 import { forms, type Op, opcodeOf } from "../../code/forms.js"
 import type { CharacterTable } from "../../data/characters.js"
 import type { MemoryOverflow } from "../../errors/machine.js"
 import * as Limits from "../../services/Limits.js"
 import type { Work } from "../../tree/work.js"
-import { NIL } from "../heap/addresses.js"
+import { type Address, NIL } from "../heap/addresses.js"
 import { Heap } from "../heap/heap.js"
 import { Trap } from "../heap/traps.js"
 import { Frame, type Stack } from "../heap/stack.js"
@@ -18,17 +21,23 @@ import { Profiler, type Row } from "./profiler.js"
 import type { Tier } from "./tier.js"
 import type * as Tuning from "./tuning.js"
 
-/** The services that a machine keeps from when it was made. */
+/** What a machine reads from Effect's context when it is made, and keeps for its whole life. */
 export interface Configuration extends Services {
+  /** The characters of the emulated version. */
   readonly table: CharacterTable
   readonly tuning: Tuning.Settings
+  /** The profile that is being gathered, if any is. */
   readonly rows: Array<Row> | undefined
+  /** How to spread a `par` combinator over workers, if there are any. */
   readonly spreading: Spreading | undefined
+  /** Whether this machine is itself a worker, evaluating part of another machine's application. */
   readonly isWorker: boolean
 }
 
+/** One machine. See the top of this file. */
 export class Vm {
   readonly heap: Heap
+  /** The second tier, which runs hot programs as generated JavaScript. */
   readonly hot: Tier
   readonly memo: Memo
   readonly profiler: Profiler | undefined
@@ -37,43 +46,45 @@ export class Vm {
   readonly tuning: Tuning.Settings
   readonly hotAt: number
 
-  /** The program, which is old and is never collected, and how many cells it has. */
-  program: number = NIL
+  /** The interned program, which is never collected. */
+  program: Address = NIL
+  /** How many cells the program takes. */
   programCells = 0
-  /** The program that the interpreter is to apply next, or nil. */
-  next: number = NIL
+  /** The program that the interpreter is to apply next, or nil. `apply` sets it. */
+  next: Address = NIL
 
   /** The applications under way. */
   readonly calls: Set<Call> = new Set()
-  /** The one whose turn it is, or was last. No other has young cells. */
+  /** The application that is running, or that ran last. No other may refer to young cells. */
   call: Call
+  /** The stack of `call`. */
   stack: Stack
-  /** Long work of that application, which must end before anything else touches the heap. */
+  /** A long heap operation of `call`, done in slices. It must finish before anything else touches the heap. */
   exclusiveWork: Work<void> | undefined = undefined
   /** Whether the interpreter is on the native stack. */
   isRunning = false
-  /** Whether anything but its first application has been given a way to run it. */
+  /** Whether the machine may be used again after its first application, as a loaded program is. */
   isShared = false
 
-  /** Whether an overflow has dropped frames since the last sweep. */
+  /** Whether an overflow has dropped frames since the last collection, which makes the next one sweep. */
   hasOverflowed = false
-  /** How many old cells bring on the next sweep. */
+  /** The collector sweeps once the old space has this many cells in use. */
   sweepAt: number
-  /** How much of the greatest window the next one is. */
+  /** The fraction of `tuning.window` that the machine runs for before its next pause. */
   windowShare: number = 1 / 8
-  /** It is replaced at each sweep, after which old addresses may mean other trees. */
+  /** A key for caches by address. Each sweep replaces it, because freed addresses are then reused for other trees. */
   sweepToken: object = {}
-  /** The old cells and steps that have been put down to some application. */
+  /** How many of the heap's cells and steps have already been charged to an application. */
   readonly counted = { cells: 0, steps: 0 }
 
-  /** The library functions found so far, by the address of the combinator. */
-  readonly functions: Map<number, LibraryFunction> = new Map()
+  /** The library functions found so far, by the interned address of their `library` combinator. */
+  readonly functions: Map<Address, LibraryFunction> = new Map()
 
-  /** The marked combinators that were worth spreading last time, by address. */
-  readonly heavy: Set<number> = new Set()
+  /** The combinators under a `par` note that were worth spreading last time, by interned address. */
+  readonly heavy: Set<Address> = new Set()
 
-  private readonly headOf = (address: number): number => this.heap.cells[address]!
-  private readonly tailOf = (address: number): number => this.heap.cells[address | 1]!
+  private readonly headOf = (address: Address): Address => this.heap.cells[address]!
+  private readonly tailOf = (address: Address): Address => this.heap.cells[address | 1]!
 
   constructor(
     readonly configuration: Configuration,
@@ -94,51 +105,57 @@ export class Vm {
     this.hot = makeTier(this)
   }
 
+  /** The generator of the fiber whose application is running. */
   get random(): Random.Random {
     return this.call.random
   }
 
-  /** The most pairs of a tree that may be given out as objects. */
+  /** The most pairs that a tree may have, under the memory limit, when it leaves the heap as a `Tree`. */
   get maxPairs(): number {
     return this.limits.memory / Limits.bytesPerPair
   }
 
-  opcodeOf(program: number): Op {
+  /** Which combinator a program is. */
+  opcodeOf(program: Address): Op {
     return opcodeOf(program, NIL, this.headOf, this.tailOf)
   }
 
   /** One of a combinator's operands, counting from the left. */
-  operand(program: number, op: Op, index: number): number {
+  operand(program: Address, op: Op, index: number): Address {
     const { cells } = this.heap
     for (let { path } = forms[op]!.operands[index]!; path > 1; path >>= 1)
       program = cells[program | (path & 1)]!
     return program
   }
 
-  operands(program: number, op: Op): Array<number> {
+  /** All of a combinator's operands, from left to right. */
+  operands(program: Address, op: Op): Array<Address> {
     return forms[op]!.operands.map((_, index) => this.operand(program, op, index))
   }
 
-  /** Has the interpreter apply a program next. Return what this returns. */
-  apply(program: number, argument: number): number {
+  /** Makes a tail call: the interpreter will apply `program` to `argument`. The caller must return the result. */
+  apply(program: Address, argument: Address): Address {
     this.next = program
     return argument
   }
 
-  /** Pauses until the host has applied an old program. Return what this returns. */
-  request(program: number, argument: number): Trap {
+  /**
+   * Pauses so that the host can apply an interned `library`, `have` or `interact`. The caller must return the result.
+   */
+  request(program: Address, argument: Address): Trap {
     this.stack.push2(Frame.Request, program, argument)
     return Trap.Suspended
   }
 
+  /** Raises `memory overflow`, noting which limit was passed. The caller must return the result. */
   overflow(limit: MemoryOverflow["limit"]): Trap {
     this.call.overflowed = limit
     this.hasOverflowed = true
     return Trap.MemoryOverflow
   }
 
-  /** The list of one string, which is short and ASCII. */
-  message(text: string): number {
+  /** Builds a message of one line in the heap. The text must be short and ASCII. */
+  message(text: string): Address {
     let string = NIL
     for (let at = text.length - 1; at >= 0; at--) {
       string = this.heap.pair(2 * this.table.ids[text.charCodeAt(at)]!, string)
