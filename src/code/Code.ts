@@ -1,15 +1,21 @@
 /**
- * Programs as values: a constructor for each combinator of the virtual machine, and a printer.
+ * Programs as values: a constructor for each combinator of the virtual machine, a printer and a parser.
+ * A combinator is one of the machine's built-in functions, or a way to make a function out of others.
+ * docs/combinators.md describes each of them, and their notation as text.
  *
  * A program is any tree but nil. The constructors ask for a `Code` or a `Pointer` wherever nil would
  * spell a different combinator, so what they build is always the combinator that they name.
  */
+import * as Effect from "effect/Effect"
+import type { InvalidProgramText, MemoryOverflow } from "../errors/Errors.js"
 import { listOfBytes, standardTable } from "../data/characters.js"
 import { join, natural, type Pair, type Tree, unit } from "../tree/Tree.js"
 import { toBytes } from "../bytes/bytes.js"
 import * as disassembly from "./disassembly.js"
 import { forms, Op } from "./forms.js"
 import { layOut } from "./layout.js"
+import { parseText } from "./parser.js"
+import { partsAsWritten } from "./parts.js"
 
 /** A program: any tree but nil. */
 export type Code = Pair
@@ -32,7 +38,11 @@ const spell = (op: Op, ...operands: ReadonlyArray<Tree>): Code => forms[op]!.spe
  * The pointer that takes these steps from the root. `Tree.join` pairs two pointers.
  *
  * @example
- * Code.field(Code.pointer("tail", "head")) // the second item of a list
+ * ```ts
+ * import { Code } from "avram-effect"
+ *
+ * const secondItem = Code.field(Code.pointer("tail", "head"))
+ * ```
  */
 export const pointer = (...steps: ReadonlyArray<"head" | "tail">): Pointer =>
   steps.reduceRight<Pointer>((rest, step) => (step === "head" ? join(rest, null) : join(null, rest)), unit)
@@ -150,7 +160,25 @@ export const note = (f: Code, annotation: Tree): Code => spell(Op.Note, f, annot
 export const par = (f: Code, granularity: number = 0): Code =>
   note(f, join(pairOfName("par"), natural(granularity)))
 
-/** How {@link show} prints. */
+/** The top of a program: its combinator, as {@link show} names it, and the operands from left to right. */
+export interface Parts {
+  readonly name: string
+  readonly operands: ReadonlyArray<{ readonly kind: "code" | "pointer" | "data"; readonly tree: Tree }>
+}
+
+/**
+ * Takes a program apart by one level.
+ *
+ * @example
+ * ```ts
+ * import { Code } from "avram-effect"
+ *
+ * Code.parts(Code.map(Code.reverse)) // { name: "map", operands: [{ kind: "code", tree: Code.reverse }] }
+ * ```
+ */
+export const parts: (program: Code) => Parts = partsAsWritten
+
+/** How {@link show} and {@link showData} print. */
 export interface ShowOptions {
   /** The most characters to give: 100,000 by default, and never over 2^26. Text that is cut short ends in `...`. */
   readonly limit?: number | undefined
@@ -158,17 +186,80 @@ export interface ShowOptions {
   readonly width?: number | undefined
 }
 
+const print = (
+  read: disassembly.Reader,
+  tree: Tree,
+  { limit = 100_000, width = 100 }: ShowOptions,
+): string => {
+  const most = limit > 0 ? Math.min(limit, 2 ** 26) : 0
+  return layOut(read(tree, most), most, width > 0 ? width : 0)
+}
+
 /**
  * Prints any tree as combinators. The work depends on the limit, however deep the tree is and however much it shares.
+ * {@link parse} gives the same program back, unless the text was cut short.
  *
- * Data appears as `nil`, `(nil, nil)`, a character `` `a ``, a string `'abc'`, a natural `42` or a list `<x, y>`,
- * whichever fits first. A pointer appears as `whole`, as steps `tail.head`, or as a pair `head.(tail, head)`.
- * A tree that is no combinator appears as data inside `unsupported(…)` or `unrecognized(…)`.
+ * Data appears as {@link showData} prints it. A pointer appears as `whole`, as steps `tail.head`, or as a pair
+ * `head.(tail, head)`. A tree that is no combinator appears as data inside `unsupported(…)` or `unrecognized(…)`.
  *
  * @example
+ * ```ts
+ * import { Code } from "avram-effect"
+ *
  * Code.show(Code.map(Code.couple(Code.left, Code.constant(null)))) // "map(couple(left, constant(nil)))"
+ * ```
  */
-export const show = (program: Tree, { limit = 100_000, width = 100 }: ShowOptions = {}): string => {
-  const most = limit > 0 ? Math.min(limit, 2 ** 26) : 0
-  return layOut(disassembly.code(program, most), most, width > 0 ? width : 0)
-}
+export const show = (program: Tree, options: ShowOptions = {}): string =>
+  print(disassembly.code, program, options)
+
+/**
+ * Prints any tree as a value: `nil`, `(nil, nil)`, a character `` `a ``, a string `'abc'`, a natural `42` or a list
+ * `<x, y>`, whichever fits first. A tree does not record what it stands for, so the empty string and 0 appear as
+ * `nil`, and a pair appears as the list that it also is.
+ *
+ * @example
+ * ```ts
+ * import { Code, Tree } from "avram-effect"
+ *
+ * Code.showData(Tree.fromIterable([Tree.natural(42), null])) // "<42, nil>"
+ * ```
+ */
+export const showData = (value: Tree, options: ShowOptions = {}): string =>
+  print(disassembly.data, value, options)
+
+/**
+ * Reads a program in the notation that {@link show} prints. The text may also have comments, from `#` to the end of
+ * the line, and definitions `name = …` ahead of the program. Time and memory grow only with the length of the text,
+ * which counts against the limit `inputSize`, as its tree does against `memory`.
+ *
+ * @example
+ * ```ts
+ * import { Code } from "avram-effect"
+ * import { Effect } from "effect"
+ *
+ * const palindromes = Code.parse(`
+ *   isPalindrome = compose(compare, couple(identity, reverse)) # equal to its own reverse
+ *   filter(isPalindrome)
+ * `)
+ *
+ * // invalid program text at line 1, column 5; expected a program, but found "revers"; did you mean "reverse"?
+ * const mistake = Code.parse("map(revers)").pipe(Effect.catchTag("InvalidProgramText", ({ message }) => Effect.log(message)))
+ * ```
+ */
+export const parse = (text: string): Effect.Effect<Code, InvalidProgramText | MemoryOverflow> =>
+  // The parser accepts nothing as a program that could be nil.
+  Effect.map(parseText(text, "code"), (program) => program!)
+
+/**
+ * Reads a value in the notation that {@link showData} prints, or with pairs written as `(x, y)`. It is like
+ * {@link parse} in all else.
+ *
+ * @example
+ * ```ts
+ * import { Code } from "avram-effect"
+ *
+ * const argument = Code.parseData("('hi', <1, 2, 3>)")
+ * ```
+ */
+export const parseData = (text: string): Effect.Effect<Tree, InvalidProgramText | MemoryOverflow> =>
+  parseText(text, "data")

@@ -1,11 +1,11 @@
-/** A program as terms to print. Each function stops spelling a word once it is longer than `limit`. */
+/** Turns a tree into the terms that `layout.ts` prints, by reading it as a program, a pointer or data. */
 import { standardTable } from "../data/characters.js"
 import { type Pair, type Tree, unit } from "../tree/Tree.js"
 import type { Term } from "./layout.js"
-import { forms, Op } from "./forms.js"
-import { partsOf } from "./parts.js"
+import { partsAsWritten } from "./parts.js"
 
-type Reader = (tree: Tree, limit: number) => Term
+/** One way to read a tree. A word that would be longer than `limit` is cut somewhere past it, to bound the work. */
+export type Reader = (tree: Tree, limit: number) => Term
 
 const group = (open: string, close: string, parts: () => Iterable<Term>): Term => ({
   open,
@@ -29,21 +29,21 @@ const asString = (list: Pair, limit: number): string | undefined => {
   return `'${text}'`
 }
 
+/** A longer list of bits is printed as a list. */
+const MOST_BITS = 4096
+
+/** A natural is a list of bits, lowest first, that ends in a 1. */
 const asNatural = (list: Pair): string | undefined => {
-  let value = 0
-  for (
-    let rest: Tree = list, bit = 1;
-    rest !== null && bit <= Number.MAX_SAFE_INTEGER;
-    rest = rest.tail, bit *= 2
-  ) {
-    if (rest.head === unit) value += bit
-    else if (rest.head !== null) break
-    if (rest.tail === null && rest.head === unit) return String(value)
+  let bits = ""
+  for (let rest: Tree = list; rest !== null; rest = rest.tail) {
+    if ((rest.head !== null && rest.head !== unit) || bits.length === MOST_BITS) return undefined
+    bits = (rest.head === null ? "0" : "1") + bits
   }
-  return undefined
+  return bits.startsWith("1") ? String(BigInt(`0b${bits}`)) : undefined
 }
 
-const data: Reader = (tree, limit) => {
+/** Reads a tree as the first kind of value that it fits. Every tree fits the last kind, a list. */
+export const data: Reader = (tree, limit) => {
   if (tree === null) return "nil"
   if (tree === unit) return "(nil, nil)"
   const code = standardTable().codeOf(tree)
@@ -66,17 +66,11 @@ const pointer: Reader = (tree, limit) => {
   return steps === "" ? "whole" : steps.slice(0, -1)
 }
 
-const FIELDS: Readonly<Record<string, string>> = { whole: "identity", head: "left", tail: "right" }
-
+/** Reads a tree as a combinator and its operands. */
 export const code: Reader = (tree, limit) => {
   if (tree === null) return "nil"
-  const { op, operands: trees } = partsOf(tree)
-  if (op === Op.Field) {
-    const path = pointer(tree.tail, "head.".length)
-    if (typeof path === "string" && Object.hasOwn(FIELDS, path)) return FIELDS[path]!
-  }
-  const { name, operands } = forms[op]!
+  const { name, operands } = partsAsWritten(tree)
   if (operands.length === 0) return name
   const readers = { code, pointer, data }
-  return group(`${name}(`, ")", () => operands.map(({ kind }, index) => readers[kind](trees[index]!, limit)))
+  return group(`${name}(`, ")", () => operands.map((operand) => readers[operand.kind](operand.tree, limit)))
 }

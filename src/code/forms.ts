@@ -1,3 +1,9 @@
+/**
+ * The machine's instruction set. A program has no opcodes: the shape of its top few pairs, called its form, says which
+ * combinator it is and where the operands are. This file lists the forms once, for the evaluator, the constructors, the
+ * printer and the parser. docs/combinators.md gives the meaning of each in full.
+ */
+
 /** Every combinator, and what it gives. The letters are its operands, which `FORMS` places. */
 export const enum Op {
   /** The parts of the argument that the pointer w picks. */
@@ -60,9 +66,9 @@ export const enum Op {
   Version,
   /** f, with the annotation k. */
   Note,
-  /** The forms kept for future use. */
+  /** The forms that the C avram reserves for future combinators. */
   Hook,
-  /** The other trees, told apart as the C avram's messages do. */
+  /** Trees that have no form. There are three kinds because the C avram has a different message for each. */
   Unrecognized0,
   Unrecognized1,
   Unrecognized2,
@@ -72,7 +78,7 @@ export const enum Op {
 
 /**
  * Each combinator's name and the tree that spells it, where `N` is `(nil,nil)`. The operands `f`, `g` and `p` are
- * programs and `w` is a pointer, none of them nil. `k` and `l` are data.
+ * programs and `w` is a pointer, none of them nil. `k` and `l` are data. The machine ignores `x`, which is nil as a rule.
  */
 const FORMS: Readonly<Record<Op, readonly [name: string, form: string]>> = {
   [Op.Field]: ["field", "(nil,w)"],
@@ -102,8 +108,8 @@ const FORMS: Readonly<Record<Op, readonly [name: string, form: string]>> = {
   [Op.Transpose]: ["transpose", "(N,(N,N))"],
   [Op.Mapcur]: ["mapcur", "(N,(N,(w,nil)))"],
   [Op.Weight]: ["weight", "(N,(N,(nil,N)))"],
-  [Op.Profile]: ["profile", "(N,(N,(nil,((f,k),nil))))"],
-  [Op.Version]: ["version", "(N,(N,(nil,(N,nil))))"],
+  [Op.Profile]: ["profile", "(N,(N,(nil,((f,k),x))))"],
+  [Op.Version]: ["version", "(N,(N,(nil,(N,x))))"],
   [Op.Note]: ["note", "(N,(N,(nil,(nil,(f,k)))))"],
   [Op.Hook]: ["unsupported", "k"],
   [Op.Unrecognized0]: ["unrecognized", "k"],
@@ -112,42 +118,53 @@ const FORMS: Readonly<Record<Op, readonly [name: string, form: string]>> = {
   [Op.Irreducible]: ["unrecognized", "k"],
 }
 
+/** How a combinator uses an operand: it applies it, follows it into a tree, or takes it as it is. */
+export type Kind = "code" | "pointer" | "data"
+
+/** A place in a form. */
 export interface Operand {
-  readonly kind: "code" | "pointer" | "data"
-  /** The steps to it, from the lowest bit up: 0 to the head and 1 to the tail. A last 1 ends them. */
+  readonly kind: Kind
+  /** The steps from the root to the operand, lowest bit first: 0 to the head and 1 to the tail. The highest 1 ends them. */
   readonly path: number
 }
 
+/** A row of `FORMS`, ready for use. */
 export interface Form {
   readonly name: string
   /** From left to right. */
   readonly operands: ReadonlyArray<Operand>
-  /** Builds the combinator from its operands, however trees are held. */
+  /** The part that the machine ignores, in the two forms that have one. */
+  readonly ignored: Operand | undefined
+  /** Builds the combinator from its operands, which the ignored part may follow. `T` is any representation of trees. */
   readonly spell: <T>(operands: ReadonlyArray<T>, nil: T, join: (head: T, tail: T) => T) => T
 }
 
 const formOf = ([name, notation]: readonly [string, string]): Form => {
+  // In prefix order, one character a node: "(" is a pair, "0" is nil, and a letter is an operand.
   const symbols = notation.replaceAll("N", "(nil,nil)").replaceAll("nil", "0").replace(/[,)]/g, "")
-  const operands: Array<Operand> = []
+  const places: Array<Operand> = []
   let at = 0
-  const read = (steps: number, end: number): Form["spell"] => {
+  /** Reads the subtree that `steps` lead to. `nextBit` is the bit that a further step would take in the path. */
+  const read = (steps: number, nextBit: number): Form["spell"] => {
     const symbol = symbols[at++]!
     if (symbol === "0") return (_, nil) => nil
     if (symbol === "(") {
-      const [head, tail] = [read(steps, 2 * end), read(steps + end, 2 * end)]
+      const [head, tail] = [read(steps, 2 * nextBit), read(steps + nextBit, 2 * nextBit)]
       return (given, nil, join) => join(head(given, nil, join), tail(given, nil, join))
     }
     const kind = symbol === "w" ? "pointer" : "fgp".includes(symbol) ? "code" : "data"
-    const index = operands.push({ kind, path: steps + end }) - 1
-    return (given) => given[index]!
+    const index = places.push({ kind, path: steps + nextBit }) - 1
+    return (given, nil) => given[index] ?? nil
   }
-  return { name, operands, spell: read(0, 1) }
+  const spell = read(0, 1)
+  const ignored = symbols.includes("x") ? places.pop() : undefined
+  return { name, operands: places, ignored, spell }
 }
 
-/** By `Op`. */
+/** Every form, indexed by `Op`. */
 export const forms: ReadonlyArray<Form> = Object.values(FORMS).map(formOf)
 
-/** Classifies a program that is not nil, however trees are held. A test holds it to `FORMS`. */
+/** Which combinator a tree other than nil is, in any representation `T`. A test checks that this agrees with `FORMS`. */
 export const opcodeOf = <T>(program: T, nil: T, head: (pair: T) => T, tail: (pair: T) => T): Op => {
   const left = head(program)
   const right = tail(program)
@@ -190,6 +207,7 @@ export const opcodeOf = <T>(program: T, nil: T, head: (pair: T) => T, tail: (pai
   return tail(d) === nil ? Op.Weight : head(tail(d)) !== nil ? Op.Note : Op.Hook
 }
 
+/** A set of `Op`, one bit each. */
 const LOOPS = [Op.Iterate, Op.Filter, Op.Transfer, Op.Map, Op.Reduce, Op.Sort, Op.Fan, Op.Mapcur].reduce(
   (bits: number, op: number) => bits | (1 << op),
   0,

@@ -2,6 +2,7 @@
  * Every tagged error of the library but those of `Tcp`. Each has the manual's text as its `message`.
  */
 
+export * from "./code.js"
 export * from "./data.js"
 export * from "./fatal.js"
 export * from "./files.js"

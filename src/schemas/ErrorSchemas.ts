@@ -41,6 +41,12 @@ export const InvalidConcreteSyntax: ErrorSchema<Errors.InvalidConcreteSyntax> = 
   Errors.InvalidConcreteSyntax,
   { offset: Count, detail: Text },
 )
+/** The Schema of {@link Errors.InvalidProgramText}. */
+export const InvalidProgramText: ErrorSchema<Errors.InvalidProgramText> = errorSchema(
+  "InvalidProgramText",
+  Errors.InvalidProgramText,
+  { line: Count, column: Count, detail: Text, suggestion: optional(Text) },
+)
 export const MissingValue: ErrorSchema<Errors.MissingValue> = errorSchema(
   "MissingValue",
   Errors.MissingValue,

@@ -5,6 +5,7 @@ import * as Tree from "../../src/tree/Tree.js"
 import * as Code from "../../src/code/Code.js"
 import * as Machine from "../../src/machine/Machine.js"
 import * as Version from "../../src/services/Version.js"
+import { treesUpTo } from "./smallTrees.js"
 
 const { join, unit } = Tree
 const text = (string: string) => Effect.runSync(Text.standardStrung(string))
@@ -100,16 +101,8 @@ describe("show", () => {
   })
 
   it("tells all small trees apart, valid or not", () => {
-    const bySize: Array<Array<Tree.Tree>> = [[null]]
-    for (let size = 1; size <= 10; size++) {
-      bySize.push(
-        bySize.flatMap((heads, n) => heads.flatMap((h) => bySize[size - 1 - n]!.map((t) => join(h, t)))),
-      )
-    }
-    const shown = bySize.flat().map((tree) => Code.show(tree))
-    // These two have a part that the machine ignores.
-    const exact = shown.filter((line) => !/^(version|profile)/.test(line))
-    expect(new Set(exact).size).toBe(exact.length)
+    const shown = treesUpTo(10).map((tree) => Code.show(tree))
+    expect(new Set(shown).size).toBe(shown.length)
     expect(shown.some((line) => line.startsWith("unsupported("))).toBe(true)
     expect(shown.some((line) => line.startsWith("unrecognized("))).toBe(true)
   })
@@ -135,5 +128,28 @@ describe("show", () => {
       expect([shown.length, shown.slice(-3)]).toEqual([100_000, "..."])
     }
     for (const limit of [0, 2, 10]) expect(Code.show(program, { limit })).toHaveLength(limit)
+  })
+})
+
+it("showData prints a value as show prints a constant's", () => {
+  const values = [text("hi"), Tree.natural(42), Tree.natural(10n ** 30n), null, list("a", "b")]
+  expect(values.map((value) => Code.showData(value))).toEqual([
+    "'hi'",
+    "42",
+    `1${"0".repeat(30)}`,
+    "nil",
+    "<'a', 'b'>",
+  ])
+  expect(Code.showData(text("x".repeat(100)), { limit: 8 })).toBe("'xxxx...")
+})
+
+it("parts gives a combinator's name and operands", () => {
+  expect(Code.parts(Code.left)).toEqual({ name: "left", operands: [] })
+  expect(Code.parts(Code.assign(head, Code.cat))).toEqual({
+    name: "assign",
+    operands: [
+      { kind: "pointer", tree: head },
+      { kind: "code", tree: Code.cat },
+    ],
   })
 })

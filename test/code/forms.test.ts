@@ -3,23 +3,16 @@ import { forms, Op, opcodeOf } from "../../src/code/forms.js"
 import { FIRST_OLD, POISON } from "../../src/machine/heap/addresses.js"
 import { SMALL_END } from "../../src/tree/packed.js"
 import { equals, join, type Tree } from "../../src/tree/Tree.js"
-
-/** Every tree of this many pairs. */
-const treesOf = (size: number): Array<Tree> =>
-  size === 0
-    ? [null]
-    : Array.from({ length: size }, (_, inHead) =>
-        treesOf(inHead).flatMap((head) => treesOf(size - 1 - inHead).map((tail) => join(head, tail))),
-      ).flat()
+import { treesUpTo } from "./smallTrees.js"
 
 const at = (tree: Tree, path: number): Tree =>
   path === 1 || tree === null ? tree : at(path & 1 ? tree.tail : tree.head, path >> 1)
 
 it("classifies each small tree as the one form that spells it", () => {
   const seen = new Set<Op>()
-  for (const tree of Array.from({ length: 10 }, (_, size) => treesOf(size + 1)).flat()) {
-    const spelling = forms.slice(0, Op.Hook).flatMap(({ operands, spell }, op) => {
-      const given = operands.map(({ path }) => at(tree, path))
+  for (const tree of treesUpTo(10).slice(1)) {
+    const spelling = forms.slice(0, Op.Hook).flatMap(({ operands, ignored, spell }, op) => {
+      const given = [...operands, ...(ignored ? [ignored] : [])].map(({ path }) => at(tree, path))
       const isComplete = operands.every(({ kind }, index) => kind === "data" || given[index] !== null)
       return isComplete && equals(spell<Tree>(given, null, join), tree) ? [op] : []
     })
@@ -32,8 +25,6 @@ it("classifies each small tree as the one form that spells it", () => {
     seen.add(op)
     // With nil for a name, `have` and `library` spell other forms.
     const isPlain = (each: Op) => each === op || (each !== Op.Have && each !== Op.Library)
-    // As in the C avram, the last nil of these two may be anything.
-    if (!spelling.includes(op) && (op === Op.Version || op === Op.Profile)) continue
     expect(spelling.filter(isPlain)).toEqual(op < Op.Hook ? [op] : [])
   }
   expect(seen.size).toBe(forms.length)
