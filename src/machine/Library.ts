@@ -14,7 +14,10 @@ import { libraryTag, onlyTag, provide, providedLibraries } from "./library/provi
 
 export type { Functions, Library, LibraryFunction } from "./library/definition.js"
 
-/** A function without effects. The machine calls it in its inner loop, each time that the program does. */
+/**
+ * A function without effects. The machine calls it from its inner loop, each time that the program does, and cannot
+ * interrupt it. For work that may take long, use {@link effectful} or `Routines`.
+ */
 export const pure = (call: (argument: Tree) => Either.Either<Tree, LibraryError>): LibraryFunction => ({
   _tag: "Pure",
   call,
@@ -27,20 +30,29 @@ export const effectful = (call: (argument: Tree) => Effect.Effect<Tree, LibraryE
 })
 
 /**
- * What a library function fails with in order to raise a failure of the machine's as it is: an exception keeps
- * its tree, and an overflow stays a `MemoryOverflow`. The failure is its `cause`.
+ * Wraps one of the machine's own failures, so that a library function can fail with it. The calling program sees the
+ * failure unchanged: an exception keeps its tree, and an overflow stays a `MemoryOverflow`. It is the error's `cause`.
  */
 export const passOn = (failure: UncaughtException | MemoryOverflow): LibraryError => new PassedOn(failure)
 
 /**
- * Within an {@link effectful} function, prepares virtual code to be applied by the machine that called it. Such
- * applications count against the caller's limits, can be interrupted, and can nest. They fail by {@link passOn}.
+ * Within an {@link effectful} function, prepares virtual code to be applied by the machine that called the function.
+ * Such callbacks count against the caller's limits and step budget, can be interrupted, and can nest. Their failures
+ * come wrapped by {@link passOn}.
  *
  * @example
- * // (f, x) gives f(f(x))
+ * ```ts
+ * import { Library } from "avram-effect"
+ * import { Effect } from "effect"
+ *
+ * // Given (f, x), this returns f(f(x)).
  * const twice = Library.effectful((pair) =>
- *   Effect.flatMap(Library.callBack(pair?.head ?? null), (f) => Effect.flatMap(f(pair?.tail ?? null), f)),
+ *   Effect.gen(function* () {
+ *     const f = yield* Library.callBack(pair?.head ?? null)
+ *     return yield* f(yield* f(pair?.tail ?? null))
+ *   }),
  * )
+ * ```
  */
 export const callBack = (
   program: Tree,
@@ -59,7 +71,7 @@ export const make = (name: string, functions: Functions): Library => lazy(name, 
 
 /**
  * A library that loads on first use, once for each layer that provides it. If loading fails, `have` omits it
- * and a call raises the failure, and a later application tries again.
+ * and a call of it raises the failure. The next evaluation tries to load it again.
  */
 export const lazy = (name: string, load: Effect.Effect<Functions, LibraryError>): Library => ({
   name,
@@ -67,8 +79,23 @@ export const lazy = (name: string, load: Effect.Effect<Functions, LibraryError>)
 })
 
 /**
- * Adds libraries to those that other layers provide, however the layers are combined. One with the name of
- * another replaces it.
+ * Adds libraries to those that other layers provide, however the layers are combined. A library replaces an earlier
+ * one of the same name.
+ *
+ * @example
+ * ```ts
+ * import { Code, Library, Machine, Tree, Version } from "avram-effect"
+ * import { Effect, Either } from "effect"
+ *
+ * const lists = Library.make("lists", {
+ *   length: Library.pure((list) => Either.right(Tree.natural(Tree.length(list)))),
+ * })
+ *
+ * Machine.apply(Code.library("lists", "length"), Tree.fromIterable([null, null, null])).pipe(
+ *   Effect.provide([Version.layer, Library.layer(lists)]),
+ *   Effect.runPromise,
+ * )
+ * ```
  */
 export const layer = (...libraries: ReadonlyArray<Library>): Layer.Layer<never> =>
   Layer.syncContext(() =>
@@ -80,7 +107,7 @@ export const layer = (...libraries: ReadonlyArray<Library>): Layer.Layer<never> 
 
 /**
  * Gives programs these libraries and no others, whatever {@link layer} provides inside it, outside it or beside
- * it. Of two such layers, the inner one counts.
+ * it. Of two such layers, the inner one wins.
  */
 export const layerOnly = (...libraries: ReadonlyArray<Library>): Layer.Layer<never> =>
   Layer.sync(onlyTag, () =>

@@ -14,6 +14,7 @@ import { runHere, RoutineRunner } from "./library/longCall.js"
 /** Synchronous functions by name. */
 export type Table<T> = { readonly [Name in keyof T]: (...args: never) => unknown }
 
+/** What {@link make} needs to open routines, in this thread or another. */
 export interface Options<T> {
   /** What messages call the routines. */
   readonly name: string
@@ -25,15 +26,16 @@ export interface Options<T> {
   readonly needs?: string
 }
 
+/** A set of routines, which are opened on first use. */
 export interface Routines<T extends Table<T>> {
   /** Opens the routines, if they are not open. */
   readonly load: Effect.Effect<T, LibraryError>
-  /** The routines, if they are open, for plain calls that are sure to be brief. */
+  /** The routines, if they are open, to be called directly where a call is sure to be brief. */
   readonly current: () => T | undefined
-  /** Forgets the open routines, whose state a plain call has left unsound. */
+  /** Forgets the open routines. Call it if a direct call has thrown and may have left their state half updated. */
   readonly discard: () => void
   /**
-   * Calls a routine, which may or may not be given copies of `args`. If it throws, the call fails with the
+   * Calls a routine. It may be given `args` themselves or copies of them. If it throws, the call fails with the
    * message, or with `memory overflow` for a failed allocation.
    *
    * `isBrief` promises an end within about a millisecond, and saves the cost of watching the call.
@@ -58,7 +60,26 @@ const whyUnavailable = (thrown: unknown, needs: string | undefined): string => {
   return needs === undefined ? messageOf(thrown) : `the optional package ${needs} did not load`
 }
 
-/** Routines that are opened on first use, and shared by all who call them. */
+/**
+ * Makes routines that are opened on first use, and shared by all who call them.
+ *
+ * @example
+ * ```ts
+ * import { Routines } from "avram-effect"
+ *
+ * // A worker thread imports this module and calls its `open`.
+ * export const open = () => ({
+ *   harmonic: (terms: number) => {
+ *     let sum = 0
+ *     for (let n = 1; n <= terms; n++) sum += 1 / n
+ *     return sum
+ *   },
+ * })
+ *
+ * const series = Routines.make({ name: "series", module: import.meta.url, open })
+ * const slowSum = series.call("harmonic", [1e10])
+ * ```
+ */
 export const make = <T extends Table<T>>({ name, module, open, needs }: Options<T>): Routines<T> => {
   let table: T | undefined
   let opening: Promise<void> | undefined

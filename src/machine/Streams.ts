@@ -11,7 +11,7 @@ import { load } from "./Machine.js"
 
 type Mapped<A, E, R> = Stream.Stream<A, E | UncaughtException | MemoryOverflow, R | Version>
 
-/** Applies a program to each tree of a stream as it comes. */
+/** Applies a program to each tree of a stream as it comes. The program is loaded once for each run of the stream. */
 export const map: {
   (program: Tree): <E, R>(trees: Stream.Stream<Tree, E, R>) => Mapped<Tree, E, R>
   <E, R>(trees: Stream.Stream<Tree, E, R>, program: Tree): Mapped<Tree, E, R>
@@ -19,7 +19,18 @@ export const map: {
   Stream.unwrap(Effect.map(load(program), (apply) => Stream.mapEffect(trees, apply))),
 )
 
-/** Applies a program from strings to strings to each line of a stream as it comes. A result must be UTF-8. */
+/**
+ * Applies a program from strings to strings to each line of a stream as it comes. Each result must be UTF-8.
+ *
+ * @example
+ * ```ts
+ * import { Code, Streams } from "avram-effect"
+ * import { Stream } from "effect"
+ *
+ * // "desserts", "reward"
+ * const mirrored = Stream.make("stressed", "drawer").pipe(Streams.mapLines(Code.reverse))
+ * ```
+ */
 export const mapLines: {
   (program: Tree): <E, R>(lines: Stream.Stream<string, E, R>) => Mapped<string, E | InvalidTextFormat, R>
   <E, R>(lines: Stream.Stream<string, E, R>, program: Tree): Mapped<string, E | InvalidTextFormat, R>

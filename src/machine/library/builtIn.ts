@@ -1,6 +1,9 @@
 /**
- * What the machine knows of a built-in function, and of no other. It is found by the function's `call`, so a
- * wrapper that replaces `call` has none of it and is always called.
+ * Lets the built-in libraries tell the machine more about their functions than the public `LibraryFunction` can: that
+ * a result may be remembered, that there is a faster form, or that a call may be slow.
+ *
+ * These traits are looked up by the function's `call` property. An application that wraps a built-in function replaces
+ * `call`, so its wrapper has no traits and is never bypassed.
  */
 import type * as Effect from "effect/Effect"
 import type * as Random from "effect/Random"
@@ -9,43 +12,46 @@ import type { Tree } from "../../tree/Tree.js"
 import type { Heap } from "../heap/heap.js"
 import type { LibraryFunction } from "./definition.js"
 
-/** What a kernel gives if the function itself must be called. */
+/** What a kernel returns for an argument that it does not handle. The machine then calls the function itself. */
 export const UNUSUAL = -1
 
-/** The machine, as a kernel sees it. */
+/** The part of the machine that a kernel may use. */
 export interface Site {
-  /** A kernel may add cells at `top`, up to `end`. It does `charge` for work that adds none. */
+  /** A kernel may allocate from `heap.top` up to `heap.end`. It calls `heap.charge` for work that allocates nothing. */
   readonly heap: Heap
-  /** The generator of the fiber that is applying the program. */
+  /** The random generator of the fiber that is applying the program. */
   readonly random: Random.Random
-  /** A key for what is worked out about old trees. It is replaced whenever an old address may change meaning. */
+  /** A key under which to cache facts about old addresses. Each sweep replaces it, since addresses are then reused. */
   readonly sweepToken: object
 }
 
-/** The ordinary cases of a function, done on the heap's own cells with no `Tree` and no Effect. */
+/** A library function's fast path. It handles the common arguments directly in the heap, with no `Tree` and no Effect. */
 export interface Kernel {
-  /** With 2, `apply` takes the argument's halves, which are `POISON` for nil. With 1, the argument twice. */
+  /** With 2, `apply` is given the argument's head and tail, which are `POISON` for nil. With 1, the argument twice. */
   readonly arity: 1 | 2
   /**
-   * Gives the result's address; or, having drawn nothing, `UNUSUAL` or the trap that `Heap.intern` gave. It is
-   * brief, and never throws.
+   * Returns the result's address, `UNUSUAL`, or a trap from `Heap.intern`. In the last two cases the call will be made
+   * again, so it must not have drawn a random number. A kernel must be brief and must not throw.
    */
   readonly apply: (site: Site, first: number, second: number) => number
 }
 
+/** What the machine may assume about a built-in function. */
 export interface Traits {
-  /** Whether the result depends on the argument alone, so that calls which reach it may be remembered. */
+  /** Whether the result depends on the argument alone. Only then may the machine remember calls that use the function. */
   readonly isRepeatable: boolean
   readonly kernel?: Kernel | undefined
-  /** For a pure function: the same call in a form that can be stopped, unless it is sure to be brief. */
+  /** For a pure function: the same call as an effect that can be interrupted, or undefined if it is sure to be brief. */
   readonly ifLong?: (argument: Tree) => Effect.Effect<Tree, LibraryError> | undefined
 }
 
-const known = new WeakMap<LibraryFunction["call"], Traits>()
+const traitsByCall = new WeakMap<LibraryFunction["call"], Traits>()
 
+/** Records a function's traits, and returns the function. */
 export const builtIn = <F extends LibraryFunction>(f: F, traits: Traits): F => {
-  known.set(f.call, traits)
+  traitsByCall.set(f.call, traits)
   return f
 }
 
-export const traitsOf = (f: LibraryFunction): Traits | undefined => known.get(f.call)
+/** The traits of a built-in function, or undefined for an application's own. */
+export const traitsOf = (f: LibraryFunction): Traits | undefined => traitsByCall.get(f.call)

@@ -1,34 +1,43 @@
-/** How a library function applies virtual code, and hands on what that raises. */
+/**
+ * Callbacks: a library function, such as an integrator, may apply virtual code that it was given. While the machine
+ * waits for the function, it leaves a {@link Waiting} in the function's context, through which the callback runs.
+ */
 import * as Context from "effect/Context"
 import type * as Effect from "effect/Effect"
 import { LibraryError, type MemoryOverflow, type UncaughtException } from "../../errors/machine.js"
 import type { Tree } from "../../tree/Tree.js"
 
+/** The ways in which applying a program can fail. */
 export type Failure = UncaughtException | MemoryOverflow
 
-export type Applier = (argument: Tree) => Effect.Effect<Tree, Failure>
-
+/** Turns a program into a function that applies it. */
 export type Prepare = (program: Tree) => Effect.Effect<Applier, Failure>
 
-/** What an application holds, in old cells and in words of stack. */
+/** A program as a function. */
+export type Applier = (argument: Tree) => Effect.Effect<Tree, Failure>
+
+/** The memory that a call holds, in cells of the old space and in words of stack. */
 export interface Holdings {
   readonly cells: number
   readonly words: number
 }
 
-/** The application that is waiting for a library function. */
+/** A call of a program that is suspended until a library function returns. */
 export interface Waiting {
+  /** The machine that runs the call. It is only compared, to recognise a loaded program that calls itself again. */
   readonly machine: object
+  /** What this call and those that wait for it hold. A nested call counts that against its own limits. */
   readonly holdings: Holdings
-  /** Prepares a program to be applied on its behalf. */
+  /** Prepares a callback, which runs on the same machine, under the same limits and step budget. */
   readonly prepare: Prepare
 }
 
+/** The call that is waiting for the library function that is running, if any is. */
 export class Caller extends Context.Reference<Caller>()("avram-effect/Machine/Caller", {
   defaultValue: (): Waiting | undefined => undefined,
 }) {}
 
-/** A failure of the machine's own, in the only type that a library function may fail with. */
+/** Carries a callback's failure through a library function, which may only fail with a `LibraryError`. */
 export class PassedOn extends LibraryError {
   constructor(override readonly cause: Failure) {
     super({ lines: cause._tag === "UncaughtException" ? cause.lines : [cause.message] })

@@ -1,3 +1,4 @@
+/** The types of a library and its functions. `Library.ts` exports them, with their constructors. */
 import type * as Effect from "effect/Effect"
 import type * as Either from "effect/Either"
 import type { LibraryError } from "../../errors/machine.js"
@@ -21,5 +22,6 @@ export interface Library {
   readonly functions: Effect.Effect<Functions, LibraryError>
 }
 
+/** A library's functions as entries, whichever way they were given. */
 export const entriesOf = (functions: Functions): ReadonlyArray<readonly [string, LibraryFunction]> =>
   Array.isArray(functions) ? functions : Object.entries(functions)
