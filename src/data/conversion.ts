@@ -10,13 +10,13 @@ import * as Exit from "effect/Exit"
 import { MemoryOverflow } from "../errors/machine.js"
 import { startSliced } from "../scheduler/slicing.js"
 import { type CurrentFiber, failWith, type Task } from "../scheduler/tasks.js"
-import { Limits, type Settings } from "../services/Limits.js"
+import { fromContext, type Settings } from "../services/Limits.js"
 import { Version } from "../services/Version.js"
 import type { CharacterTable } from "./characters.js"
 import { tableOf } from "./characterTable.js"
 
 /** The limits in force in a fiber. */
-export const limitsOf = (fiber: CurrentFiber): Settings => Context.get(fiber.currentContext, Limits)
+export const limitsOf = (fiber: CurrentFiber): Settings => fromContext(fiber.currentContext)
 
 /** Runs a conversion under the limits in force. */
 export const convert = <A, E = never>(

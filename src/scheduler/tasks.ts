@@ -134,13 +134,11 @@ class TaskJob<A, E> implements Job {
     }
     // The task has begun, and the fiber can be interrupted before it enters `ensuring`. The observer covers that gap.
     this.fiber.addObserver(close)
-    return Effect.ensuring(
-      rest,
-      Effect.sync(() => {
-        this.fiber.removeObserver(close)
-        close()
-      }),
-    )
+    const entered = Effect.suspend(() => {
+      this.fiber.removeObserver(close)
+      return rest
+    })
+    return Effect.ensuring(entered, Effect.sync(close))
   }
 }
 
