@@ -1,4 +1,4 @@
-/** The whole command as an Effect, which runs on any host's layer. */
+/** The whole `avram` command as an Effect. `bin.ts` runs it on Node's services, and the tests on those in memory. */
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as Reporter from "../services/Reporter.js"
@@ -7,9 +7,11 @@ import * as Version from "../services/Version.js"
 import { help } from "./help.js"
 import type { Invocation } from "./invocation.js"
 import { parseOptions } from "./options.js"
+import { showProgram } from "./programSource.js"
 import { loadSpreading, runProgram } from "./run.js"
 import type { Command } from "./status.js"
 
+/** Loaded on demand, like all that a plain run does not need. */
 const information = Effect.promise(() => import("./information.js"))
 
 const print = (text: string): Command =>
@@ -28,7 +30,7 @@ export const command = ({ words, environment }: Invocation): Command =>
       case "Describe":
         return yield* print(yield* (yield* information).describe(action))
       case "ShowCode":
-        return yield* print(yield* (yield* information).showCode(action.codeFile))
+        return yield* print(yield* showProgram(action.source))
       case "Serve":
         return yield* (yield* loadSpreading).serve(action, environment)
       case "Run":

@@ -1,4 +1,7 @@
-/** How a failed evaluation is shown. */
+/**
+ * Shows why an evaluation failed. The C avram prints a program's exception bare, and puts the program's name in front
+ * of every other message. An overflow can be of either sort, so those that arise in evaluation are marked here.
+ */
 import * as Effect from "effect/Effect"
 import type { Tree } from "../tree/Tree.js"
 import * as FormattedOutput from "../files/FormattedOutput.js"
@@ -7,7 +10,7 @@ import * as Reporter from "../services/Reporter.js"
 import { Stdio } from "../services/Stdio.js"
 import type { Command } from "./status.js"
 
-/** An overflow during evaluation. Like any exception, it is shown without the program's name. */
+/** An overflow during evaluation, which counts as an exception of the program's. */
 class EvaluationOverflow {
   readonly _tag = "EvaluationOverflow"
   constructor(readonly message: string) {}
@@ -21,7 +24,7 @@ export const evaluating = <A, E extends Reportable, R>(
     error instanceof MemoryOverflow ? new EvaluationOverflow(error.message) : error,
   )
 
-/** Writes an exception's message byte for byte, where `Reporter` would take it for UTF-8. */
+/** Writes an exception's message byte for byte. `Reporter` takes strings, so it would change bytes that are not UTF-8. */
 const showException = (exception: Tree): Command =>
   Effect.gen(function* () {
     const { stderr } = yield* Stdio
@@ -33,12 +36,13 @@ const showException = (exception: Tree): Command =>
 const internalError = (defect: unknown): Command =>
   Reporter.error(`virtual machine internal error; ${String(defect)}`)
 
-/** Ends a run of `program` with status 1 if it fails in an exception. A defect here is the machine's own. */
+/** Prints the exception that ends a run, if one does, and gives status 1. A defect is reported as an internal error. */
 export const showingExceptions = (program: Tree, run: Command): Command =>
   Effect.catchAll(Effect.catchAllDefect(run, internalError), (error): Command => {
     if (error instanceof EvaluationOverflow) {
       return Effect.flatMap(Reporter.Reporter, (reporter) => Effect.as(reporter.relay(error.message), 1))
     }
     if (!(error instanceof UncaughtException)) return Effect.fail(error)
+    // Nil is no program, so this message is the machine's own, and has the name in front.
     return program === null ? Reporter.error(error.message) : showException(error.exception)
   })

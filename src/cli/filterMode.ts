@@ -1,4 +1,4 @@
-/** Filter mode: from standard input to standard output. */
+/** Filter mode, which applies the program to standard input and writes the result to standard output. */
 import * as Effect from "effect/Effect"
 import { type Tree, unit } from "../tree/Tree.js"
 import * as ByteChannel from "../files/ByteChannel.js"
@@ -17,7 +17,7 @@ const output = (preamble: Tree, contents: Tree): Command =>
     Effect.map(FormattedOutput.output(stdout, preamble, contents), statusOfSent),
   )
 
-/** Text that goes in is never made into a tree, and nor is the text that comes out. */
+/** The default format, with text as the result. For speed, `applyToText` moves text in and out with no `Tree` between. */
 const filterToText = (program: Tree, bytes: Uint8Array, { switches }: Run): Command =>
   Effect.gen(function* () {
     const input = switches.has("force-text-input") ? undefined : yield* FormattedInput.parse(bytes)
@@ -45,6 +45,7 @@ const filterWholeInput = (program: Tree, bytes: Uint8Array, run: Run): Command =
   return filterToText(program, bytes, run)
 }
 
+/** Runs a program as a filter, in the format that the options choose. */
 export const filterMode = (program: Tree, run: Run, { mapLines }: Evaluation): Command =>
   Effect.flatMap(Stdio, ({ stdin, stdout }): Command => {
     if (run.switches.has("line-map")) return Effect.as(mapLines(program, stdin, stdout), 0)

@@ -6,6 +6,8 @@ Runs the virtual code in the file PROGRAM. Options for avram come before it, and
 whatever follows it is for the program. Long options may be abbreviated.
 
 In either mode:
+      --code=TEXT           take the program from TEXT, such as 'map(reverse)',
+                            in place of the file PROGRAM
   -f, --force-text-input    read all input as text, even if it looks like data
   -j, --jail                do not let the program start other programs
   -t, --trace               show what the interact combinator sends and receives

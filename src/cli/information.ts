@@ -1,9 +1,7 @@
-/** What the command can print instead of running a program. */
+/** What the command prints about itself: its version, and the table of library functions. */
 import * as Effect from "effect/Effect"
-import * as Code from "../code/Code.js"
 import * as Library from "../machine/Library.js"
 import * as Version from "../services/Version.js"
-import { type LoadingCode, loadCode } from "./search.js"
 
 const lineWidth = 79
 
@@ -52,7 +50,3 @@ export const describe = (wanted: {
   Effect.gen(function* () {
     return (wanted.libraries ? yield* libraryTable : "") + (wanted.version ? yield* versionNotice : "")
   })
-
-/** The text for `--show-code`. */
-export const showCode = (codeFile: string): LoadingCode<string> =>
-  Effect.map(loadCode(codeFile), (program) => `${Code.show(program)}\n`)

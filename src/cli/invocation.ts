@@ -1,13 +1,15 @@
 /**
  * The arguments and environment of a run, with every byte kept.
  *
- * Node decodes both as UTF-8 and replaces what is not. Such a word is read again from /proc, and each of
- * its bytes above 127 is held as the lone surrogate U+DC00 + byte, which is how `Parameters` takes it.
+ * Node decodes both as UTF-8 and replaces what is not. A word that it has damaged is read again from /proc.
+ * Each of that word's bytes above 127 becomes the lone surrogate U+DC00 + byte, which `Parameters` turns back.
  */
 import { readFileSync } from "node:fs"
 
+/** The environment variables, by name. */
 export type Environment = Readonly<Record<string, string | undefined>>
 
+/** All that the command is given when it starts. */
 export interface Invocation {
   /** The arguments after the command's own name. */
   readonly words: ReadonlyArray<string>

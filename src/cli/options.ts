@@ -1,4 +1,4 @@
-/** The options of avram itself, which come before the code file. */
+/** Reads the command line: avram's own options, then the program, then the parameters that are passed to it. */
 import * as Data from "effect/Data"
 import * as Either from "effect/Either"
 
@@ -24,6 +24,7 @@ const switches = {
   version: ["-V", "-v"],
 } as const satisfies Record<string, ReadonlyArray<string>>
 
+/** An option that takes no value, by its long name. */
 export type Switch = keyof typeof switches
 
 const switchNames = Object.keys(switches) as ReadonlyArray<Switch>
@@ -40,7 +41,7 @@ const parameterSwitches: ReadonlyArray<Switch> = [
   "step",
 ]
 
-/** No switch on the left goes with a different one on the right. */
+/** In each row, a switch from the first list cannot be used with a different one from the second. */
 const conflicts: ReadonlyArray<readonly [ReadonlyArray<Switch>, ReadonlyArray<Switch>]> = [
   [filterFormats, filterFormats],
   [filterSwitches, parameterSwitches],
@@ -49,6 +50,9 @@ const conflicts: ReadonlyArray<readonly [ReadonlyArray<Switch>, ReadonlyArray<Sw
 ]
 
 const MAX_JOBS = 256
+
+/** Where the program is: in a code file, or in the text of `--code`. */
+export type ProgramSource = { readonly file: string } | { readonly text: string }
 
 /** A request to run a program. */
 export interface Run {
@@ -61,24 +65,27 @@ export interface Run {
   readonly servers: ReadonlyArray<string>
   /** The number of threads that `--jobs` asks for. */
   readonly jobs: number | undefined
-  readonly codeFile: string
-  /** What follows the code file. */
+  readonly source: ProgramSource
+  /** The words that are for the program. */
   readonly parameters: ReadonlyArray<string>
 }
 
+/** A request to be a server for the `--open` of other runs. */
 export interface Serve {
   readonly _tag: "Serve"
   readonly address: string
   readonly jobs: number | undefined
 }
 
+/** What a command line asks for. */
 export type Action =
   | Run
   | Serve
   | { readonly _tag: "Help" }
   | { readonly _tag: "Describe"; readonly libraries: boolean; readonly version: boolean }
-  | { readonly _tag: "ShowCode"; readonly codeFile: string }
+  | { readonly _tag: "ShowCode"; readonly source: ProgramSource }
 
+/** A command line, understood. */
 export interface Options {
   readonly action: Action
   /** The version in each `--emulation`. More than one is for `Version` to refuse. */
@@ -102,6 +109,7 @@ const valueOf = (name: string, word: string): string | undefined => {
   return abbreviation !== undefined && name.startsWith(abbreviation) ? value : undefined
 }
 
+/** A switch as messages name it, such as `--jail (-j)`. */
 const spell = (name: Switch): string => `--${name} (${switches[name][0]})`
 
 const conflictIn = ({ switches: given, extensions, parameters }: Run): string | undefined => {
@@ -121,6 +129,7 @@ const conflictIn = ({ switches: given, extensions, parameters }: Run): string | 
   return undefined
 }
 
+/** Chooses the mode, and checks that the options go together. */
 const runOf = (request: Omit<Run, "_tag" | "mode">): Either.Either<Run, UsageError> => {
   const has = (name: Switch) => request.switches.has(name)
   const isParameterized =
@@ -131,68 +140,129 @@ const runOf = (request: Omit<Run, "_tag" | "mode">): Either.Either<Run, UsageErr
   return conflict === undefined ? Either.right(run) : usageError(conflict)
 }
 
-/** Reads the arguments that follow the command's own name. */
-export const parseOptions = (words: ReadonlyArray<string>): Either.Either<Options, UsageError> => {
-  const given = new Set<Switch>()
-  const extensions: Array<string> = []
-  const emulations: Array<string> = []
-  const servers: Array<string> = []
-  const optionsFor = (action: Action): Options => ({ action, emulations })
-  const rest = [...words]
-  let showCode = false
-  let jobs: number | undefined
-  let address: string | undefined
+/** What the options have said so far. */
+interface Given {
+  readonly switches: Set<Switch>
+  readonly extensions: Array<string>
+  readonly emulations: Array<string>
+  readonly servers: Array<string>
+  /** The values of `--jobs`, `--serve` and `--code`. */
+  readonly jobs: Array<string>
+  readonly addresses: Array<string>
+  readonly texts: Array<string>
+  showsCode: boolean
+}
 
-  while (rest[0]?.startsWith("-")) {
-    const word = rest.shift() ?? ""
-    const name = switchOf(word)
-    const emulation = valueOf("emulation", word)
-    const server = valueOf("open-connections", word)
-    if (name !== undefined) {
-      given.add(name)
-      if (name === "open-connections" && /:\d+$/.test(rest[0] ?? "")) servers.push(...rest.splice(0, 1))
-    } else if (emulation !== undefined) emulations.push(emulation)
-    else if (server !== undefined) {
-      given.add("open-connections")
-      servers.push(server)
-    } else if (word.startsWith("-.")) extensions.push(word.slice(1))
-    else if (valueOf("jobs", word) !== undefined) {
-      jobs = /=\d+$/.test(word) ? Number(valueOf("jobs", word)) : 0
-      if (!(jobs >= 1 && jobs <= MAX_JOBS))
-        return usageError(`--jobs takes a number from 1 to ${MAX_JOBS}, but got ${word}`)
-    } else if (valueOf("serve", word) !== undefined) address = valueOf("serve", word)
-    else if (word === "--show-code") showCode = true
-    else if ("--help".includes(word)) return Either.right(optionsFor({ _tag: "Help" }))
-    // The C avram accepts -n and does nothing with it.
-    else if (word !== "-n") return usageError(`unrecognized option: ${word}`)
+/** Records one option, and gives how many words it takes up: 0 if `word` is not an option of avram's. */
+const readOption = (given: Given, word: string, nextWord = ""): number => {
+  const name = switchOf(word)
+  if (name !== undefined) {
+    given.switches.add(name)
+    if (name !== "open-connections" || !/:\d+$/.test(nextWord)) return 1
+    given.servers.push(nextWord)
+    return 2
   }
+  const { emulations, servers, jobs, addresses, texts } = given
+  const valuesByName = {
+    emulation: emulations,
+    "open-connections": servers,
+    jobs,
+    serve: addresses,
+    code: texts,
+  }
+  for (const [longName, values] of Object.entries(valuesByName)) {
+    const value = valueOf(longName, word)
+    if (value === undefined) continue
+    values.push(value)
+    if (values === servers) given.switches.add("open-connections")
+    return 1
+  }
+  if (word.startsWith("-.")) given.extensions.push(word.slice(1))
+  else if (word === "--show-code") given.showsCode = true
+  // The C avram accepts -n and does nothing with it.
+  else if (word !== "-n") return 0
+  return 1
+}
 
-  const [codeFile, ...parameters] = rest
-  const describe: Action = {
-    _tag: "Describe",
-    libraries: given.has("external-libraries"),
-    version: given.has("version"),
-  }
+const isCountOfJobs = (value: string): boolean =>
+  /^\d+$/.test(value) && Number(value) >= 1 && Number(value) <= MAX_JOBS
+
+/** The action that these options ask for. `rest` is the words after them, and `words` the whole command line. */
+const actionOf = (
+  { switches, extensions, servers, ...given }: Given,
+  rest: ReadonlyArray<string>,
+  words: ReadonlyArray<string>,
+): Either.Either<Action, UsageError> => {
+  const badJobs = given.jobs.find((value) => !isCountOfJobs(value))
+  if (badJobs !== undefined)
+    return usageError(`--jobs takes a number from 1 to ${MAX_JOBS}, but got --jobs=${badJobs}`)
+  const jobs = given.jobs.map(Number).at(-1)
+
+  const address = given.addresses.at(-1)
   if (address !== undefined) {
     const other = words.find(
       (word) => valueOf("serve", word) === undefined && valueOf("jobs", word) === undefined,
     )
     return other === undefined
-      ? Either.right(optionsFor({ _tag: "Serve", address, jobs }))
+      ? Either.right({ _tag: "Serve", address, jobs })
       : usageError(`--serve goes only with --jobs, but got ${other}`)
   }
-  if (codeFile === undefined) {
-    return describe.libraries || describe.version
-      ? Either.right(optionsFor(describe))
-      : usageError("no code file was given")
-  }
-  if (describe.version) return usageError(`${spell("version")} takes no code file, but got ${codeFile}`)
-  if (showCode) {
+
+  const [text, secondText] = given.texts
+  if (secondText !== undefined) return usageError("--code can be given only once")
+  const [source, parameters]: [ProgramSource | undefined, ReadonlyArray<string>] =
+    text !== undefined
+      ? [{ text }, rest]
+      : [rest[0] === undefined ? undefined : { file: rest[0] }, rest.slice(1)]
+  const libraries = switches.has("external-libraries")
+  const version = switches.has("version")
+  const describe: Action = { _tag: "Describe", libraries, version }
+  if (source === undefined)
+    return libraries || version ? Either.right(describe) : usageError("no code file was given")
+  if (version)
+    return usageError(
+      `${spell("version")} takes no code file, but got ${"file" in source ? source.file : "--code"}`,
+    )
+  if (given.showsCode) {
     return parameters.length === 0
-      ? Either.right(optionsFor({ _tag: "ShowCode", codeFile }))
+      ? Either.right({ _tag: "ShowCode", source })
       : usageError(`--show-code takes one file, but also got ${parameters[0]}`)
   }
-  return Either.map(runOf({ switches: given, extensions, servers, jobs, codeFile, parameters }), (run) =>
-    optionsFor(describe.libraries ? describe : run),
+  return Either.map(runOf({ switches, extensions, servers, jobs, source, parameters }), (run) =>
+    libraries ? describe : run,
   )
+}
+
+/** Reads the arguments that follow the command's own name. */
+export const parseOptions = (words: ReadonlyArray<string>): Either.Either<Options, UsageError> => {
+  const given: Given = {
+    switches: new Set(),
+    extensions: [],
+    emulations: [],
+    servers: [],
+    jobs: [],
+    addresses: [],
+    texts: [],
+    showsCode: false,
+  }
+  const optionsFor = (action: Action): Options => ({ action, emulations: given.emulations })
+  let at = 0
+  for (let word = words[0]; word?.startsWith("-"); word = words[at]) {
+    const count = readOption(given, word, words[at + 1])
+    at += count
+    if (count > 0) continue
+    // With --code there is no code file to end avram's options, so `--` or any word that is not one of them does.
+    if (given.texts.length > 0 && word !== "-h" && word !== "--help") {
+      if (word === "--") at++
+      break
+    }
+    // As in the C avram, any part of `--help` asks for help.
+    if ("--help".includes(word)) return Either.right(optionsFor({ _tag: "Help" }))
+    return usageError(
+      word === "--code"
+        ? "--code takes its text after an equals sign: --code=TEXT"
+        : `unrecognized option: ${word}`,
+    )
+  }
+  return Either.map(actionOf(given, words.slice(at), words), optionsFor)
 }

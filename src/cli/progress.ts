@@ -1,4 +1,4 @@
-/** `AVRAM_PROGRESS`: one updating line on a terminal, which gives way to all other output. */
+/** The progress line that `AVRAM_PROGRESS` asks for. It is redrawn in place, and erased before any other output. */
 import * as Clock from "effect/Clock"
 import * as Effect from "effect/Effect"
 import type { ByteSink } from "../files/ByteChannel.js"
@@ -27,7 +27,7 @@ export const showingProgress = (command: Command): Command =>
     const started = yield* Clock.currentTimeMillis
     let nextUpdate = started + firstUpdate
     let isShown = false
-    // Drawing now would erase what the program has written on the last line.
+    // Whether the program's output ends in an unfinished line, which drawing would erase.
     let isMidLine = false
 
     const draw = (text: string) => Effect.ignore(stdio.stderr.write(Buffer.from(eraseLine + text)))

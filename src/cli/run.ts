@@ -1,4 +1,4 @@
-/** Running a program, with what both modes have in common. */
+/** Loads a program and runs it in the chosen mode, with what both modes share: the jail, profiles and progress. */
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as ByteChannel from "../files/ByteChannel.js"
@@ -14,11 +14,12 @@ import { filterMode } from "./filterMode.js"
 import type { Environment } from "./invocation.js"
 import type { Run } from "./options.js"
 import { parameterMode } from "./parameterMode.js"
-import { baseName, loadCode } from "./search.js"
+import { loadProgram, nameOf } from "./programSource.js"
 import { serversOf } from "./servers.js"
 import type * as Spreading from "./spreading.js"
 import type { Command } from "./status.js"
 
+/** Lets the program start other programs, unless it is jailed. */
 const withInteraction = (command: Command, { switches, parameters }: Run): Command => {
   if (switches.has("jail")) return Effect.provide(command, Interaction.layerJailed)
   // A script passes its user's options on after the code file, so --trace counts there too.
@@ -38,6 +39,7 @@ const withProfile = (command: Command): Command =>
     return status
   })
 
+/** Shows a progress line, if `AVRAM_PROGRESS` asks for one and there is a terminal to show it on. */
 const withProgress = (command: Command, environment: Environment): Command =>
   Effect.flatMap(Stdio, ({ isTerminal }) =>
     environment.AVRAM_PROGRESS === "1" && isTerminal.stderr
@@ -48,14 +50,16 @@ const withProgress = (command: Command, environment: Environment): Command =>
       : command,
   )
 
+/** Loads the code for threads and servers, which is large and which most runs do not need. */
 export const loadSpreading: Effect.Effect<typeof Spreading> = Effect.promise(() => import("./spreading.js"))
 
+/** Does a run from start to end, and gives its exit status. */
 export const runProgram = (run: Run, environment: Environment): Command =>
   Effect.gen(function* () {
     if (run.extensions.length > 1) yield* Reporter.warning("multiple -.EXT options; all but last ignored")
-    yield* ProgramName.setProgramName(baseName(run.codeFile) || "avram")
+    yield* ProgramName.setProgramName(nameOf(run.source))
     const servers = yield* serversOf(run, environment)
-    const program = yield* loadCode(run.codeFile)
+    const program = yield* loadProgram(run.source)
     const inMode = (evaluation: Evaluation): Command =>
       run.mode === "filter"
         ? filterMode(program, run, evaluation)

@@ -10,9 +10,10 @@ import * as Reporter from "../services/Reporter.js"
 /** The command, or a part of it. It gives an exit status, or fails with what to tell the user. */
 export type Command = Effect.Effect<number, Reportable, NodeAvram.Services>
 
+/** The exit status after a write to standard output. */
 export const statusOfSent = (sent: Sent): number => (Either.isLeft(sent) ? Reporter.exitStatus(sent.left) : 0)
 
-/** Fails if the reader of standard output has left, since that ends the run. */
+/** The exit status after writing files. It fails if standard output's pipe was closed, since that ends the run. */
 export const statusOfOutcomes = (outcomes: ReadonlyArray<Outcome>): Effect.Effect<number, Reportable> => {
   const errors = outcomes.flatMap((outcome) => (outcome.status === "failed" ? [outcome.error] : []))
   const closedPipe = errors.find((error) => Reporter.exitStatus(error) !== 1)

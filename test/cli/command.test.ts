@@ -48,6 +48,34 @@ describe("information", () => {
   })
 })
 
+describe("--code", () => {
+  const echo =
+    "conditional(identity, conditional(right, couple(left, couple(right, constant(nil))), right), constant((nil, nil)))"
+  const copy = "couple(couple(constant((nil, nil)), field(head.head.head.tail)), constant(nil))"
+
+  it.each([
+    [["--code=map(reverse)"], "desserts\n"],
+    [["--code=reverse", "-l"], "desserts\n"],
+    [["-r", "--code=constant(7)"], raw(natural(7))],
+    [["-c", "--code=f = map(reverse)\ncouple(left, compose(f, right))"], "desserts\n"],
+    [["-b", `--code=${echo}`], "stressed\n"],
+    [[`--code=${copy}`, "a"], "first"],
+    [["-m", `--code=${copy}`, "a", "b"], "firstsecond"],
+    [["-d", `--code=${copy}`], "stressed\n"],
+    [["--show-code", "--code=f = cat; map(f) # joins"], "map(cat)\n"],
+  ])("runs %j", async (args, stdout) => {
+    const seen = await avram({ args, stdin: "stressed\n", files: { a: "first", b: "second" } })
+    expect(seen).toMatchObject({ exit: 0, stdout, stderr: "" })
+  })
+
+  it("says where its text is wrong", async () => {
+    expect(await avram({ args: ["--code=map(revers)"] })).toMatchObject({
+      exit: 1,
+      stderr: expect.stringMatching(/^avram: invalid program text at line 1, column 5; .* "reverse"\?\n$/),
+    })
+  })
+})
+
 describe("exceptions", () => {
   it("are written byte for byte", async () => {
     expect(await run(raising(strings(Uint8Array.of(0x61, 0xe9), Uint8Array.of(0xff))), "p")).toMatchObject({

@@ -25,8 +25,10 @@ const word = fc.oneof(
 // Without -b, under which these programs rightly never end.
 const option = fc.oneof(
   { weight: 6, arbitrary: fc.constantFrom(..."acdfilmpqrstu".split("").map((letter) => `-${letter}`)) },
-  fc.tuple(fc.constantFrom("-", "--", "-.", "--emulation=", "--open="), word).map((parts) => parts.join("")),
-  fc.constantFrom("--show-code", "--emulation=0.0.0", "-V"),
+  fc
+    .tuple(fc.constantFrom("-", "--", "-.", "--emulation=", "--open=", "--code="), word)
+    .map((parts) => parts.join("")),
+  fc.constantFrom("--show-code", "--code=identity", "--emulation=0.0.0", "-V"),
 )
 const commandLine = fc
   .tuple(

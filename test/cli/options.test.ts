@@ -12,14 +12,14 @@ describe("the mode", () => {
   it.each(["p", "-f p", "-j p", "-r p", "-u p a --b", "-u -l p a", "-t -r p", "-n p"])(
     "%s filters",
     (line) => {
-      expect(action(line)).toMatchObject({ mode: "filter", codeFile: "p" })
+      expect(action(line)).toMatchObject({ mode: "filter", source: { file: "p" } })
     },
   )
 
   it.each(["p a", "p -r", "-p p", "-q p", "-a p", "-d p", "-m p", "-i p", "-s p", "-t p", "-.txt p"])(
     "%s takes parameters",
     (line) => {
-      expect(action(line)).toMatchObject({ mode: "parameter", codeFile: "p" })
+      expect(action(line)).toMatchObject({ mode: "parameter", source: { file: "p" } })
     },
   )
 })
@@ -44,6 +44,30 @@ describe("--jobs and --serve", () => {
   })
 })
 
+describe("--code", () => {
+  it.each([
+    ["--code=cat", "filter", [], []],
+    ["-l --code=cat", "filter", ["line-map"], []],
+    ["--cod=cat --jail -r", "filter", ["jail", "raw-output"], []],
+    ["--c --code=cat", "filter", ["choice-of-output"], []],
+    ["--code=cat a -q", "parameter", [], ["a", "-q"]],
+    ["--code=cat -q --size=3 -r", "parameter", ["quiet"], ["--size=3", "-r"]],
+    ["--code=cat - a", "parameter", [], ["-", "a"]],
+    ["--code=cat -- -r --", "parameter", [], ["-r", "--"]],
+  ])("takes the place of the code file in `%s`", (line, mode, switches, parameters) => {
+    expect(action(line)).toMatchObject({
+      source: { text: "cat" },
+      mode,
+      switches: new Set(switches),
+      parameters,
+    })
+  })
+
+  it("is the program's own option after a code file", () => {
+    expect(action("p --code=cat")).toMatchObject({ source: { file: "p" }, parameters: ["--code=cat"] })
+  })
+})
+
 describe("spelling", () => {
   it("takes any prefix of a long option", () => {
     expect(action("--par --f --jail --qui p")).toMatchObject({
@@ -54,7 +78,7 @@ describe("spelling", () => {
   it("keeps --show-code out of abbreviation", () => {
     expect(action("--s p")).toMatchObject({ switches: new Set(["step"]) })
     expect(refusal("--show p")).toBe("unrecognized option: --show")
-    expect(action("--show-code p")).toEqual({ _tag: "ShowCode", codeFile: "p" })
+    expect(action("--show-code p")).toEqual({ _tag: "ShowCode", source: { file: "p" } })
   })
 
   it("tells --emulation from --external-libraries by the equals sign", () => {
@@ -65,7 +89,7 @@ describe("spelling", () => {
   it("takes servers with or without an equals sign", () => {
     expect(action("--open=a:1,b:2 --open c:3 --open p")).toMatchObject({
       servers: ["a:1,b:2", "c:3"],
-      codeFile: "p",
+      source: { file: "p" },
     })
   })
 
@@ -91,6 +115,9 @@ it.each([
   ["-j --trace p", "--jail (-j) can't be used with --trace (-t)"],
   ["-r -.txt p", "--raw-output (-r) can't be used with -.txt"],
   ["-l p a", "--line-map (-l) reads standard input and takes no parameters, but got a"],
+  ["--code cat", "--code takes its text after an equals sign: --code=TEXT"],
+  ["--code=cat --code=cat", "--code can be given only once"],
+  ["--code=cat --serve=a:1", "--serve goes only with --jobs, but got --code=cat"],
   ["-V p", "--version (-V) takes no code file, but got p"],
   ["--show-code p q", "--show-code takes one file, but also got q"],
 ])("refuses `%s`", (line, message) => {
