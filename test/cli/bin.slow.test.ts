@@ -34,6 +34,11 @@ const doubled = Code.compose(Code.cat, Code.couple(Code.identity, Code.identity)
 const repeated = (count: number, f: Code.Code): Code.Code =>
   Array.from({ length: count }, () => f).reduce(Code.compose)
 
+it("runs a program given as text", async () => {
+  const { ending } = shell("echo stressed | avram --code='map(reverse)'", {})
+  expect(await ending).toMatchObject({ status: 0, stdout: "desserts\n", stderr: "" })
+})
+
 describe("a script that copies its input", () => {
   const script = `#!/bin/sh\n#\\\nexec avram --force-text-input --default-to-stdin "$0" "$@"\n${raw(cat)}`
   const binary = everyByte.repeat(1000)
@@ -185,11 +190,9 @@ describe("standard output", () => {
 })
 
 describe("an overwrite", () => {
-  const line = "0123456789abcde"
-  const doublings = 20
-  const manyLines = Code.compose(repeated(doublings, doubled), Code.constant(strings(line)))
+  // Writing 256 MB takes far longer than sending a signal, which finds the write unfinished.
+  const manyLines = Code.compose(repeated(16, doubled), Code.constant(strings("x".repeat(4095))))
   const overwriting = writingResult(Code.couple(Code.constant(null), manyLines), strings("target"))
-  const whole = ["old".length, (line.length + 1) * 2 ** doublings - 1]
 
   /** Signals the command at its first change to the folder. */
   const interrupted = async (signal: NodeJS.Signals) => {
@@ -198,15 +201,15 @@ describe("an overwrite", () => {
     onTestFinished(() => watcher.close())
     child.stdin?.end("\n")
     await ending
-    expect(whole).toContain(statSync(joinPath(folder, "target")).size)
+    expect(statSync(joinPath(folder, "target")).size).toBe("old".length)
     return folder
   }
 
-  it("leaves a whole file if it is killed", async () => {
+  it("leaves the old file if it is killed", async () => {
     expect(readdirSync(await interrupted("SIGKILL"))).toContain("target")
   })
 
-  it("leaves a whole file and no temporary one if it is terminated", async () => {
+  it("leaves the old file and no temporary one if it is terminated", async () => {
     expect(readdirSync(await interrupted("SIGTERM")).sort()).toEqual(["p", "target"])
   })
 
