@@ -199,7 +199,7 @@ const print = (
  * Prints any tree as combinators. The work depends on the limit, however deep the tree is and however much it shares.
  * {@link parse} gives the same program back, unless the text was cut short.
  *
- * Data appears as {@link showData} prints it. A pointer appears as `whole`, as steps `tail.head`, or as a pair
+ * Data appears as {@link showData} prints it, but with every pair as a list. A pointer appears as `whole`, as steps `tail.head`, or as a pair
  * `head.(tail, head)`. A tree that is no combinator appears as data inside `unsupported(…)` or `unrecognized(…)`.
  *
  * @example
@@ -213,9 +213,9 @@ export const show = (program: Tree, options: ShowOptions = {}): string =>
   print(disassembly.code, program, options)
 
 /**
- * Prints any tree as a value: `nil`, `(nil, nil)`, a character `` `a ``, a string `'abc'`, a natural `42` or a list
- * `<x, y>`, whichever fits first. A tree does not record what it stands for, so the empty string and 0 appear as
- * `nil`, and a pair appears as the list that it also is.
+ * Prints any tree as a value: `nil`, `(nil, nil)`, a character `` `a ``, a string `'abc'`, a natural `42`, a pair that
+ * ends in a string or a natural `('hi', 42)`, or a list `<x, y>`, whichever fits first. A tree does not record what
+ * it stands for, so the empty string and 0 appear as `nil`, and any other pair as the list that it also is.
  *
  * @example
  * ```ts
@@ -225,7 +225,7 @@ export const show = (program: Tree, options: ShowOptions = {}): string =>
  * ```
  */
 export const showData = (value: Tree, options: ShowOptions = {}): string =>
-  print(disassembly.data, value, options)
+  print(disassembly.value, value, options)
 
 /**
  * Reads a program in the notation that {@link show} prints. The text may also have comments, from `#` to the end of
@@ -251,8 +251,7 @@ export const parse = (text: string): Effect.Effect<Code, InvalidProgramText | Me
   Effect.map(parseText(text, "code"), (program) => program!)
 
 /**
- * Reads a value in the notation that {@link showData} prints, or with pairs written as `(x, y)`. It is like
- * {@link parse} in all else.
+ * Reads a value in the notation that {@link showData} prints. It is like {@link parse} in all else.
  *
  * @example
  * ```ts

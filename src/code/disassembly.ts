@@ -42,18 +42,38 @@ const asNatural = (list: Pair): string | undefined => {
   return bits.startsWith("1") ? String(BigInt(`0b${bits}`)) : undefined
 }
 
-/** Reads a tree as the first kind of value that it fits. Every tree fits the last kind, a list. */
-export const data: Reader = (tree, limit) => {
+/** Nil, true, a character, a string or a natural, whichever the tree fits first. */
+const asWord = (tree: Tree, limit: number): string | undefined => {
   if (tree === null) return "nil"
   if (tree === unit) return "(nil, nil)"
   const code = standardTable().codeOf(tree)
-  if (code >= 0) return `\`${escaped(code)}`
-  return asString(tree, limit) ?? asNatural(tree) ?? group("<", ">", () => items(tree, limit))
+  return code >= 0 ? `\`${escaped(code)}` : (asString(tree, limit) ?? asNatural(tree))
 }
 
-function* items(list: Tree, limit: number): Generator<Term> {
-  for (let rest = list; rest !== null; rest = rest.tail) yield data(rest.head, limit)
+function* items(list: Tree, read: Reader, limit: number): Generator<Term> {
+  for (let rest = list; rest !== null; rest = rest.tail) yield read(rest.head, limit)
 }
+
+/** Reads the data in a program: as a word if it fits one, and otherwise as a list, which every tree is. */
+const data: Reader = (tree, limit) => asWord(tree, limit) ?? group("<", ">", () => items(tree, data, limit))
+
+/** A string or a natural is looked for behind at most this many other parts. */
+const LONGEST_TUPLE = 4
+
+/** Whether a list ends, after a few items, in a string or a natural. Then it was probably meant as nested pairs. */
+const isTuple = (list: Pair, limit: number): boolean => {
+  for (let rest = list.tail, count = 1; rest !== null && count <= LONGEST_TUPLE; rest = rest.tail, count++) {
+    if ((asString(rest, limit) ?? asNatural(rest)) !== undefined) return true
+  }
+  return false
+}
+
+/** Reads a value on its own. Unlike `data` it finds pairs, as in `('hi', 42)`, the usual shape of an argument. */
+export const value: Reader = (tree, limit) =>
+  asWord(tree, limit) ??
+  (isTuple(tree!, limit)
+    ? group("(", ")", () => [value(tree!.head, limit), value(tree!.tail, limit)])
+    : group("<", ">", () => items(tree, value, limit)))
 
 const pointer: Reader = (tree, limit) => {
   let steps = ""

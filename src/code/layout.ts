@@ -1,9 +1,13 @@
-/** Lays out nested terms as text. Terms unfold on demand, so the work depends on the limit and not on their size. */
+/**
+ * Lays out nested terms as text, breaking lines that are too wide. A tree that shares its parts can stand for far more
+ * text than would fit in memory, so a term gives its parts only on demand, and the work ends at a limit on the length.
+ */
 
 /** A word, or some terms between brackets. `parts` starts afresh on each call. */
 export type Term =
   string | { readonly open: string; readonly parts: () => Iterator<Term>; readonly close: string }
 
+/** A term whose opening bracket has been written, and whose closing one has not. */
 interface Frame {
   readonly parts: Iterator<Term>
   readonly close: string
@@ -12,7 +16,7 @@ interface Frame {
 
 const ELLIPSIS = "..."
 
-/** Stops at the first point past `limit`. `breakWidth` is the line's width, or undefined for one line. */
+/** Writes a term until it ends or the text is longer than `limit`. Without a `breakWidth` it all goes on one line. */
 const write = (root: Term, limit: number, breakWidth?: number): string => {
   const frames: Array<Frame> = [{ parts: [root].values(), close: "", isFirst: true }]
   let text = ""
@@ -43,7 +47,7 @@ const write = (root: Term, limit: number, breakWidth?: number): string => {
   return text
 }
 
-/** At most `limit` characters. A term wider than the rest of its line has each part on a line of its own. */
+/** Gives at most `limit` characters. A term wider than the rest of its line has each part on a line of its own. */
 export const layOut = (term: Term, limit: number, width: number): string => {
   const text = write(term, limit, width < limit ? width : undefined)
   return text.length <= limit

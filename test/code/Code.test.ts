@@ -127,11 +127,12 @@ describe("show", () => {
       const shown = Code.show(program, { width })
       expect([shown.length, shown.slice(-3)]).toEqual([100_000, "..."])
     }
+    expect(Code.showData(program, { limit: 1000 })).toHaveLength(1000)
     for (const limit of [0, 2, 10]) expect(Code.show(program, { limit })).toHaveLength(limit)
   })
 })
 
-it("showData prints a value as show prints a constant's", () => {
+it("showData prints strings, naturals and lists", () => {
   const values = [text("hi"), Tree.natural(42), Tree.natural(10n ** 30n), null, list("a", "b")]
   expect(values.map((value) => Code.showData(value))).toEqual([
     "'hi'",
@@ -142,6 +143,13 @@ it("showData prints a value as show prints a constant's", () => {
   ])
   expect(Code.showData(text("x".repeat(100)), { limit: 8 })).toBe("'xxxx...")
 })
+
+it.each(["('hi', 42)", "(1, ('a', 'b'))", "<(3, 4), ('a', 1)>", "<1, nil, 2>", "<'a', 'b', nil>"])(
+  "showData tells pairs from lists in %s",
+  (written) => {
+    expect(Code.showData(Effect.runSync(Code.parseData(written)))).toBe(written)
+  },
+)
 
 it("parts gives a combinator's name and operands", () => {
   expect(Code.parts(Code.left)).toEqual({ name: "left", operands: [] })

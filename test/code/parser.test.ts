@@ -68,6 +68,10 @@ describe("parse undoes show", () => {
     seeded,
   )
 
+  it("and for every small tree as a value", () => {
+    expect(treesUpTo(9).filter((value) => !Tree.equals(parsedData(Code.showData(value)), value))).toEqual([])
+  })
+
   it("for every character, alone and in a string", () => {
     const all = string(Uint8Array.from({ length: 256 }, (_, code) => code))
     const value = Tree.fromIterable([...Tree.toArray(all), all])
