@@ -1,10 +1,17 @@
+/** The service through which an overwrite gives its new file the metadata of the old one. */
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 
-/** Gives a new file the owner, group, mode, ACL and extended attributes of another, and says whether it has them all. */
+/**
+ * Gives the file `to` the owner, group, mode, ACL and extended attributes of the file `from`. The result is true only if
+ * the two are then known to have the same ones.
+ */
 export type Copy = (from: string, to: string) => Effect.Effect<boolean>
 
-/** `FileSystem` cannot see an ACL or an extended attribute, so only a host can vouch for a copy. */
+/**
+ * The platform's `FileSystem` cannot see ACLs or extended attributes, so the host's layer provides this. The default
+ * always answers false, and existing files are then written in place, which keeps their metadata.
+ */
 export class CopyAttributes extends Context.Reference<CopyAttributes>()("avram-effect/CopyAttributes", {
   defaultValue: (): Copy => () => Effect.succeed(false),
 }) {}

@@ -9,9 +9,7 @@ import { describe, expect, it } from "@effect/vitest"
 import * as Effect from "effect/Effect"
 import * as ByteChannel from "../../../src/files/ByteChannel.js"
 import * as NodeAvram from "../../../src/node/NodeAvram.js"
-import { bundled, testFolder } from "../childProgram.js"
-
-const asUser = await bundled(new URL("overwriting.ts", import.meta.url))
+import { testFolder } from "../childProgram.js"
 
 const oldFile = (): { folder: string; path: string } => {
   const folder = testFolder()
@@ -79,15 +77,38 @@ it.runIf(process.platform === "linux")("an ordinary overwrite leaves a reader th
   Fs.closeSync(reader)
 })
 
-it("an overwrite keeps a group that the writer is not in", ({ skip }) => {
-  if (process.getuid?.() !== 0) skip("needs root, to become another user")
-  const { folder, path } = oldFile()
-  Fs.chownSync(folder, 1234, 1234)
-  Fs.chownSync(path, 1234, 4321)
-  Fs.chmodSync(path, 0o640)
-  output(process.execPath, asUser, path)
-  expect(Fs.statSync(path)).toMatchObject({ uid: 1234, gid: 4321, mode: 0o100640, size: 3 })
-  expect(Fs.readdirSync(folder)).toEqual(["out.txt"])
+describe.runIf(process.platform === "linux")("an overwrite under NodeAvram.layer", () => {
+  const overwrite = (path: string) => Effect.runPromise(Effect.provide(writing(path), NodeAvram.layer))
+  const attributesOf = (path: string) =>
+    output("getfattr", "--absolute-names", "-d", "-m", "-", "-e", "hex", path)
+
+  it("renames a file with an ACL, attributes and special bits, and keeps them all", async ({ skip }) => {
+    const { folder, path } = oldFile()
+    if (process.getuid?.() === 0) Fs.chownSync(path, 1234, 4321)
+    Fs.chmodSync(path, 0o1640)
+    const commands = [
+      ["setfacl", "-d", "-m", "u:999:r", folder],
+      ["setfacl", "-m", "u:1234:rw", path],
+      ["setfattr", "-n", "user.empty", path],
+      ["setfattr", "-n", "user.bytes", "-v", "0x00ff00", path],
+    ] as const
+    if (!commands.every(([command, ...args]) => works(command, ...args)))
+      skip("needs setfacl and setfattr, and a file system that takes them")
+    const [{ ino, uid, gid, mode }, attributes] = [Fs.statSync(path), attributesOf(path)]
+    await overwrite(path)
+    expect(Fs.statSync(path)).toMatchObject({ uid, gid, mode, size: 3 })
+    expect(Fs.statSync(path).ino).not.toBe(ino)
+    expect(attributesOf(path)).toBe(attributes)
+  })
+
+  it("writes in place a file with an attribute whose name is not UTF-8", async ({ skip }) => {
+    const { path } = oldFile()
+    if (!works("sh", "-c", `setfattr -n "$(printf 'user.caf\\351')" -v x "$0"`, path))
+      skip("needs setfattr, and a file system that takes it")
+    const { ino } = Fs.statSync(path)
+    await overwrite(path)
+    expect(Fs.statSync(path)).toMatchObject({ ino, size: 3 })
+  })
 })
 
 describe("when writing in place fails half way", () => {
