@@ -1,4 +1,4 @@
-/** What a filter is applied to. */
+/** Turns the bytes of standard input into the argument of a program in filter mode. */
 import * as Effect from "effect/Effect"
 import * as ByteChannel from "../files/ByteChannel.js"
 import * as FormattedInput from "../files/FormattedInput.js"
@@ -7,7 +7,7 @@ import type { Version } from "../services/Version.js"
 import { join, type Pair } from "../tree/Tree.js"
 import type { Run } from "./options.js"
 
-/** `(preamble, contents)`, where the preamble is nil for text. */
+/** The file in some bytes as `(preamble, contents)`, where the preamble is nil for text. */
 export const contentsOf = (
   bytes: Uint8Array,
   { switches }: Run,

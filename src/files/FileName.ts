@@ -1,16 +1,28 @@
 /**
  * Paths and time stamps as virtual code holds them. A path is a list of strings, the file's own name first
  * and its directories after it; the root is the empty string, and nil is standard input or output.
+ *
+ * @example
+ * ```ts
+ * import { FileName, Version } from "avram-effect"
+ * import { Effect } from "effect"
+ *
+ * const roundTrip = Effect.flatMap(FileName.pathRepresentation("/etc/hosts"), FileName.pathName)
+ *
+ * console.log(Effect.runSync(Effect.provide(roundTrip, Version.layer))) // Some("/etc/hosts")
+ * ```
  */
 import { FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import * as Option from "effect/Option"
 import { BACKSLASH, SLASH } from "../data/ascii.js"
-import { bytesOfList, type CharacterTable, listOfBytes } from "../data/characters.js"
-import { currentTable } from "../data/characterTable.js"
+import { type CharacterTable, listOfBytes } from "../data/characters.js"
+import { tableOf } from "../data/characterTable.js"
+import { convertText, overflow, withVersion } from "../data/conversion.js"
+import { spelling, stringing } from "../data/strings.js"
 import { strung } from "../data/Text.js"
 import { join, type Pair, type Tree } from "../tree/Tree.js"
+import { STRIDE } from "../tree/work.js"
 import { toBytes, toText } from "../bytes/bytes.js"
 import {
   BadCharacterInFileName,
@@ -18,8 +30,10 @@ import {
   type MemoryOverflow,
   NullCharacterInFileName,
 } from "../errors/Errors.js"
-import { reservePairs } from "../services/Limits.js"
+import { failWith, startTask, type Task } from "../scheduler/tasks.js"
+import { bytesPerPair } from "../services/Limits.js"
 import type { Version } from "../services/Version.js"
+import { dateText } from "./dateText.js"
 
 /** What separates the names in a path. */
 export const pathSeparator = "/"
@@ -42,22 +56,38 @@ export const rootDirectoryPrefix = "/"
  */
 export const pathRepresentation = (
   path: string | Uint8Array | Option.Option<string>,
-): Effect.Effect<Tree, MemoryOverflow, Version> =>
-  Effect.gen(function* () {
-    const given = Option.isOption(path) ? Option.getOrNull(path) : path
-    if (given === null) return null
-    const whole = toBytes(given)
-    const bytes = whole.subarray(0, whole.findLastIndex((byte) => byte !== SLASH) + 1)
-    yield* reservePairs(bytes.length + 1)
-    const table = yield* currentTable
-    let names: Tree = null
-    for (let start = 0, end = 0; start <= bytes.length; start = end + 1) {
-      end = bytes.indexOf(SLASH, start)
-      if (end < 0) end = bytes.length
-      names = join(listOfBytes(bytes.subarray(start, end), table), names)
+): Effect.Effect<Tree, MemoryOverflow, Version> => {
+  const given = Option.isOption(path) ? Option.getOrNull(path) : path
+  return given === null
+    ? Effect.succeed(null)
+    : convertText((table, { memory }) => splittingPath(given, table, memory))
+}
+
+function* splittingPath(
+  path: string | Uint8Array,
+  table: CharacterTable,
+  memory: number,
+): Task<Tree, MemoryOverflow> {
+  const fits = ({ length }: typeof path) => (length + 1) * bytesPerPair <= memory
+  // A string has at least as many bytes as its length, so one that is too long need not be encoded.
+  const bytes = fits(path) ? toBytes(path) : undefined
+  if (bytes === undefined || !fits(bytes)) return yield* overflow()
+  let names: Tree = null
+  /** `names` as it was after the last name that counts. Separators at the end give empty names, which do not. */
+  let result: Tree = null
+  for (let start = 0, end = 0, pausedAt = 0; start <= bytes.length; start = end + 1) {
+    end = bytes.indexOf(SLASH, start)
+    if (end < 0) end = bytes.length
+    const name = bytes.subarray(start, end)
+    names = join(name.length < STRIDE ? listOfBytes(name, table) : yield* stringing(name, table), names)
+    if (start === 0 || name.length > 0) result = names
+    if (end - pausedAt > STRIDE) {
+      pausedAt = end
+      yield
     }
-    return names
-  })
+  }
+  return result
+}
 
 /** The ways in which a list can fail to be a path. */
 export type PathError = InvalidFileName | BadCharacterInFileName | NullCharacterInFileName
@@ -69,35 +99,40 @@ export type PathError = InvalidFileName | BadCharacterInFileName | NullCharacter
 export const pathName = (path: Tree): Effect.Effect<Option.Option<string>, PathError, Version> =>
   path === null
     ? Effect.succeedNone
-    : Effect.asSome(Effect.flatMap(currentTable, (table) => spell(path, table)))
+    : Effect.withFiberRuntime((fiber) =>
+        withVersion(fiber, (emulated) => startTask(fiber, spellingPath(path, tableOf(emulated)))),
+      )
 
-/** Far beyond any host's own limit. It stops a few shared names from spelling gigabytes. */
+/** In bytes, far beyond any host's own limit. Without it, a small tree that repeats one name could spell gigabytes. */
 const LONGEST_PATH = 1 << 16
 
-const spell = (path: Pair, table: CharacterTable): Either.Either<string, PathError> => {
-  if (path.head === null && path.tail === null) return Either.right(rootDirectoryPrefix)
+function* spellingPath(path: Pair, table: CharacterTable): Task<Option.Option<string>, PathError> {
+  if (path.head === null && path.tail === null) return Option.some(rootDirectoryPrefix)
   const names: Array<string> = []
   let size = 0
   for (let rest: Tree = path, component = 0; rest !== null; rest = rest.tail, component++) {
-    const bytes = bytesOfList(rest.head, table)
-    if ("index" in bytes) return Either.left(new InvalidFileName({ code: 2 }))
-    if ((size += bytes.length + 1) > LONGEST_PATH) return Either.left(new InvalidFileName({ code: 1 }))
+    if (component % 256 === 255) yield
+    const bytes = yield* spelling(rest.head, table)
+    if ("index" in bytes) return yield* failWith(new InvalidFileName({ code: 2 }))
+    if ((size += bytes.length + 1) > LONGEST_PATH) return yield* failWith(new InvalidFileName({ code: 1 }))
     const name = toText(bytes)
     const byte = bytes.find(isForbidden) ?? firstChanged(bytes, toBytes(name))
-    if (byte === 0) return Either.left(new NullCharacterInFileName({ component }))
-    if (byte !== undefined) return Either.left(new BadCharacterInFileName({ component, byte }))
-    // Empty names at the front would be separators at the end.
+    if (byte === 0) return yield* failWith(new NullCharacterInFileName({ component }))
+    if (byte !== undefined) return yield* failWith(new BadCharacterInFileName({ component, byte }))
+    // Empty names at the front of the list would be separators at the end of the path.
     if (name !== "" || names.length > 0) names.push(name)
   }
-  return names.length === 0
-    ? Either.left(new InvalidFileName({ code: 3 }))
-    : Either.right(names.reverse().join(pathSeparator))
+  if (names.length === 0) return yield* failWith(new InvalidFileName({ code: 3 }))
+  return Option.some(names.reverse().join(pathSeparator))
 }
 
 const isForbidden = (byte: number): boolean =>
   byte < 32 || byte === 127 || byte === SLASH || byte === BACKSLASH
 
-/** A name that is not UTF-8 does not survive as a string, and would open some other file. */
+/**
+ * The first byte of a name that changed when the name was decoded and encoded again, which happens if it is not UTF-8.
+ * Such a name cannot be a string: that string would open some other file.
+ */
 const firstChanged = (bytes: Uint8Array, again: Uint8Array): number | undefined =>
   bytes.find((byte, at) => byte !== again[at]) ?? (bytes.length === again.length ? undefined : bytes.at(-1))
 
@@ -109,19 +144,9 @@ export const dateRepresentation = (
     const fs = yield* FileSystem
     const name = typeof path === "string" ? path : Option.getOrNull(path)
     const info = name === null ? Option.none() : yield* Effect.option(fs.stat(name))
-    const changed = Option.flatMap(info, ({ mtime }) => mtime)
-    return yield* Option.isSome(changed) ? dateOf(changed.value) : strung(UNKNOWN_DATE)
+    return yield* strung(dateText(Option.getOrUndefined(Option.flatMap(info, ({ mtime }) => mtime))))
   })
 
 /** An instant as a string in local time, in the form of C's `ctime`: `Sun Mar  4 10:56:40 2001`. */
-export const dateOf = (instant: Date): Effect.Effect<Tree, MemoryOverflow, Version> => {
-  if (Number.isNaN(instant.getTime())) return strung(UNKNOWN_DATE)
-  // The language fixes these two formats, whatever the locale.
-  const weekdayAndMonth = instant.toDateString().slice(0, 7)
-  const time = instant.toTimeString().slice(0, 8)
-  return strung(
-    `${weekdayAndMonth} ${String(instant.getDate()).padStart(2)} ${time} ${instant.getFullYear()}`,
-  )
-}
-
-const UNKNOWN_DATE = "unknown date"
+export const dateOf = (instant: Date): Effect.Effect<Tree, MemoryOverflow, Version> =>
+  strung(dateText(instant))

@@ -8,21 +8,22 @@ import * as Either from "effect/Either"
 import * as Option from "effect/Option"
 import { currentTable } from "../data/characterTable.js"
 import { spelling } from "../data/strings.js"
-import { type Pair, toArray, type Tree } from "../tree/Tree.js"
+import type { Pair, Tree } from "../tree/Tree.js"
 import {
   type CantClose,
-  type CantWrite,
+  CantWrite,
   InvalidFileName,
   InvalidFileSpecification,
   InvalidTextFormat,
 } from "../errors/Errors.js"
+import { Limits } from "../services/Limits.js"
 import type { ProgramName } from "../services/ProgramName.js"
 import { report, type Reporter } from "../services/Reporter.js"
 import { Stdio } from "../services/Stdio.js"
-import { runTask } from "../scheduler/tasks.js"
+import { giveWay, runTask } from "../scheduler/tasks.js"
 import type { Version } from "../services/Version.js"
 import { appendFile, type ByteSink, writeFile } from "./ByteChannel.js"
-import { type Dialogue, makeDialogue } from "./questions.js"
+import { currentUser, type User } from "./questions.js"
 import { encodeFile, type EncodingError } from "./encoding.js"
 import { type PathError, pathName, rootDirectoryPrefix } from "./FileName.js"
 import { exclusively, nonFatal, type Sent, writeEncoded } from "./sending.js"
@@ -41,6 +42,19 @@ export interface OutputOptions {
  * Writes a file to a sink, which stays open, and fails as the sink does. With a nil preamble the contents are lines
  * of text. Otherwise they are any tree, and the preamble is a list of strings, or `Tree.unit` for none. Each of its
  * lines gets a hash unless it follows a backslash, and if the first begins with `!` a named file is marked executable.
+ *
+ * @example
+ * ```ts
+ * import { ByteChannel, FormattedOutput, NodeAvram, Text, Tree } from "avram-effect"
+ * import { Effect } from "effect"
+ *
+ * const save = Effect.gen(function* () {
+ *   const preamble = Tree.fromIterable([yield* Text.strung(" the number seven")])
+ *   yield* ByteChannel.writeFile("seven.avm", (sink) => FormattedOutput.write(sink, preamble, Tree.natural(7)))
+ * })
+ *
+ * NodeAvram.runMain(save)
+ * ```
  */
 export const write = <E>(
   sink: ByteSink<E>,
@@ -65,7 +79,7 @@ export const output = <E>(
     return Either.andThen(sent, yield* nonFatal(write((yield* Stdio).stdout, preamble, contents)))
   })
 
-/** Writes a list of characters to standard output. */
+/** Writes a list of characters to standard output. One beyond the `outputSize` limit is a `CantWrite` with `EFBIG`. */
 export const writeBytes = (
   bytes: Tree,
 ): Effect.Effect<void, InvalidTextFormat | CantWrite, Version | Stdio> =>
@@ -74,6 +88,8 @@ export const writeBytes = (
     const codes = yield* runTask(() => spelling(bytes, table))
     if ("index" in codes) return yield* new InvalidTextFormat({ ...codes, code: 2 })
     const { stdout } = yield* Stdio
+    if (codes.length > (yield* Limits).outputSize)
+      return yield* new CantWrite({ filename: stdout.name, reason: "EFBIG" })
     yield* onFile(
       "FormattedOutput.writeBytes",
       stdout.name,
@@ -102,8 +118,8 @@ export type Outcome = { readonly path: Option.Option<string> } & (
 
 /**
  * Writes a list of files, each given as `((overwrite, path), (preamble, contents))`. A nil `overwrite` appends,
- * and an overwrite is atomic. A nil path is standard output, which comes after every other file so that virtual
- * code cannot disguise a question, and is never asked about.
+ * and an overwrite is as safe as `ByteChannel.writeFile`. A nil path is standard output, which comes after every
+ * other file so that virtual code cannot disguise a question, and is never asked about.
  *
  * The result has an outcome for each file in the order of writing, and one more if standard output would not
  * take the questions and notices. An invalid item is an error; the files before it stay written.
@@ -117,22 +133,25 @@ export const outputAsDirected = (
   Version | ProgramName | Stdio | Reporter | FileSystem
 > =>
   Effect.gen(function* () {
-    const dialogue = yield* makeDialogue
+    const user = yield* currentUser
     const outcomes: Array<Outcome> = []
     const forStandardOutput: Array<Pair> = []
-    for (const [index, item] of toArray(files).entries()) {
+    for (let rest = files, index = 0; rest !== null; rest = rest.tail, index++) {
+      const item = rest.head
+      yield* giveWay
       if (!item?.head || !item.tail) return yield* new InvalidFileSpecification({ index })
       const path = yield* pathName(item.head.tail)
       if (Option.isNone(path)) forStandardOutput.push(item.tail)
       else if (path.value === rootDirectoryPrefix) return yield* new InvalidFileName({ code: 1 })
       else {
         const mode = item.head.head === null ? appending : overwriting
-        outcomes.push(yield* outputNamed(path.value, mode, item.tail, dialogue, options))
+        outcomes.push(yield* outputNamed(path.value, mode, item.tail, user, options))
       }
     }
-    if (Either.isLeft(dialogue.sent())) outcomes.push(outcomeOnStandardOutput(dialogue.sent()))
+    if (Either.isLeft(user.sent())) outcomes.push(outcomeOnStandardOutput(user.sent()))
     const { stdout } = yield* Stdio
     for (const file of forStandardOutput) {
+      yield* giveWay
       outcomes.push(outcomeOnStandardOutput(yield* output(stdout, file.head, file.tail)))
     }
     return outcomes
@@ -151,11 +170,12 @@ const appending = {
   status: "appended",
 } as const
 
+/** Writes or appends to one named file, after asking if that is wanted. A failure to write is reported, not raised. */
 const outputNamed = (
   name: string,
   mode: typeof overwriting | typeof appending,
   file: Pair,
-  dialogue: Dialogue,
+  user: User,
   { askToOverwrite = false, verbose = false }: DirectedOptions,
 ): Effect.Effect<Outcome, EncodingError, Version | Reporter | FileSystem> =>
   Effect.gen(function* () {
@@ -163,12 +183,12 @@ const outputNamed = (
     const path = Option.some(name)
     const notice = `${mode.notice} \`${name}'`
     const asking = askToOverwrite && (yield* Effect.orElseSucceed(fs.exists(name), () => false))
-    if (asking && !(yield* dialogue.confirm(`${mode.question} \`${name}'`))) {
-      yield* dialogue.tell(`not ${notice}`)
+    if (asking && !(yield* user.confirm(`${mode.question} \`${name}'`))) {
+      yield* user.tell(`not ${notice}`)
       return { path, status: "declined" }
     }
     const encoded = yield* encodeFile(file.head, file.tail)
-    const announce = asking || verbose ? dialogue.tell(notice) : Effect.void
+    const announce = asking || verbose ? user.tell(notice) : Effect.void
     const written = yield* Effect.either(
       mode.open(name, (sink) => Effect.zipRight(announce, writeEncoded(SPAN, sink, encoded))),
     )

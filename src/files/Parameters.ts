@@ -6,21 +6,30 @@
  * U+DC00 + byte.
  *
  * @example
- * Effect.gen(function* () {
+ * ```ts
+ * import { FormattedOutput, Machine, NodeAvram, Parameters } from "avram-effect"
+ * import { Effect } from "effect"
+ *
+ * const report = Effect.gen(function* () {
  *   const program = yield* Parameters.loadCode("report.avm")
  *   const argument = yield* Parameters.argument(Parameters.parse(["sales.txt", "--width=72"]))
- *   return yield* FormattedOutput.outputAsDirected(yield* Machine.apply(program, argument))
+ *   yield* FormattedOutput.outputAsDirected(yield* Machine.apply(program, argument))
  * })
+ *
+ * NodeAvram.runMain(report)
+ * ```
  */
 import type { FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
 import type { CantRead, InvalidRawFileFormat, MemoryOverflow } from "../errors/Errors.js"
+import { runTask } from "../scheduler/tasks.js"
 import type { Reporter } from "../services/Reporter.js"
 import type { Version } from "../services/Version.js"
 import type { Tree } from "../tree/Tree.js"
+import type { Work } from "../tree/work.js"
 import { fromBytes } from "./ByteChannel.js"
 import { load } from "./FormattedInput.js"
-import { type Argument, argumentMaker, type Options } from "./parameters/argument.js"
+import { type Argument, argumentMaker, type MakeArgument, type Options } from "./parameters/argument.js"
 import { readFirst } from "./parameters/search.js"
 import { type Parameter, parseParameters } from "./parameters/words.js"
 
@@ -38,7 +47,10 @@ export const loadCode = (
 /** Sorts the words that follow a code file into files and options. Every word is something, so it cannot fail. */
 export const parse: (words: ReadonlyArray<string>) => ReadonlyArray<Parameter> = parseParameters
 
-/** Finds and reads the files, and gives `((files, options), environment)`. Standard input is read at most once. */
+/**
+ * Finds and reads the files, and gives `((files, options), environment)`. Standard input is read at most once,
+ * and the `memory` limit applies to all the files together.
+ */
 export const argument = (parameters: ReadonlyArray<Parameter>, options: Options = {}): Argument =>
   Effect.flatMap(argumentMaker(options), (make) => make(parameters))
 
@@ -50,14 +62,20 @@ export const argumentPerFile = (
   parameters: ReadonlyArray<Parameter>,
   options: Options = {},
 ): Effect.Effect<ReadonlyArray<Argument>, MemoryOverflow, Version> =>
-  Effect.map(argumentMaker(options), (make) =>
-    parameters.flatMap((file, position) =>
-      file._tag === "File"
-        ? [
-            Effect.suspend(() =>
-              make(parameters.filter(({ _tag }, at) => at === position || _tag !== "File")),
-            ),
-          ]
-        : [],
-    ),
-  )
+  Effect.flatMap(argumentMaker(options), (make) => runTask(() => onePerFile(parameters, make)))
+
+function* onePerFile(
+  parameters: ReadonlyArray<Parameter>,
+  make: MakeArgument,
+): Work<ReadonlyArray<Argument>> {
+  const others: Array<Parameter> = []
+  const each: Array<Argument> = []
+  for (const [position, parameter] of parameters.entries()) {
+    if (position % 1024 === 1023) yield
+    const place = others.length
+    if (parameter._tag === "File")
+      each.push(Effect.suspend(() => make(others.toSpliced(place, 0, parameter))))
+    else others.push(parameter)
+  }
+  return each
+}

@@ -1,16 +1,23 @@
 /**
- * Streams of trees in the raw format.
+ * Streams of trees in the raw format, which is how avram stores a tree as printable characters.
+ *
+ * @example
+ * ```ts
+ * import { RawStream, Tree } from "avram-effect"
+ * import { Effect, Stream } from "effect"
+ *
+ * const bytes = RawStream.encode(Stream.make(Tree.unit, Tree.natural(5)))
+ * const trees = await Effect.runPromise(Stream.runCollect(RawStream.decode(bytes)))
+ * ```
  */
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import * as Chunk from "effect/Chunk"
 import * as Stream from "effect/Stream"
 import { encodeTree } from "../data/encoder.js"
 import type { Tree } from "../tree/Tree.js"
 import type { InvalidRawFileFormat, MemoryOverflow } from "../errors/Errors.js"
-import { concat } from "../bytes/bytes.js"
 import { giveWay } from "../scheduler/tasks.js"
-import { type ByteSource, makeSource } from "./ByteChannel.js"
+import { type ByteSource, fromStream } from "./ByteChannel.js"
 import { scan, treeIn } from "./receiving.js"
 
 /** The trees in a source, each as soon as its last character has come. The source may end only between trees. */
@@ -18,10 +25,13 @@ export const fromSource = <E>(
   source: ByteSource<E>,
 ): Stream.Stream<Tree, E | InvalidRawFileFormat | MemoryOverflow> =>
   Stream.unfoldEffect(source, () =>
-    scan(source, (reader) =>
-      reader.wantsMore && !reader.decoder.started
-        ? Effect.succeedNone
-        : Effect.map(treeIn(source.name, reader), (tree) => Option.some([tree, source] as const)),
+    Effect.zipRight(
+      giveWay,
+      scan(source, (reader) =>
+        reader.wantsMore && !reader.decoder.started
+          ? Effect.succeedNone
+          : Effect.map(treeIn(source.name, reader), (tree) => Option.some([tree, source] as const)),
+      ),
     ),
   )
 
@@ -30,20 +40,7 @@ export const decode = <E, R>(
   bytes: Stream.Stream<Uint8Array, E, R>,
   name: string = "a stream",
 ): Stream.Stream<Tree, E | InvalidRawFileFormat | MemoryOverflow, R> =>
-  Stream.unwrapScoped(
-    Effect.gen(function* () {
-      const context = yield* Effect.context<R>()
-      const pull = yield* Stream.toPull(bytes)
-      const next = pull.pipe(
-        Effect.map((chunks) => Option.some(concat(Chunk.toReadonlyArray(chunks)))),
-        Effect.catchAll(
-          Option.match({ onNone: () => Effect.succeedNone, onSome: (error) => Effect.fail(error) }),
-        ),
-        Effect.provide(context),
-      )
-      return fromSource(makeSource(name, next))
-    }),
-  )
+  Stream.unwrapScoped(Effect.map(fromStream(bytes, name), fromSource))
 
 /** The bytes of each tree in turn, as `RawFile.write` writes them. */
 export const encode = <E, R>(

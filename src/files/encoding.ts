@@ -1,26 +1,31 @@
 /**
- * What is to be written, as bytes. All checks come first, so that a bad or oversized result writes nothing;
- * the chunks themselves are made as they are wanted.
+ * Encodes a preamble and contents as the bytes of a file. Every check is made first, so that a bad or oversized result
+ * writes nothing. The chunks of bytes are then made one at a time, as the writer asks for them.
  */
 import * as Effect from "effect/Effect"
 import { BACKSLASH, EXCLAMATION, HASH, LINE_FEED } from "../data/ascii.js"
-import { bytesOfList, type CharacterTable } from "../data/characters.js"
+import type { CharacterTable } from "../data/characters.js"
 import { currentTable } from "../data/characterTable.js"
 import { encodeTree, reserveOutput } from "../data/encoder.js"
 import { chunksOfLines, measuring } from "../data/lines.js"
 import { locating } from "../data/packedForm.js"
-import { length, type Pair, type Tree, unit } from "../tree/Tree.js"
+import type { Packed } from "../tree/packed.js"
+import { type Pair, type Tree, unit } from "../tree/Tree.js"
+import { STRIDE } from "../tree/work.js"
 import { InvalidOutputPreambleFormat, InvalidTextFormat, type MemoryOverflow } from "../errors/Errors.js"
 import { Limits, reserveBytes } from "../services/Limits.js"
-import { allocating, sliced } from "../scheduler/slicing.js"
+import { sliced } from "../scheduler/slicing.js"
+import { failWith, type Task } from "../scheduler/tasks.js"
 import type { Version } from "../services/Version.js"
 
 /** The ways in which a preamble and contents can fail to be a file. */
 export type EncodingError = InvalidOutputPreambleFormat | InvalidTextFormat | MemoryOverflow
 
+/** A file that has passed every check. */
 export interface EncodedFile {
-  /** To be gone through once. */
+  /** Its bytes, which can be iterated only once. */
   readonly chunks: Iterator<Uint8Array>
+  /** Whether it begins with `#!`. */
   readonly isScript?: boolean
 }
 
@@ -42,6 +47,7 @@ function* prepend(first: Uint8Array, rest: Iterable<Uint8Array>): Generator<Uint
   yield* rest
 }
 
+/** Packs a list of strings, and finds its size in bytes or else the position of an item that is no character. */
 const measure = (lines: Tree, table: CharacterTable, limit: number) =>
   sliced(function* () {
     const packed = yield* locating(lines)
@@ -65,25 +71,37 @@ const encodePreamble = (
 ): Effect.Effect<Uint8Array, InvalidOutputPreambleFormat | MemoryOverflow> =>
   Effect.gen(function* () {
     const { memory, outputSize } = yield* Limits
-    const { size } = yield* measure(preamble, table, Math.min(memory, outputSize))
+    const { packed, size } = yield* measure(preamble, table, Math.min(memory, outputSize))
     if (typeof size !== "number") return yield* new InvalidOutputPreambleFormat({ line: size.line })
     yield* reserveOutput(size)
     yield* reserveBytes(size)
-    // Room for a hash on each line, and a line break after the last.
-    const comments = yield* allocating(() => new Uint8Array(size + length(preamble) + 1))
-    let at = 0
-    let continued = false
-    for (let rest: Tree = preamble, line = 0; rest !== null; rest = rest.tail, line++) {
-      const bytes = bytesOfList(rest.head, table)
-      if ("index" in bytes || bytes.includes(LINE_FEED))
-        return yield* new InvalidOutputPreambleFormat({ line })
-      if (!continued) comments[at++] = HASH
-      comments.set(bytes, at)
-      at += bytes.length
-      comments[at++] = LINE_FEED
-      continued = bytes.at(-1) === BACKSLASH
-      // A reader would take the first line of the data for more of the preamble.
-      if (continued && rest.tail === null) return yield* new InvalidOutputPreambleFormat({ line })
-    }
-    return comments.subarray(0, at)
+    return yield* sliced(() => commenting(packed, table, size))
   })
+
+/** Writes the lines of a preamble, which are known to be text of `size` bytes, each with its hash and its line break. */
+function* commenting(
+  { cells, root }: Packed,
+  { codes }: CharacterTable,
+  size: number,
+): Task<Uint8Array, InvalidOutputPreambleFormat> {
+  // At worst every line is empty, and takes two bytes.
+  const comments = new Uint8Array(2 * (size + 1))
+  let at = 0
+  let characters = 0
+  let isContinued = false
+  for (let lines = root, line = 0; lines !== 0; lines = cells[lines | 1]!, line++) {
+    if (line % STRIDE === STRIDE - 1) yield
+    if (!isContinued) comments[at++] = HASH
+    let code = 0
+    for (let string = cells[lines]!; string !== 0 && code !== LINE_FEED; string = cells[string | 1]!) {
+      comments[at++] = code = codes[cells[string]! >> 1]!
+      if (++characters % STRIDE === 0) yield
+    }
+    comments[at++] = LINE_FEED
+    isContinued = code === BACKSLASH
+    // After a last line that is continued, a reader would take the first line of the data for more of the preamble.
+    if (code === LINE_FEED || (isContinued && cells[lines | 1] === 0))
+      return yield* failWith(new InvalidOutputPreambleFormat({ line }))
+  }
+  return comments.subarray(0, at)
+}

@@ -1,4 +1,7 @@
-/** A source from which an interrupted read takes nothing. */
+/**
+ * The common part of every byte source: a queue of chunks between whatever fetches them and whoever reads them. A
+ * chunk leaves the queue only in the step that delivers it, so a read that is interrupted loses nothing.
+ */
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type { ByteSource } from "../bytes/channels.js"
@@ -6,44 +9,52 @@ import type { ByteSource } from "../bytes/channels.js"
 /** The chunks that have been fetched and not yet read. */
 export interface Backlog {
   readonly isEmpty: () => boolean
-  /** To be called in the very step that takes the bytes from where they were. */
+  /** Adds a chunk. Call it in the same Effect step that obtains the chunk, or an interruption could come between. */
   readonly add: (chunk: Uint8Array) => void
 }
 
-const TAKEN_MEANWHILE = Symbol("another fiber read first")
+const QUEUE_WAS_EMPTY = Symbol("another fiber took the chunk first")
 
-/** A source over an effect that waits for more, adds it to the backlog, and gives false at the end. */
+/**
+ * Makes a source from a fetching effect, which runs whenever a reader finds the backlog empty. That effect should wait
+ * for more bytes and add them to the backlog. It gives false at the end of the input.
+ */
 export const queuedSource = <E>(
   name: string,
   fetching: (backlog: Backlog) => Effect.Effect<boolean, E>,
 ): ByteSource<E> => {
-  const chunks: Array<Uint8Array> = []
+  // A queue made of two stacks: `next` is read from its top, and is refilled from `later` when it runs out.
+  let next: Array<Uint8Array> = []
+  let later: Array<Uint8Array> = []
+  const isEmpty = (): boolean => next.length + later.length === 0
   const fetch = fetching({
-    isEmpty: () => chunks.length === 0,
+    isEmpty,
     add: (chunk) => {
-      if (chunk.length > 0) chunks.unshift(chunk)
+      if (chunk.length > 0) later.push(chunk)
     },
   })
-  // A fiber can be interrupted between any two steps, and only `sync` hands its result over in the step that makes
-  // it. So it has to come last, and the rare retry goes by the path of failure, which costs success no step.
+  // A fiber can be interrupted between any two steps, and only `Effect.sync` delivers its result in the step that
+  // computes it. So no step may follow the one that takes a chunk, not even a check that there was one. If another
+  // fiber has emptied the queue, this throws and tries again from the failure path, which a success never enters.
   const take: ByteSource<E>["read"] = Effect.catchAllDefect(
     Effect.sync(() => {
-      if (chunks.length === 0) throw TAKEN_MEANWHILE
-      return Option.some(chunks.pop()!)
+      if (isEmpty()) throw QUEUE_WAS_EMPTY
+      if (next.length === 0) [next, later] = [later.reverse(), next]
+      return Option.some(next.pop()!)
     }),
     () => read,
   )
   const read: ByteSource<E>["read"] = Effect.suspend(() =>
-    chunks.length > 0
-      ? take
-      : Effect.flatMap(fetch, (hasMore) => (hasMore || chunks.length > 0 ? read : Effect.succeedNone)),
+    isEmpty()
+      ? Effect.flatMap(fetch, (hasMore) => (hasMore || !isEmpty() ? read : Effect.succeedNone))
+      : take,
   )
   return {
     name,
     read,
     unread: (bytes) =>
       Effect.sync(() => {
-        if (bytes.length > 0) chunks.push(bytes)
+        if (bytes.length > 0) next.push(bytes)
       }),
   }
 }

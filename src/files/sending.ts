@@ -1,10 +1,11 @@
-/** Writing to a sink, also in the manual's way, where an i/o error is reported and the program goes on. */
+/** Writes encoded files to sinks, and has the C library's way with a failed write: to report it and go on. */
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import type { ByteSink } from "../bytes/channels.js"
 import { CantWrite, type MemoryOverflow } from "../errors/Errors.js"
 import { report, type Reporter } from "../services/Reporter.js"
-import { markAsTold } from "../services/reporting.js"
+import { markAsReported } from "../services/reporting.js"
+import { type Lock, makeLock } from "../scheduler/lock.js"
 import { allocating } from "../scheduler/slicing.js"
 import { giveWay } from "../scheduler/tasks.js"
 import type { EncodedFile } from "./encoding.js"
@@ -13,13 +14,13 @@ import { onFile } from "./spans.js"
 /** Whether everything was written. A failure has already been reported. */
 export type Sent = Either.Either<void, CantWrite>
 
-const locks = new WeakMap<object, Effect.Semaphore>()
+const locks = new WeakMap<object, Lock>()
 
-/** Keeps what other fibers send to the same sink out of the middle of a file or a tree. */
+/** Runs a series of writes under the sink's lock, so that the bytes of other such series do not come between them. */
 export const exclusively = <A, E>(sink: object, writing: Effect.Effect<A, E>): Effect.Effect<A, E> => {
-  const lock = locks.get(sink) ?? Effect.unsafeMakeSemaphore(1)
+  const lock = locks.get(sink) ?? makeLock()
   locks.set(sink, lock)
-  return lock.withPermits(1)(writing)
+  return lock(writing)
 }
 
 /** Writes a file to a sink, under a span of this name. */
@@ -41,8 +42,8 @@ export const writeEncoded = <E>(
   return onFile(span, sink.name, exclusively(sink, writing), () => size)
 }
 
-/** A named file fails with the same error in the end, which is then no news. */
-const tell = (error: CantWrite) => Effect.map(report(error), () => markAsTold(error))
+/** `writeFile` fails with this same error when its writer ends. The mark keeps the user from being told twice. */
+const reportOnce = (error: CantWrite) => Effect.map(report(error), () => markAsReported(error))
 
 /** Reports a failure to write and gives it as the result. A sink's own errors, such as a timeout, pass through. */
 export const nonFatal = <E, R = never>(
@@ -52,7 +53,7 @@ export const nonFatal = <E, R = never>(
     onSuccess: () => Effect.succeed(Either.void),
     onFailure: (error) =>
       error instanceof CantWrite
-        ? Effect.as(tell(error), Either.left(error))
+        ? Effect.as(reportOnce(error), Either.left(error))
         : // TypeScript does not narrow a type parameter by exclusion.
           Effect.fail(error as Exclude<E, CantWrite>),
   })

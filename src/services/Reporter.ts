@@ -1,6 +1,6 @@
 /**
- * Messages to the user. What C prints before going on is written at once. What C prints before
- * exiting is a tagged error here, which only {@link run} prints.
+ * Messages to the user. Where the C library prints a warning and goes on, this one hands the warning to the `Reporter`
+ * service. Where the C library prints and exits, this one fails with a tagged error, which only {@link run} prints.
  */
 import * as Cause from "effect/Cause"
 import * as Context from "effect/Context"
@@ -14,12 +14,12 @@ import { CantWrite } from "../errors/io.js"
 import { UncaughtException } from "../errors/machine.js"
 import { ioMessage, strerror as explain } from "../errors/strerror.js"
 import { describe } from "../errors/foreignErrors.js"
-import { OnClosedOutput, wasTold } from "./reporting.js"
+import { OnClosedOutput, wasReported } from "./reporting.js"
 import { ProgramName } from "./ProgramName.js"
 import { names, Stdio } from "./Stdio.js"
 import { toBytes } from "../bytes/bytes.js"
 
-/** Where messages go. Provide your own to send them to a logger. */
+/** Where messages go. {@link layer} and {@link layerLogger} provide it, or you can write your own. */
 export interface Service {
   /** Reports a message of the library or the application, under the program's name. */
   readonly warn: (message: string) => Effect.Effect<void>
@@ -51,6 +51,25 @@ export const layer: Layer.Layer<Reporter, never, Stdio | ProgramName> = Layer.ef
   }),
 )
 
+/**
+ * Sends messages to Effect's logger, with the annotations and spans of the fiber that reports them. A warning is logged
+ * at the level `Warning`, and a relayed message, such as an uncaught exception, at `Error`.
+ *
+ * @example
+ * ```ts
+ * import { NodeAvram, Reporter } from "avram-effect"
+ * import { Effect, Layer } from "effect"
+ *
+ * const services = Layer.merge(NodeAvram.layer, Reporter.layerLogger)
+ *
+ * await Effect.runPromise(Effect.provide(Reporter.warning("the disk is nearly full"), services))
+ * ```
+ */
+export const layerLogger: Layer.Layer<Reporter> = Layer.succeed(Reporter, {
+  warn: (message) => Effect.logWarning(message),
+  relay: (message) => Effect.logError(message),
+})
+
 /** C's `strerror`: the text for an error code such as `"ENOENT"`, or for its number on Linux. */
 export const strerror: (reason: string | number) => string = explain
 
@@ -65,7 +84,7 @@ export const nonFatalIoError = (
   reason?: string | number,
 ): Effect.Effect<void, never, Reporter> => warning(ioMessage(message, filename, reason))
 
-/** Reports `count unreclaimed entity` and goes on. The library has no use for it, but a client may. */
+/** Reports `count unreclaimed entity` and goes on. The library never calls it; it is for applications ported from C. */
 export const reclamationFailure = (
   entity: string,
   count: number | bigint,
@@ -109,6 +128,18 @@ export const report = (failure: unknown): Effect.Effect<void, never, Reporter> =
  * The outermost runner: gives the exit status of a program, after reporting its error if it fails and the user has
  * not been told of that already. Success is status 0. A defect is reported with its stack, and interruption passes
  * through.
+ *
+ * @example
+ * ```ts
+ * import { NodeAvram, Reporter } from "avram-effect"
+ * import { Effect } from "effect"
+ *
+ * // Prints "avram: nothing to do" on standard error, and gives 1.
+ * const status = await Reporter.run(Reporter.error("nothing to do")).pipe(
+ *   Effect.provide(NodeAvram.layer),
+ *   Effect.runPromise,
+ * )
+ * ```
  */
 export const run = <A, E, R>(program: Effect.Effect<A, E, R>): Effect.Effect<number, never, R | Reporter> =>
   Effect.matchCauseEffect(program, {
@@ -118,7 +149,7 @@ export const run = <A, E, R>(program: Effect.Effect<A, E, R>): Effect.Effect<num
       const failure = Cause.failureOption(cause)
       const defects = Cause.keepDefects(cause)
       return Effect.gen(function* () {
-        if (Option.isSome(failure) && !wasTold(failure.value) && !isClosedPipe(failure.value))
+        if (Option.isSome(failure) && !wasReported(failure.value) && !isClosedPipe(failure.value))
           yield* report(failure.value)
         if (Option.isNone(defects)) return exitStatus(Option.getOrUndefined(failure))
         return yield* Effect.as(warning(Cause.pretty(defects.value, { renderErrorCause: true })), 1)

@@ -21,7 +21,7 @@ import type { Tree } from "../tree/Tree.js"
 import type { Work } from "../tree/work.js"
 import { extracting } from "./archive.js"
 import { recognizing } from "../files/dataFile.js"
-import { openForReading } from "../files/hostFile.js"
+import { openForReading } from "../files/fileSource.js"
 import { readToEnd } from "../files/receiving.js"
 import { onFile } from "../files/spans.js"
 

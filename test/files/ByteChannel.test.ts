@@ -48,6 +48,22 @@ describe("in memory", () => {
     expect((await observe(writing, { files: { a: "old" } })).files).toEqual({ a: "new" })
   })
 
+  it.each([
+    ["ERR_ACCESS_DENIED", "new"],
+    ["ENOTSUP", "new"],
+    ["EIO", "old"],
+  ])("after fsync fails with %s, holds the %s contents", async (code, contents) => {
+    const sync = Effect.fail(
+      new SystemError({ module: "FileSystem", method: "sync", reason: "Unknown", cause: { code } }),
+    )
+    const writing = Effect.updateService(ByteChannel.writeFile("a", put("new")), FileSystem, (host) => ({
+      ...host,
+      open: (...call) => Effect.map(host.open(...call), (file) => ({ ...file, sync })),
+    }))
+    const { result, files } = await observe(Effect.isSuccess(writing), { files: { a: "old" } })
+    expect([result, files]).toEqual([contents === "new", { a: contents }])
+  })
+
   it("fails an append whose close fails", async () => {
     const { result } = await observe(Effect.flip(ByteChannel.appendFile("a", put("new"))), {
       failures: [{ kind: "FailedClose" }],

@@ -97,6 +97,15 @@ it("gives each chunk to one of several readers", async () => {
   expect(shares.flatMap((share) => Array.from(share, toText)).sort()).toEqual(pieces.toSorted())
 })
 
+it("lets a sink be written again wherever a write to it was interrupted", async () => {
+  const write = RawFile.write(ByteChannel.collector(), Tree.unit)
+  const interruptingAt = (step: number) =>
+    Effect.flatMap(cutShort(write, step), (result) => Effect.as(write, Option.isNone(result)))
+  let step = 0
+  while (await Effect.runPromise(restless(interruptingAt(step)))) step++
+  expect(step).toBeGreaterThan(20)
+})
+
 describe("concurrent writes to one sink go whole", () => {
   const lengths = [300_000, 3, 700_000, 500]
 

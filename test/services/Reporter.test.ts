@@ -2,6 +2,8 @@ import { describe, expect, expectTypeOf, it } from "@effect/vitest"
 import * as Data from "effect/Data"
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
+import * as Layer from "effect/Layer"
+import * as Logger from "effect/Logger"
 import * as Schema from "effect/Schema"
 import * as Errors from "../../src/errors/Errors.js"
 import { layerNamed, setProgramName } from "../../src/services/ProgramName.js"
@@ -136,4 +138,25 @@ it("has exact error types", () => {
   expectTypeOf<ErrorOf<typeof Reporter.nonFatalIoError>>().toBeNever()
   expectTypeOf<ErrorOf<typeof Reporter.reclamationFailure>>().toBeNever()
   expectTypeOf<ErrorOf<typeof Reporter.run>>().toBeNever()
+})
+
+it("sends messages to Effect's logger under layerLogger, and none to standard error", async () => {
+  const logged: Array<unknown> = []
+  const logger = Logger.make(({ logLevel, message, annotations }) => {
+    logged.push([logLevel.label, message, Object.fromEntries(annotations)])
+  })
+  const exception = new Errors.UncaughtException({ lines: ["bad", "luck"], exception: null, level: 1 })
+  const stderr = await Effect.all([Reporter.warning("careful"), Reporter.report(exception)]).pipe(
+    Effect.annotateLogs("request", 7),
+    Effect.zipRight(Testing.stderr),
+    Effect.provide(
+      Layer.mergeAll(Testing.layer(), Reporter.layerLogger, Logger.replace(Logger.defaultLogger, logger)),
+    ),
+    Effect.runPromise,
+  )
+  expect(stderr).toBe("")
+  expect(logged).toEqual([
+    ["WARN", ["careful"], { request: 7 }],
+    ["ERROR", ["bad\nluck"], { request: 7 }],
+  ])
 })

@@ -1,18 +1,24 @@
-/** Finding the files that a command line names. */
+/** Finds and reads the files that a command line names, trying the directories and suffixes that the C avram tries. */
 import { FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
-import * as ByteChannel from "../ByteChannel.js"
+import * as Option from "effect/Option"
+import { readWhole } from "../fileSource.js"
+import { reasonOf } from "../hostFile.js"
 import * as FileName from "../FileName.js"
 import { CantRead, type MemoryOverflow } from "../../errors/Errors.js"
 import type { Reporter } from "../../services/Reporter.js"
 import { isUtf8 } from "./words.js"
 
+/** A file that has been found and read. */
 export interface Found {
   readonly path: string
   readonly bytes: Uint8Array
+  /** When it was last changed, if that is known. */
+  readonly modified: Date | undefined
 }
 
+/** Where {@link findInput} looks. */
 export interface SearchOptions {
   /** The value of `AVMINPUTS`. */
   readonly searchPath: string | undefined
@@ -26,6 +32,7 @@ const defaultSearchPath =
   ".:/usr/local/lib/avm:/usr/lib/avm:/lib/avm:/opt/avm:/opt/lib/avm" +
   ":/usr/local/share/avm:/usr/share/avm:/share/avm:/opt/share/avm"
 
+/** A name that begins with one of these is not looked for along the search path. */
 const anchors = [
   FileName.currentDirectoryPrefix,
   FileName.parentDirectoryPrefix,
@@ -36,19 +43,22 @@ const baseName = (path: string): string => path.slice(path.lastIndexOf(FileName.
 
 const isAbsence = (reason: string): boolean => reason === "ENOENT" || reason === "ENOTDIR"
 
-/** Reads the first path that can be read. A failure is put down to the first that is there, if any is. */
+/** Reads the first path that can be read. If none can, the error gives the reason for the first one that exists. */
 export const readFirst = (name: string, paths: ReadonlyArray<string>): Search<Found> =>
   Effect.gen(function* () {
     if (!isUtf8(name)) return yield* new CantRead({ filename: name, reason: "the name is not UTF-8" })
     const fs = yield* FileSystem
     let reason = "ENOENT"
     for (const path of name === "" ? [] : paths) {
-      if (!(yield* Effect.orElseSucceed(fs.exists(path), () => true))) {
+      const status = yield* Effect.either(fs.stat(path))
+      if (Either.isLeft(status) && reasonOf(status.left) === "ENOENT") {
         if (isAbsence(reason)) reason = "ENOENT"
         continue
       }
-      const read = yield* Effect.either(ByteChannel.readFile(path))
-      if (Either.isRight(read)) return { path, bytes: read.right }
+      const info = Either.getOrUndefined(status)
+      const read = yield* Effect.either(readWhole(path, info))
+      if (Either.isRight(read))
+        return { path, bytes: read.right, modified: info && Option.getOrUndefined(info.mtime) }
       if (read.left._tag === "MemoryOverflow") return yield* read.left
       if (isAbsence(reason)) reason = read.left.reason
     }

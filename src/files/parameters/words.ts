@@ -1,4 +1,4 @@
-/** The arguments after the code file, sorted into input files and the application's own options. */
+/** Sorts the words after the code file into input files and the application's own options, as the C avram does. */
 import { concat, toBytes } from "../../bytes/bytes.js"
 
 /** An option of the application, such as `--size=3,4`. */
@@ -28,6 +28,7 @@ const option = (word: string, values: ReadonlyArray<string>): ApplicationOption 
   values,
 })
 
+/** The parameters that some words stand for. An option and the word that holds its values make one parameter. */
 export const parseParameters = (words: ReadonlyArray<string>): ReadonlyArray<Parameter> => {
   const parameters: Array<Parameter> = []
   let awaitingValues: string | undefined
@@ -38,7 +39,7 @@ export const parseParameters = (words: ReadonlyArray<string>): ReadonlyArray<Par
     if (word === "-") parameters.push({ _tag: "StandardInput" })
     else if (equals > 0) {
       const values = word.slice(equals + 1).split(",")
-      // Only this form drops an empty last value.
+      // `--size=3,` has one value, though `--size 3,` has two.
       if (values.at(-1) === "") values.pop()
       parameters.push(option(word.slice(0, equals), values))
     } else if (word.startsWith("-")) {
@@ -58,8 +59,10 @@ export const isUtf8 = (word: string): boolean => !escapedByte.test(word)
 
 /** A word as UTF-8, but with each lone surrogate from U+DC80 to U+DCFF as its low byte. */
 export const bytesOf = (word: string): Uint8Array =>
-  concat(
-    word
-      .split(escapedByte)
-      .map((part, index) => (index % 2 === 0 ? toBytes(part) : Uint8Array.of(part.charCodeAt(0) & 0xff))),
-  )
+  isUtf8(word)
+    ? toBytes(word)
+    : concat(
+        word
+          .split(escapedByte)
+          .map((part, index) => (index % 2 === 0 ? toBytes(part) : Uint8Array.of(part.charCodeAt(0) & 0xff))),
+      )

@@ -1,22 +1,46 @@
-/** Sinks for open files. */
+/** The steps that appending and both ways of overwriting share: sinks over open files, flushing and closing. */
 import type { PlatformError } from "@effect/platform/Error"
 import { type File, FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
 import * as Scope from "effect/Scope"
 import type { ByteSink } from "../../bytes/channels.js"
 import { type CantClose, CantWrite } from "../../errors/Errors.js"
-import { closeFile, reasonOf } from "../hostFile.js"
+import { closeFile, inBackground, isRefusedByRuntime, reasonOf } from "../hostFile.js"
 
+/** The caller's function, which sends the contents of a file to a sink. */
 export type Write<A, E, R> = (sink: ByteSink) => Effect.Effect<A, E, R>
+
+/** The result of a {@link Write} on a named file, which can also fail in the ways that the file can. */
 export type Written<A, E, R> = Effect.Effect<A, E | CantWrite | CantClose, R | FileSystem>
 
-export const cantWrite = (
+type Translation = <A, R>(
   filename: string,
-  opening = false,
-): (<A, R>(call: Effect.Effect<A, PlatformError, R>) => Effect.Effect<A, CantWrite, R>) =>
-  Effect.mapError((error: PlatformError) => new CantWrite({ filename, reason: reasonOf(error), opening }))
+  call: Effect.Effect<A, PlatformError, R>,
+) => Effect.Effect<A, CantWrite, R>
 
-/** Runs `use` with a scope for one open file, and fails if closing it does. */
+const asCantWrite =
+  (opening: boolean): Translation =>
+  (filename, call) =>
+    Effect.mapError(call, (error) => new CantWrite({ filename, reason: reasonOf(error), opening }))
+
+/** Turns the failure of a call that opens or creates a file into a `CantWrite`. */
+export const cantOpen: Translation = asCantWrite(true)
+
+/** Turns the failure of a call on an open file into a `CantWrite`. */
+export const cantWrite: Translation = asCantWrite(false)
+
+/**
+ * Waits until a file's contents are on the disk. Node's permission model forbids `fsync`, and some file systems lack it.
+ * Neither means that a write has failed, so there the contents are left to reach the disk in the system's own time.
+ */
+export const flush = (file: File): Effect.Effect<void, PlatformError> =>
+  Effect.catchIf(
+    file.sync,
+    (error) => isRefusedByRuntime(error) || ["EINVAL", "ENOSYS", "ENOTSUP"].includes(reasonOf(error)),
+    () => Effect.void,
+  )
+
+/** Runs `use` with a scope to open a file in. A failure to close the file is an error, unless `use` has failed first. */
 export const withFileScope = <A, E, R>(
   filename: string,
   use: (scope: Scope.Scope) => Effect.Effect<A, E, R>,
@@ -27,14 +51,7 @@ export const withFileScope = <A, E, R>(
     (scope) => Effect.ignore(closeFile(scope, filename)),
   )
 
-/**
- * The system cannot take a write back, and one that was abandoned would leave the next at the wrong place. So an
- * interruption waits for it, unless its pipe or device may never take it.
- */
-const toItsEnd = <E>(writing: Effect.Effect<void, E>, mayBlock: boolean) =>
-  mayBlock ? Effect.disconnect(Effect.uninterruptible(writing)) : Effect.uninterruptible(writing)
-
-/** The owner, and whoever may read a script, may run it. Some file systems have no such thing. */
+/** Lets the owner of a file, and whoever may read it, run it. A failure is ignored: some file systems have no modes. */
 export const markExecutable = (fs: FileSystem, path: string): Effect.Effect<void> =>
   Effect.ignore(
     Effect.flatMap(fs.stat(path), ({ type, mode }) =>
@@ -42,12 +59,23 @@ export const markExecutable = (fs: FileSystem, path: string): Effect.Effect<void
     ),
   )
 
+/**
+ * The `write` of a sink over an open file. The system cannot take a write back, and the next write would not know where
+ * an abandoned one ended, so an interruption waits for it. A pipe or a device may never accept the bytes, so there the
+ * write is left to finish in the background.
+ */
 const writerOf =
   (file: File, name: string, mayBlock: boolean): ByteSink["write"] =>
-  (bytes) =>
-    bytes.length === 0 ? Effect.void : cantWrite(name)(toItsEnd(file.writeAll(bytes), mayBlock))
+  (bytes) => {
+    if (bytes.length === 0) return Effect.void
+    const writing = Effect.uninterruptible(file.writeAll(bytes))
+    return cantWrite(name, mayBlock ? inBackground(writing) : writing)
+  }
 
-/** Has `write` fill a temporary file. The loss of any bytes spoils it, even if `write` chose to go on. */
+/**
+ * Runs `write` with a sink over a temporary file. If any write to that sink fails, so does this, even where `write`
+ * ignores the error: a file with a gap in it must not replace the old one.
+ */
 export const fill = <A, E, R>(
   file: File,
   sink: Omit<ByteSink, "write">,
@@ -65,17 +93,17 @@ export const fill = <A, E, R>(
     )
   })
 
-/** Appending is the one mode in which the platform writes at no position, as pipes and devices need. */
+/**
+ * Writes directly to the end of a file, pipe or device. In every mode but appending, the platform writes at a position
+ * that it keeps itself, which pipes and devices refuse.
+ */
 export const append = <A, E, R>(path: string, write: Write<A, E, R>): Written<A, E, R> =>
   withFileScope(path, (scope) =>
     Effect.gen(function* () {
       const fs = yield* FileSystem
-      // Opening a pipe waits for its other end, and an interruption should not.
-      const file = yield* cantWrite(
-        path,
-        true,
-      )(Effect.disconnect(Scope.extend(fs.open(path, { flag: "a" }), scope)))
-      const { type } = yield* cantWrite(path)(file.stat)
+      // Opening a pipe blocks until its other end is opened.
+      const file = yield* cantOpen(path, inBackground(Scope.extend(fs.open(path, { flag: "a" }), scope)))
+      const { type } = yield* cantWrite(path, file.stat)
       return yield* write({
         name: path,
         write: writerOf(file, path, type !== "File"),

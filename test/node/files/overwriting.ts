@@ -1,8 +1,21 @@
-// Overwrites a file as user and group 1234.
+// Overwrites a file with "new". A second argument is the number of the user and group to become first.
+import * as Effect from "effect/Effect"
 import * as ByteChannel from "../../../src/files/ByteChannel.js"
 import * as NodeAvram from "../../../src/node/NodeAvram.js"
 
-process.setgroups?.([])
-process.setgid?.(1234)
-process.setuid?.(1234)
-NodeAvram.runMain(ByteChannel.writeFile(process.argv[2]!, (sink) => sink.write(Buffer.from("new"))))
+const [path = "", user] = process.argv.slice(2)
+
+const becomeUser = Effect.gen(function* () {
+  // The user may not be able to read the checkout, so the package for attributes is loaded first.
+  yield* Effect.promise(() => import(String("@napi-rs/xattr")))
+  process.setgroups?.([])
+  process.setgid?.(Number(user))
+  process.setuid?.(Number(user))
+})
+
+NodeAvram.runMain(
+  Effect.zipRight(
+    user === undefined ? Effect.void : becomeUser,
+    ByteChannel.writeFile(path, (sink) => sink.write(Buffer.from("new"))),
+  ),
+)
