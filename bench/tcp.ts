@@ -6,6 +6,7 @@ import { join } from "node:path"
 import { promisify } from "node:util"
 import { NodeTcp, Tcp } from "avram-effect"
 import { Chunk, Effect, Stream } from "effect"
+import { concurrentSends } from "./tcpConcurrency.js"
 import { costs } from "./tcpLoad.js"
 
 const LUA = "lua5.4"
@@ -141,7 +142,7 @@ const program = Effect.gen(function* () {
   }
   console.log()
   row("under load", "unit", "Tcp", "ceiling")
-  for (const { name, unit, ceiling, measure } of costs) {
+  for (const { name, unit, ceiling, measure } of [...concurrentSends, ...costs]) {
     const cost = yield* Effect.scoped(measure)
     row(name, unit, cost.toFixed(1), `${cost <= ceiling ? "" : "OVER "}${ceiling}`)
     if (cost > ceiling) process.exitCode = 1

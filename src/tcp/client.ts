@@ -1,3 +1,4 @@
+/** A connected socket: it checks the arguments of each call, and hands the work to a `Receiver` or a `Sender`. */
 import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"

@@ -1,13 +1,11 @@
-// The methods that masters, servers and clients share.
-import * as Duration from "effect/Duration"
+/** The methods that masters, servers and clients share. */
 import * as Effect from "effect/Effect"
-import * as Option from "effect/Option"
 import { checkRange, invalid } from "./arguments.js"
 import { defaultOptions, type Endpoint } from "./endpoint.js"
 import { InvalidArgument, SocketError, Unsupported } from "./errors.js"
 import { type Code, type Descriptor, wildcard } from "./network.js"
 import type { Options, Socket, TimeoutInput } from "./sockets.js"
-import { secondsOn } from "./timer.js"
+import { secondsOn, toSeconds } from "./timer.js"
 
 /** What differs between the kinds of socket. */
 export interface Kind<Unusable> {
@@ -15,18 +13,6 @@ export interface Kind<Unusable> {
   readonly guard: <A, E>(operation: () => Effect.Effect<A, E>) => Effect.Effect<A, E | Unusable>
   /** Readies a descriptor from `setfd` for this kind of socket, or says why it will not do. */
   readonly admit: (descriptor: Descriptor) => Code | undefined
-}
-
-const toSeconds = (value: TimeoutInput): number => {
-  if (value === null || value === undefined) return -1
-  const seconds =
-    typeof value === "number"
-      ? value
-      : Option.match(Duration.decodeUnknown(value), { onNone: () => NaN, onSome: Duration.toSeconds })
-  // `Duration` reads a negative time as zero.
-  const isNegative =
-    seconds < 0 || (seconds === 0 && typeof value === "string" && Number.parseFloat(value) < 0)
-  return isNegative || seconds === Infinity ? -1 : seconds
 }
 
 const timeoutOfMode = { b: "block", block: "block", t: "total", total: "total" } as const
@@ -109,12 +95,13 @@ const setDescriptor = (
   return fault === undefined ? endpoint.replace(descriptor) : refuse(fault)
 }
 
+/** The shared methods, for a socket of the given kind over an endpoint. */
 export const commonMethods = <Unusable>(
   endpoint: Endpoint,
   { guard, admit }: Kind<Unusable>,
 ): Socket<Unusable> => {
   const get = <A>(read: () => A) => guard(() => Effect.succeed(read()))
-  // Only a call that the types forbid can name an unknown option.
+  // The public signature omits InvalidArgument, since only a call that the types forbid can name an unknown option.
   function getoption<Name extends keyof Options>(name: Name): Effect.Effect<Options[Name], Unusable>
   function getoption(name: keyof Options): Effect.Effect<unknown, Unusable | InvalidArgument> {
     return Object.hasOwn(defaultOptions, name) ? get(() => endpoint.options[name]) : unknownOption(name)
@@ -123,7 +110,7 @@ export const commonMethods = <Unusable>(
     close: Effect.uninterruptible(Effect.ignore(guard(() => endpoint.close()))),
     dirty: get(() => false),
     getfd: Effect.orElseSucceed(
-      get(() => endpoint.descriptor?.fd ?? -1),
+      get(() => endpoint.descriptor?.share() ?? -1),
       () => -1,
     ),
     setfd: (fd) =>

@@ -1,3 +1,4 @@
+/** The state behind a master, a server or a client: its descriptor, options, timeouts, statistics and lifetime. */
 import type * as Clock from "effect/Clock"
 import * as Effect from "effect/Effect"
 import * as ExecutionStrategy from "effect/ExecutionStrategy"
@@ -8,6 +9,7 @@ import type { Descriptor, Network } from "./network.js"
 import type { Family, Options, Timeouts } from "./sockets.js"
 import { secondsOn } from "./timer.js"
 
+/** The options of a new master. */
 export const defaultOptions: Options = {
   keepalive: false,
   linger: Object.freeze({ on: false, timeout: 0 }),
@@ -16,9 +18,10 @@ export const defaultOptions: Options = {
   "ipv6-v6only": false,
 }
 
-/** A peer that is always ready must not starve the rest of the program. */
+/** A socket yields after this many calls, since with a peer that is always ready it would never wait for anything. */
 const CALLS_PER_TURN = 64
 
+/** What a new endpoint starts from. An accepted client takes these from its server. */
 export interface Origin {
   readonly network: Network
   /** Undefined until an address decides it. */
@@ -38,9 +41,12 @@ export class Endpoint {
   /** The time, in seconds, at which the age was 0. */
   born: number
   closed = false
-  /** Waits up to so many seconds for the sends that are under way. */
-  flush: (seconds: number) => Effect.Effect<void> = () => Effect.void
+  /** Set by a client's sender. It waits up to so many seconds for the sends that are under way. */
+  awaitSends: (seconds: number) => Effect.Effect<void> = () => Effect.void
+  /** Runs when the socket closes. A master uses it to end a name's look-up, and a client to free its read buffer. */
+  onClose: () => void = () => {}
   readonly clock: Clock.Clock
+  /** The scope that the socket was made in, and the child of it that closes the socket. */
   private readonly owner: Scope.Scope
   private readonly own: Scope.CloseableScope
   private calls = 0
@@ -55,7 +61,7 @@ export class Endpoint {
     this.own = own
   }
 
-  /** Each endpoint has a child scope, so closing it early leaves no finalizer behind in a long-lived one. */
+  /** Makes an endpoint with a child scope of its own, so that an early close leaves no finalizer in a long-lived scope. */
   static make(origin: Origin): Effect.Effect<Endpoint, never, Scope.Scope> {
     return Effect.uninterruptible(
       Effect.gen(function* () {
@@ -71,7 +77,7 @@ export class Endpoint {
     )
   }
 
-  /** Refuses later calls at once, and gives the rest of closing, which must not be interrupted. */
+  /** Marks the socket closed at once, and gives the effect that finishes closing it. Do not interrupt that effect. */
   close(): Effect.Effect<void> {
     this.closed = true
     return Scope.close(this.own, Exit.void)
@@ -89,11 +95,12 @@ export class Endpoint {
     return ++this.calls % CALLS_PER_TURN === 0
   }
 
+  /** Passes the options that the operating system acts on to the descriptor. */
   applyOptions(): void {
     this.descriptor?.configure(this.options.keepalive, this.options["tcp-nodelay"])
   }
 
-  /** Changes the descriptor, and gives the old one, still open. */
+  /** Changes the descriptor and wakes the calls that wait on the old one. Gives the old one, still open. */
   hold(descriptor: Descriptor | undefined): Descriptor | undefined {
     const old = this.descriptor
     this.descriptor = descriptor
@@ -119,8 +126,9 @@ export class Endpoint {
 
   private release(): Effect.Effect<void> {
     this.closed = true
+    this.onClose()
     const { on, timeout } = this.options.linger
     const close = Effect.suspend(() => this.hold(undefined)?.close(on && timeout === 0) ?? Effect.void)
-    return on && timeout > 0 ? Effect.zipRight(this.flush(timeout), close) : close
+    return on && timeout > 0 ? Effect.zipRight(this.awaitSends(timeout), close) : close
   }
 }

@@ -1,3 +1,4 @@
+/** The errors of `Tcp`. Where LuaSocket has a text for one, that is its `message`. */
 import * as Data from "effect/Data"
 import { strerror } from "../errors/strerror.js"
 

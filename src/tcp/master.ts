@@ -1,3 +1,5 @@
+/** A new socket, which `bind` and `listen` turn into a server, or `connect` into a client. */
+import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { Limits } from "../services/Limits.js"
@@ -32,7 +34,7 @@ const bindError = (code: Code, { address, port }: Address) =>
 
 const connectError = (code: Code, { address, port }: Address) => {
   if (code === "ETIMEDOUT") return new Timeout()
-  // A reset at this stage is a full queue.
+  // A reset while connecting means that the listener's queue is full, which is a refusal too.
   const refused = code === "ECONNREFUSED" || code === "ECONNRESET"
   return refused ? new ConnectionRefused({ address, port }) : new SocketError({ code })
 }
@@ -47,11 +49,21 @@ const masterOf = (endpoint: Endpoint): Master => {
     endpoint.whenOpen<A, E | Spent, never>(() =>
       became === undefined ? operation() : Effect.fail(new Spent({ became })),
     )
-  /** Spends the master in a call's last step, so that an interruption cannot lose its successor. */
+  /** Runs the step that makes the server or client. It comes last in its call, so an interruption cannot lose them. */
   const spend = <A, E>(operation: () => Effect.Effect<A, E>): Effect.Effect<A, E | Closed | Spent> =>
     atomically(() => (endpoint.closed || became !== undefined ? guard(operation) : operation()))
   const usable = guard(() => Effect.void)
   const exclusively = makeLock()
+
+  /** Asks the resolver. That can take many seconds, so closing the socket ends the wait with an empty answer. */
+  const lookUp = Effect.fnUntraced(function* (host: string) {
+    const answer = yield* Deferred.make<ReadonlyArray<Host>, HostNotFound>()
+    yield* guard(() => {
+      endpoint.onClose = () => Deferred.unsafeDone(answer, Effect.succeed([]))
+      return network.resolve(host, (result) => Deferred.unsafeDone(answer, result))
+    })
+    return yield* Effect.zipLeft(Deferred.await(answer), usable)
+  })
 
   /** The host's addresses that this socket can use. There is at least one. */
   const resolve = Effect.fnUntraced(function* (host: string, port: number) {
@@ -60,8 +72,9 @@ const masterOf = (endpoint: Endpoint): Master => {
     if (feature !== undefined) return yield* new Unsupported({ feature })
     const v6only = endpoint.options["ipv6-v6only"]
     const suits = ({ address, family }: Host) =>
-      family === (endpoint.family ?? family) && !(v6only && address.toLowerCase().startsWith(mappedPrefix))
-    const [first, ...rest] = (yield* network.resolve(host)).filter(suits).map((found) => ({ ...found, port }))
+      family === (endpoint.family ?? family) && !(v6only && address.startsWith(mappedPrefix))
+    const hosts = yield* lookUp(host)
+    const [first, ...rest] = hosts.filter(suits).map((found) => ({ ...found, port }))
     if (first === undefined) return yield* new HostNotFound({ host, code: "EAI_ADDRFAMILY" })
     return [first, ...rest] as const
   })
@@ -117,7 +130,7 @@ const masterOf = (endpoint: Endpoint): Master => {
   )
 
   /** Where the descriptor is connected or connecting to. */
-  const aim = () => endpoint.descriptor?.target ?? endpoint.descriptor?.peer
+  const currentTarget = () => endpoint.descriptor?.target ?? endpoint.descriptor?.peer
 
   const startAttempt = (target: Address) =>
     guard(() => {
@@ -129,14 +142,15 @@ const masterOf = (endpoint: Endpoint): Master => {
       return Effect.succeed(descriptor)
     })
 
-  /** Gives nothing on success, or why not. */
+  /** Tries one address. Gives undefined if it connected, and otherwise the system's error code. */
   const connectTo = Effect.fnUntraced(function* (target: Address, timer: Timer) {
-    if (aim() !== undefined && !isSame(target, aim())) yield* abandonAttempt
+    if (currentTarget() !== undefined && !isSame(target, currentTarget())) yield* abandonAttempt
     const descriptor = yield* startAttempt(target)
     const settled = () => endpoint.descriptor !== descriptor || descriptor.state !== "connecting"
     const inTime = yield* Effect.suspend(() =>
       settled() ? Effect.succeed(true) : timer.wait(descriptor.writable, settled),
     )
+    // The system may have made the connection without the event loop having reported it yet.
     if (!inTime) yield* network.turn
     yield* usable
     const { state } = descriptor
@@ -148,13 +162,13 @@ const masterOf = (endpoint: Endpoint): Master => {
     return state
   })
 
-  /** Gives the descriptor, connected. */
-  const reach = Effect.fnUntraced(function* (host: string, port: number) {
+  /** Tries the host's addresses in turn, from the one that an earlier call left under way. Gives the descriptor. */
+  const connectToHost = Effect.fnUntraced(function* (host: string, port: number) {
     yield* usable
     yield* checkRange("a port", port, 1, 65535)
     const timer = new Timer(endpoint.timeouts)
     const addresses = yield* resolve(host, port)
-    const resumed = addresses.findIndex((address) => isSame(address, aim()))
+    const resumed = addresses.findIndex((address) => isSame(address, currentTarget()))
     let failure: ConnectionRefused | Timeout | SocketError = new Timeout()
     for (const target of addresses.slice(Math.max(resumed, 0))) {
       const fault = yield* connectTo(target, timer)
@@ -166,7 +180,7 @@ const masterOf = (endpoint: Endpoint): Master => {
   }, exclusively)
 
   const connect: Master["connect"] = (host, port) =>
-    Effect.flatMap(Effect.all([reach(host, port), Limits]), ([descriptor, { inputSize }]) =>
+    Effect.flatMap(Effect.all([connectToHost(host, port), Limits]), ([descriptor, { inputSize }]) =>
       spend(() => {
         // Another call may have changed the descriptor meanwhile.
         if (endpoint.descriptor !== descriptor || descriptor?.state !== "connected")
@@ -186,6 +200,7 @@ const masterOf = (endpoint: Endpoint): Master => {
   }
 }
 
+/** A master on a network, which closes with the scope. */
 export const makeMaster = (network: Network, family?: Family): Effect.Effect<Master, never, Scope.Scope> =>
   Effect.map(
     Endpoint.make({ network, family, options: { ...defaultOptions, "ipv6-v6only": family === "inet6" } }),

@@ -1,7 +1,9 @@
-// Bytes that have been read from the network but not yet consumed.
-//
-// They lie in a slab that is only ever appended to, so a receive can give a view without copying, and the
-// view never changes. When the slab is full, the unconsumed bytes move to a new one.
+/**
+ * Bytes that have been read from the network but not yet consumed.
+ *
+ * They lie in a slab that is only ever appended to, so a receive can give a view without copying, and the view never
+ * changes. When the slab is full, the unconsumed bytes move to a new one.
+ */
 import type { ClosedReason } from "./errors.js"
 import type { Descriptor } from "./network.js"
 
@@ -9,11 +11,13 @@ const LF = 10
 const CR = 13
 
 const SMALLEST_SLAB = 4096
+/** Only a receive that needs more bytes than this at once gets a larger slab, and only for as long as it needs it. */
 const LARGEST_SLAB = 256 * 1024
 
 /** Whether any of a word's four bytes is below 14, as LF and CR are. */
 const mayHoldLineEnd = (word: number): boolean => ((word - 0x0e0e0e0e) & ~word & 0x80808080) !== 0
 
+/** One client's buffer. The unconsumed bytes are those of the slab from `start` up to `end`. */
 export class ReadBuffer {
   private memory = new ArrayBuffer(0)
   private slab = new Uint8Array(this.memory)
@@ -22,7 +26,7 @@ export class ReadBuffer {
   private end = 0
   /** How many unconsumed bytes are known to hold no LF, so that a long line is searched only once. */
   private searched = 0
-  /** How many CRs are among those. */
+  /** How many CRs are among the searched bytes. */
   private returns = 0
   /** The largest read into this slab. It sizes the next, so a quiet connection keeps little memory. */
   private largestRead = 0
@@ -48,7 +52,8 @@ export class ReadBuffer {
       this.drained = count < room
       if (count > this.largestRead) this.largestRead = count
     }
-    // A view's `buffer` must not show old memory. In a bulk transfer the read leaves nothing to clear.
+    // A caller can reach the whole slab through a view's `buffer`, so what the read did not fill must be cleared.
+    // Clearing after the read, not before, costs nothing in a bulk transfer, where each read fills its slab.
     if (uncleared) this.slab.fill(0, this.end)
     return count
   }
@@ -72,6 +77,7 @@ export class ReadBuffer {
     return count > 0 && this.slab[this.start + count - 1] === CR ? count - 1 : count
   }
 
+  /** Consumes `count` bytes, and gives a view of them. */
   take(count: number): Uint8Array {
     const bytes = new Uint8Array(this.memory, this.start, count)
     this.skip(count)
@@ -87,6 +93,7 @@ export class ReadBuffer {
     return plain ? bytes : withoutReturns(bytes)
   }
 
+  /** Makes bytes the next to be consumed. Those that were just taken need no copying. */
   putBack(bytes: Uint8Array): void {
     if (bytes.buffer !== this.memory || bytes.byteOffset + bytes.length !== this.start) {
       this.moveTo(new ArrayBuffer(bytes.length + this.size), bytes.length)
@@ -95,10 +102,18 @@ export class ReadBuffer {
     this.skip(-bytes.length)
   }
 
+  /** Drops the unconsumed bytes, and the slab. */
+  clear(): void {
+    this.skip(this.size)
+    this.moveTo(new ArrayBuffer(0), 0)
+  }
+
   private skip(count: number): void {
     this.start += count
     this.searched = 0
     this.returns = 0
+    const isOversized = this.slab.length > LARGEST_SLAB && 4 * this.size < this.slab.length
+    if (isOversized) this.moveTo(new ArrayBuffer(this.size), 0)
   }
 
   private moveTo(memory: ArrayBuffer, offset: number): void {
@@ -113,7 +128,7 @@ export class ReadBuffer {
   }
 }
 
-/** `filter` would gather the bytes in an array of numbers first, which a huge line overflows. */
+/** A copy without CRs. `filter` would gather the bytes in an array of numbers first, which a huge line overflows. */
 const withoutReturns = (bytes: Uint8Array): Uint8Array => {
   const kept = new Uint8Array(bytes.length)
   let length = 0

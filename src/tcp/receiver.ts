@@ -1,6 +1,9 @@
-// The receiving half of a client. Bytes stay in the buffer until a call succeeds or fails, which is why an
-// interruption loses none, and leave the operating system only while a call wants them, which is the
-// back-pressure.
+/**
+ * The receiving half of a client.
+ *
+ * Bytes stay in the buffer until a call succeeds or fails, so an interrupted call loses none. They leave the operating
+ * system only while a call wants them, so a peer that sends faster than the application reads is made to wait.
+ */
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { concat } from "../bytes/bytes.js"
@@ -14,6 +17,7 @@ import { Timer } from "./timer.js"
 /** The most that one receive may hold. Twice this still fits in a typed array. */
 export const LARGEST_RECEIVE: number = 2 ** 31 - 1
 
+/** The empty prefix. */
 export const noBytes: Uint8Array = new Uint8Array(0)
 
 const after = (prefix: Uint8Array, bytes: Uint8Array): Uint8Array =>
@@ -22,17 +26,18 @@ const after = (prefix: Uint8Array, bytes: Uint8Array): Uint8Array =>
 /** Why no more bytes will come for a call, if that is known. */
 type Ending = ClosedReason | "timeout" | undefined
 
-/** One way of consuming the buffer. */
+/** What one kind of receive does with the buffer. `run` reads from the network until that gives an outcome. */
 interface Reading<A, E> {
   readonly prefix?: Uint8Array
-  /** The outcome, if the buffer decides it. */
+  /** Consumes bytes and gives the outcome, or gives undefined if the buffer does not yet hold enough. */
   readonly take: () => Effect.Effect<A, E> | undefined
-  /** The outcome at a clean end, where that is no failure. */
+  /** The outcome when the peer has ended its output. Without this, the call fails with `Closed` then. */
   readonly atEnd?: () => Effect.Effect<A, E>
   /** Consumes what there is, for an error to carry. */
   readonly partial: () => Uint8Array
 }
 
+/** Receives from an endpoint. Each method is one pattern of `Client.receive`, or one of its streams. */
 export class Receiver {
   limits: ReceiveLimits
   private readonly endpoint: Endpoint
@@ -43,6 +48,7 @@ export class Receiver {
 
   constructor(endpoint: Endpoint, limit: number) {
     this.endpoint = endpoint
+    endpoint.onClose = () => this.buffer.clear()
     const capped = Math.min(limit, LARGEST_RECEIVE)
     this.limits = { line: capped, all: capped }
   }
@@ -173,7 +179,8 @@ export class Receiver {
     }
     let step: Effect.Effect<boolean>
     if (endpoint.shouldYield()) step = Effect.zipRight(endpoint.network.turn, timer.running)
-    // Once drained, a read that finds nothing would cost more than a wait that ends at once.
+    // If the last read emptied the socket, this one would probably find nothing. Node reports that by throwing, which
+    // costs more than waiting to be told that the socket is readable.
     else if (descriptor === undefined || (!this.buffer.drained && attempt())) step = Effect.succeed(true)
     else step = timer.wait(descriptor.readable, attempt)
     return Effect.flatMap(step, (inTime) =>

@@ -1,21 +1,16 @@
+/** A listening socket, and how it accepts a connection. */
 import * as Effect from "effect/Effect"
-import * as ExecutionStrategy from "effect/ExecutionStrategy"
-import * as Schedule from "effect/Schedule"
-import * as Scope from "effect/Scope"
 import { Limits } from "../services/Limits.js"
 import { atomically } from "../effectInternals/atomically.js"
 import { makeClient } from "./client.js"
 import { commonMethods } from "./common.js"
 import { Endpoint } from "./endpoint.js"
 import { Closed, SocketError, Timeout } from "./errors.js"
-import type { Client, Server } from "./sockets.js"
+import { serving } from "./serve.js"
+import type { Server } from "./sockets.js"
 import { Timer } from "./timer.js"
 
-/** The system is short of something that comes back as clients leave. */
-const SHORTAGES: ReadonlyArray<string> = ["EMFILE", "ENFILE", "ENOBUFS", "ENOMEM"]
-const PAUSE_AT_SHORTAGE = "50 millis"
-
-/** Waits until a caller can be taken, and gives the socket that has it. */
+/** Waits until a connection can be accepted, and gives the listening descriptor that has it. */
 const awaitCaller = Effect.fnUntraced(function* (server: Endpoint, timer: Timer) {
   for (;;) {
     const listener = server.descriptor
@@ -31,7 +26,10 @@ const awaitCaller = Effect.fnUntraced(function* (server: Endpoint, timer: Timer)
   }
 })
 
-/** The client's endpoint is made first, so that a connection leaves the queue in the call's last step. */
+/**
+ * Accepts one connection. The client's endpoint is made first, so that taking the connection from the queue is the
+ * call's last step, and an interruption cannot lose it.
+ */
 const acceptOn = (server: Endpoint, timer: Timer): Server["accept"] =>
   Effect.flatMap(Effect.all([awaitCaller(server, timer), Limits]), ([listener, { inputSize }]) =>
     Effect.flatMap(Endpoint.make(server), (endpoint) =>
@@ -51,36 +49,12 @@ const acceptOn = (server: Endpoint, timer: Timer): Server["accept"] =>
     ),
   )
 
-const outlastingShortages = (accept: Server["accept"]): Server["accept"] =>
-  Effect.retry(accept, {
-    while: (error) => error._tag === "SocketError" && SHORTAGES.includes(error.code),
-    schedule: Schedule.spaced(PAUSE_AT_SHORTAGE),
-  })
-
-const serve = <R>(accept: Server["accept"], handler: (client: Client) => Effect.Effect<unknown, never, R>) =>
-  Effect.scopedWith((connections) =>
-    Effect.forever(
-      Effect.gen(function* () {
-        const scope = yield* Scope.fork(connections, ExecutionStrategy.sequential)
-        const client = yield* Scope.extend(accept, scope)
-        const session = Effect.suspend(() => handler(client)).pipe(
-          Effect.tapDefect((cause) => Effect.logError(`the handler for ${client.name} died`, cause)),
-        )
-        yield* Effect.forkIn(Scope.use(session, scope), connections)
-      }),
-    ),
-  )
-
 /** The server for an endpoint whose descriptor is listening. */
 export const makeServer = (endpoint: Endpoint, backlog: number): Server => {
   const accept = Effect.suspend(() => acceptOn(endpoint, new Timer(endpoint.timeouts)))
-  return {
-    _tag: "Server",
-    ...commonMethods(endpoint, {
-      guard: (operation) => endpoint.whenOpen(operation),
-      admit: (descriptor) => descriptor.listen(backlog),
-    }),
-    accept,
-    serve: (handler) => serve(outlastingShortages(accept), handler),
-  }
+  const common = commonMethods<Closed>(endpoint, {
+    guard: (operation) => endpoint.whenOpen(operation),
+    admit: (descriptor) => descriptor.listen(backlog),
+  })
+  return { _tag: "Server", ...common, accept, serve: serving({ accept, close: common.close }) }
 }

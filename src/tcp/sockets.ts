@@ -1,4 +1,4 @@
-// The three kinds of socket, as users see them. Names and meanings are LuaSocket's.
+/** The three kinds of socket, as users see them. Names and meanings are LuaSocket's. */
 import type * as Duration from "effect/Duration"
 import type * as Effect from "effect/Effect"
 import type * as Option from "effect/Option"
@@ -54,7 +54,22 @@ export interface Timeouts {
 /** Seconds, as in LuaSocket, or a `Duration` or its text (`"50 millis"`). Negative or null is no timeout. */
 export type TimeoutInput = number | Duration.Duration | `${number} ${Duration.Unit}` | null | undefined
 
-/** A socket's accounts. */
+/** What `Tcp.connect` takes: any of the socket options, which are set before connecting, and a timeout. */
+export type ConnectOptions = { readonly [Name in keyof Options]?: Options[Name] | undefined } & {
+  /** The longest that finding the host and connecting may take together. It does not apply to the client's calls. */
+  readonly timeout?: TimeoutInput
+}
+
+/** What `serve` takes. */
+export interface ServeOptions {
+  /**
+   * Makes the end of `serve` a graceful shutdown: the server is closed, so new callers are refused, and the handlers
+   * get this long to finish before they are interrupted. With `null` they get as long as they take.
+   */
+  readonly gracePeriod?: TimeoutInput
+}
+
+/** How much a socket has moved, and how old it is. */
 export interface Stats {
   /** Bytes consumed by receives, line ends included. */
   readonly received: number
@@ -78,7 +93,10 @@ export interface Socket<out Unusable = Closed> {
   readonly close: Effect.Effect<void>
   /** Whether the socket's own buffer holds bytes. Those still in the operating system do not count. */
   readonly dirty: Effect.Effect<boolean, Unusable>
-  /** The descriptor, or -1 if there is none: before `bind` or `connect`, and when closed or spent. */
+  /**
+   * The descriptor, or -1 if there is none: before `bind` or `connect`, and when closed or spent. A child process may
+   * be given it. Each later read or write here makes it non-blocking again, for the child too.
+   */
   readonly getfd: Effect.Effect<number>
   /**
    * Takes over a descriptor, or with -1 lets go of the present one. The old descriptor stays open for
@@ -96,7 +114,7 @@ export interface Socket<out Unusable = Closed> {
   readonly getsockname: Effect.Effect<Address, Unusable>
   /** The bytes received and sent, and the age by Effect's `Clock`. */
   readonly getstats: Effect.Effect<Stats, Unusable>
-  /** Resets the accounts. An omitted figure is left alone. */
+  /** Changes what `getstats` gives. An omitted figure is left alone. */
   readonly setstats: (
     received?: number,
     sent?: number,
@@ -141,11 +159,12 @@ export interface Server extends Socket {
   readonly accept: Effect.Effect<Client, Timeout | Closed | SocketError, Scope.Scope>
   /**
    * Accepts for ever, and runs the handler for each client in a fiber and scope of its own. When this
-   * fails or is interrupted, the handlers are interrupted and their clients closed. While the process
-   * has no descriptor to spare, callers wait.
+   * fails or is interrupted, the handlers are all interrupted at once, after the grace period if there is one,
+   * and their clients are closed. While the process has no descriptor to spare, callers wait.
    */
   readonly serve: <R>(
     handler: (client: Client) => Effect.Effect<unknown, never, R>,
+    options?: ServeOptions,
   ) => Effect.Effect<never, Timeout | Closed | SocketError, Exclude<R, Scope.Scope>>
 }
 

@@ -1,6 +1,18 @@
 /**
  * `Tcp` on a network in memory, for tests. It behaves as `NodeTcp.layer` does on loopback, with bounded
  * buffers, half-closes and resets. Timeouts and ages follow Effect's `Clock`, so `TestClock` drives them.
+ *
+ * @example
+ * ```ts
+ * import { MemoryTcp, Tcp } from "avram-effect"
+ * import { Effect } from "effect"
+ *
+ * const greeting = Effect.gen(function* () {
+ *   const server = yield* Tcp.bind("10.0.0.1", 80)
+ *   yield* (yield* Tcp.connect("web", 80)).send("hello\n")
+ *   return yield* (yield* server.accept).receive("*l")
+ * }).pipe(Effect.scoped, Effect.provide(MemoryTcp.layerWith({ hosts: { web: ["10.0.0.1"] } })))
+ * ```
  */
 import * as Layer from "effect/Layer"
 import { makeMaster } from "../tcp/master.js"

@@ -185,6 +185,17 @@ atEveryStep("an interrupted connect can be called again", (intrude) =>
   }),
 )
 
+atEveryStep("an interrupted Tcp.connect with a timeout ends", (intrude) =>
+  Effect.gen(function* () {
+    const { port } = yield* listening()
+    const exit = yield* intrude(
+      Effect.zipRight(Tcp.connect(LOOPBACK, port, { timeout: 60 }), Effect.never),
+      Fiber.interrupt,
+    )
+    expect(Exit.isInterrupted(exit)).toBe(true)
+  }),
+)
+
 atEveryStep("of two connects, one gets the client that it asked for", (intrude) =>
   Effect.gen(function* () {
     const master = yield* Tcp.tcp

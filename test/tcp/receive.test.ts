@@ -251,3 +251,14 @@ contract("the memory behind a result holds nothing but what was received", () =>
     }
   }),
 )
+
+contract("a client lets go of the buffer that a large receive needed", () =>
+  Effect.gen(function* () {
+    const [near, far] = yield* pair
+    const size = 2 ** 20 + 1
+    yield* Effect.fork(Effect.zipRight(far.send(new Uint8Array(size)), far.send("ok\n")))
+    expect((yield* near.receive(size)).length).toBe(size)
+    const reply = yield* near.receive()
+    expect([decode(reply), reply.buffer.byteLength <= 256 * 1024]).toEqual(["ok", true])
+  }),
+)

@@ -1,5 +1,5 @@
 import { expect } from "@effect/vitest"
-import { Chunk, Effect, Fiber, Stream } from "effect"
+import { Chunk, Effect, Fiber, FiberRef, Option, Scheduler, Stream } from "effect"
 import * as Tree from "../../src/tree/Tree.js"
 import * as RawFile from "../../src/files/RawFile.js"
 import { Reporter } from "../../src/services/Reporter.js"
@@ -7,6 +7,7 @@ import {
   bytes,
   contract,
   decode,
+  elapse,
   FLOOD,
   failure,
   inTime,
@@ -200,4 +201,56 @@ contract("trees in the raw format share a connection with other bytes", () =>
     for (const tree of trees) expect(Tree.equals(yield* RawFile.receivedList(far), tree)).toBe(true)
     expect([yield* text(far.receive()), yield* text(far.receive())]).toEqual(["", "after"])
   }).pipe(Effect.provideService(Reporter, { warn: Effect.dieMessage, relay: Effect.dieMessage })),
+)
+
+const numbered = (count: number) => Array.from({ length: count }, (_, index) => `${index}\n`)
+
+contract("a thousand concurrent sends with a timeout of 0 all fit in an empty socket", () =>
+  Effect.gen(function* () {
+    const [near, far] = yield* pair
+    yield* near.settimeout(0)
+    const lines = numbered(1000)
+    yield* Effect.forEach(lines, (line) => near.send(line), { concurrency: "unbounded" })
+    yield* near.close
+    expect((yield* text(far.receive("*a"))).split(/(?<=\n)/).toSorted()).toEqual(lines.toSorted())
+  }),
+)
+
+contract("sends that queue behind a blocked one go in order, at a cost that grows with their number", () =>
+  Effect.gen(function* () {
+    const usual = yield* FiberRef.get(FiberRef.currentScheduler)
+    const stepsFor = Effect.fnUntraced(function* (count: number) {
+      const [near, far] = yield* pair
+      let steps = 0
+      const counting = Scheduler.make(
+        (...task) => usual.scheduleTask(...task),
+        () => (steps++, false),
+      )
+      yield* Effect.zipRight(Effect.fork(near.send(flood)), settle)
+      const lines = numbered(count)
+      let inOrderOfCalls = ""
+      const send = (line: string) => Effect.suspend(() => ((inOrderOfCalls += line), near.send(line)))
+      const all = Effect.forEach(lines, send, { concurrency: "unbounded" })
+      const sends = yield* Effect.zipLeft(Effect.fork(Effect.withScheduler(all, counting)), settle)
+      yield* far.receive(FLOOD)
+      expect(yield* text(far.receive(lines.join("").length))).toBe(inOrderOfCalls)
+      expect(yield* Fiber.join(sends)).toEqual(lines.map((line) => line.length))
+      return steps
+    })
+    expect(yield* stepsFor(600)).toBeLessThan(10 * (yield* stepsFor(100)))
+  }),
+)
+
+contract("a queued send's block timeout restarts whenever the sends before it move", () =>
+  Effect.gen(function* () {
+    const [near, far] = yield* pair
+    yield* Effect.zipRight(Effect.fork(near.send(flood)), settle)
+    yield* near.settimeout(1)
+    const queued = yield* Effect.fork(failure(near.send("late")))
+    yield* elapse(0.9)
+    yield* far.receive(FLOOD / 2)
+    yield* elapse(0.9)
+    expect(yield* Fiber.poll(queued)).toEqual(Option.none())
+    expect(yield* inTime(Fiber.join(queued))).toMatchObject({ _tag: "Timeout", lastIndex: 0 })
+  }),
 )

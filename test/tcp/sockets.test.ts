@@ -1,6 +1,8 @@
+import { isIP } from "node:net"
 import { expect } from "@effect/vitest"
-import { Deferred, Effect, Fiber, Layer, Logger, LogLevel, Option } from "effect"
+import { Deferred, Effect, Either, Fiber, Layer, Logger, LogLevel, Option } from "effect"
 import { nodeNetwork } from "../../src/node/tcp/network.js"
+import { echoAtOnce } from "./echoAtOnce.js"
 import { makeMaster } from "../../src/tcp/master.js"
 import * as Tcp from "../../src/tcp/Tcp.js"
 import * as MemoryTcp from "../../src/testing/MemoryTcp.js"
@@ -210,9 +212,13 @@ contract(
   {
     NodeTcp: Layer.succeed(Tcp.Tcp, {
       master: (family) => {
-        const addresses = (host: string) =>
-          Effect.forEach(host === "several" ? several : [host], nodeNetwork.resolve)
-        const resolve = (host: string) => Effect.map(addresses(host), (found) => found.flat())
+        const found = several.map(
+          (address) => ({ address, family: isIP(address) === 6 ? "inet6" : "inet" }) as const,
+        )
+        const resolve: typeof nodeNetwork.resolve = (host, answer) =>
+          host === "several"
+            ? Effect.sync(() => answer(Either.right(found)))
+            : nodeNetwork.resolve(host, answer)
         return makeMaster({ ...nodeNetwork, resolve }, family)
       },
     }),
@@ -322,27 +328,7 @@ contract("serve gives each client a fiber and a scope, and ends them all with it
   }),
 )
 
-contract("1,000 concurrent connections echo correctly", () =>
-  Effect.gen(function* () {
-    const { server, port } = yield* listening()
-    const echo = (client: Tcp.Client) =>
-      Effect.ignore(Effect.flatMap(client.receive("*a"), (all) => client.send(all)))
-    yield* Effect.fork(server.serve(echo))
-    const requests = Array.from({ length: 1000 }, (_, index) => `${index},`.repeat(1 + index))
-    const clients = yield* Effect.forEach(requests, () => Tcp.connect(LOOPBACK, port), {
-      concurrency: "unbounded",
-    })
-    const answers = yield* Effect.forEach(
-      clients,
-      (client, index) =>
-        client
-          .send(requests[index] ?? "")
-          .pipe(Effect.zipRight(client.shutdown("send")), Effect.zipRight(text(client.receive("*a")))),
-      { concurrency: "unbounded" },
-    )
-    expect(answers).toEqual(requests)
-  }),
-)
+contract("60 concurrent connections echo correctly", () => echoAtOnce(60))
 
 contract("a close is noticed wherever a call's fiber yields", () =>
   Effect.gen(function* () {

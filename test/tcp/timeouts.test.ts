@@ -1,5 +1,5 @@
 import { expect } from "@effect/vitest"
-import { Clock, Duration, Effect, Fiber, Option } from "effect"
+import { Clock, Duration, Effect, Fiber, Option, TestClock } from "effect"
 import * as Tcp from "../../src/tcp/Tcp.js"
 import {
   contract,
@@ -143,6 +143,37 @@ contract("no alarm outlives its call", () =>
       yield* Fiber.await(receiving)
       yield* settle
       expect(alarms).toBe(0)
+    }
+  }),
+)
+
+contract("timed receives that have ended leave no sleep in TestClock", () =>
+  Effect.gen(function* () {
+    const [near, far] = yield* pair
+    yield* near.settimeout(60)
+    for (let round = 0; round < 5; round++) {
+      const receiving = yield* Effect.zipLeft(Effect.fork(near.receive()), settle)
+      expect([...(yield* TestClock.sleeps())]).toEqual([60_000])
+      yield* round % 2 === 0
+        ? Effect.zipRight(far.send("\n"), Fiber.await(receiving))
+        : Fiber.interrupt(receiving)
+      yield* settle
+    }
+    expect([...(yield* TestClock.sleeps())]).toEqual([])
+  }),
+)
+
+contract("neither an endless dialogue nor endless connecting keeps a timer from firing", () =>
+  Effect.gen(function* () {
+    const timer = Effect.async<void>((resume) => void setTimeout(() => resume(Effect.void), 1))
+    const [near, far] = yield* pair
+    const dialogue = Effect.all([near.send("ping\n"), far.receive(), far.send("pong\n"), near.receive()])
+    for (const round of [Effect.asVoid(dialogue), Effect.asVoid(Effect.scoped(pair))]) {
+      let hasFired = false
+      yield* Effect.fork(Effect.map(timer, () => (hasFired = true)))
+      // A loop that starved the timer would starve the test's timeout too, so it is bounded.
+      for (let rounds = 0; rounds < 20_000 && !hasFired; rounds++) yield* round
+      expect(hasFired).toBe(true)
     }
   }),
 )

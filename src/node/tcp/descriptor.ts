@@ -1,5 +1,10 @@
-// A real socket. Bytes move by `readSync` and `writeSync` on its non-blocking descriptor, because Node's
-// streams read ahead, take a reset after data for a clean end, and cannot take a write back.
+/**
+ * A socket of the operating system.
+ *
+ * Bytes move by `readSync` and `writeSync` on its non-blocking descriptor. Node's streams will not do, because they read
+ * ahead, take a reset that follows data for a clean end, and cannot take a write back at a timeout. Node is used only
+ * to connect, to report that the socket is readable, and to close.
+ */
 import { readSync, writeSync } from "node:fs"
 import type * as net from "node:net"
 import * as Effect from "effect/Effect"
@@ -11,14 +16,16 @@ import { Listener } from "./listener.js"
 import { allocateForReading } from "./memory.js"
 import { keepRetrying } from "./retries.js"
 
-/** Node must be given a value. This is the usual system default. */
+/** How long a connection is idle before it is probed. Node needs a value, and this is the usual system default. */
 const KEEPALIVE_IDLE_SECONDS = 7200
 
-/** Descriptors belong to the process, and two handles on one would close it twice, so this is global. */
+/** The open sockets by number. Two handles on one descriptor would close it twice, so all layers share this table. */
 const open = new Map<number, NodeDescriptor>()
 
+/** The socket that this process already has for a descriptor number, if any. */
 export const findDescriptor = (fd: number): Descriptor | undefined => open.get(fd)
 
+/** A `Descriptor` over one of Node's TCP handles. */
 export class NodeDescriptor implements Descriptor {
   fd = -1
   state: Descriptor["state"] = "idle"
@@ -32,6 +39,7 @@ export class NodeDescriptor implements Descriptor {
   private socket: net.Socket | undefined
   private listener: Listener | undefined
   private watching = false
+  private isShared = false
   private stopPolling: (() => void) | undefined
   /** The kernel reports a reset once, and afterwards reads as if at a clean end. */
   private wasReset = false
@@ -40,6 +48,11 @@ export class NodeDescriptor implements Descriptor {
 
   constructor(handle?: Handle) {
     if (handle !== undefined) this.attach(handle)
+  }
+
+  share(): number {
+    this.isShared = true
+    return this.fd
   }
 
   configure(keepalive: boolean, nodelay: boolean): void {
@@ -57,6 +70,7 @@ export class NodeDescriptor implements Descriptor {
   }
 
   seekCaller(): boolean {
+    this.keepNonBlocking()
     return this.state === "listening" && this.listener?.seek() === true
   }
 
@@ -84,6 +98,7 @@ export class NodeDescriptor implements Descriptor {
 
   read(into: Uint8Array, offset: number, length: number): number | "end" | "reset" | "local" {
     if (this.fd < 0) return "local"
+    this.keepNonBlocking()
     try {
       return readSync(this.fd, into, offset, length, null) || (this.wasReset ? "reset" : "end")
     } catch (error) {
@@ -95,6 +110,7 @@ export class NodeDescriptor implements Descriptor {
 
   write(from: Uint8Array, offset: number, length: number): number | "reset" | "local" {
     if (this.fd < 0) return "local"
+    this.keepNonBlocking()
     try {
       return writeSync(this.fd, from, offset, length)
     } catch (error) {
@@ -114,6 +130,14 @@ export class NodeDescriptor implements Descriptor {
 
   close(reset: boolean): Effect.Effect<void> {
     return Effect.promise(() => this.release(reset))
+  }
+
+  /**
+   * Processes that share a socket share its mode, and Node makes a socket blocking when it gives it to a child as a
+   * standard stream. A blocking read or write would freeze the event loop, so the mode is set again before each.
+   */
+  private keepNonBlocking(): void {
+    if (this.isShared) this.handle?.setBlocking(false)
   }
 
   private attach(handle: Handle): void {
@@ -142,20 +166,23 @@ export class NodeDescriptor implements Descriptor {
     this.writable.notify()
   }
 
-  /** The socket that owns the handle from now on. Node closes the handle before it reports an error. */
+  /** A `net.Socket` around the handle, which owns it from then on. Node closes the handle before it reports an error. */
   private wrapped(): net.Socket {
     if (this.socket === undefined) {
       this.socket = socketAround(this.handle).on("error", (error) => {
         if (this.state !== "closed") this.detach(codeOf(error))
       })
-      // Wrapping stops the handle's reports.
+      // The new socket has stopped the handle from reporting that it is readable, so watching starts again.
       this.watching = false
       this.watch(this.readable.isAwaited)
     }
     return this.socket
   }
 
-  /** Watching stops only at a report that nobody wants, which saves system calls in a dialogue. */
+  /**
+   * Has Node report when the socket is readable. The watch stays on between receives, and stops only when a report
+   * comes that nobody is waiting for. That saves two system calls for each reply in a dialogue.
+   */
   private watch(isAwaited: boolean): void {
     const { handle } = this
     if (!isAwaited || this.watching || handle === undefined || this.state !== "connected") return
@@ -168,6 +195,7 @@ export class NodeDescriptor implements Descriptor {
     handle.readStart()
   }
 
+  /** Node cannot report that a socket has room to write, so a blocked send is woken by a timer. */
   private poll(isAwaited: boolean): void {
     this.stopPolling?.()
     const blocked = isAwaited && this.state === "connected"

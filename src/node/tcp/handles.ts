@@ -1,5 +1,8 @@
-// Every undocumented part of `node:net` that NodeTcp relies on. test/node/tcp/handles.test.ts holds each
-// to its behaviour, so a Node release that changes one fails there.
+/**
+ * Every undocumented part of `node:net` that `NodeTcp` relies on.
+ *
+ * The tests of this file hold each part to its behaviour, so a Node release that changes one fails there.
+ */
 import * as net from "node:net"
 import { getSystemErrorName } from "node:util"
 import type { Code } from "../../tcp/network.js"
@@ -16,6 +19,7 @@ export interface Handle {
   getpeername(into: Partial<net.AddressInfo>): number
   setKeepAlive(on: boolean, idleSeconds: number): number
   setNoDelay(on: boolean): number
+  setBlocking(on: boolean): number
   useUserBuffer(buffer: Uint8Array): void
   readStart(): number
   readStop(): number
@@ -39,11 +43,14 @@ const UV_TCP_IPV6ONLY = 1
 /** libuv's names all start with E, but for UNKNOWN. */
 const asCode = (name: string | undefined): Code => (name?.startsWith("E") ? `E${name.slice(1)}` : "EIO")
 
+/** The system's code in an error that Node threw. */
 export const codeOf = (error: unknown): Code =>
   asCode(error instanceof Error && "code" in error ? String(error.code) : undefined)
 
+/** The system's code for a handle's negative result. */
 export const codeOfStatus = (status: number): Code => asCode(getSystemErrorName(status))
 
+/** The local or the remote address of a handle, if it has one. */
 export const addressOf = (handle: Handle, side: "getsockname" | "getpeername"): Address | undefined => {
   const found: Partial<net.AddressInfo> = {}
   if (handle[side](found) !== 0 || found.address === undefined || found.port === undefined) return undefined
@@ -99,7 +106,10 @@ export const onReadable = (handle: Handle, listener: () => void): void => {
   unbuffered.add(handle)
 }
 
-/** Leaves callers in the kernel's queue until the next `listen`. libuv stops only a watch that a read began. */
+/**
+ * Leaves callers in the kernel's queue until the next `listen`. libuv has no call for this, but `readStop` stops its
+ * watch on the socket, provided that a read was started first.
+ */
 export const stopAccepting = (handle: Handle): void => {
   handle.readStart()
   handle.readStop()

@@ -1,13 +1,19 @@
-// A listening socket that takes a caller only when asked. The rest wait in the kernel's queue, where they
-// cost the process no descriptor. Left alone, Node would accept them all.
+/**
+ * A listening socket that accepts a connection only when it is asked for one.
+ *
+ * Left alone, Node would accept them all. Here the rest wait in the kernel's queue, where they cost the process no descriptor.
+ */
 import { closeSync, openSync } from "node:fs"
 import type { Code } from "../../tcp/network.js"
 import { codeOf, codeOfStatus, type Handle, stopAccepting } from "./handles.js"
 
-/** Callers of a server that is accepting are not waiting for service, so its queue holds any burst. */
+/**
+ * The kernel's backlog while an accept is waiting. Node takes one connection for each turn of the event loop, so the
+ * application's own backlog would turn away a burst of callers even though the server is ready for them.
+ */
 const BURST_BACKLOG = 4096
 
-/** With no descriptor free, libuv would hang up on every waiting caller and report nothing. */
+/** Checks that a descriptor is free. Without one, libuv would hang up on every waiting caller and report nothing. */
 const shortageOfDescriptors = (): Code | undefined => {
   try {
     closeSync(openSync("/dev/null", "r"))
@@ -18,12 +24,13 @@ const shortageOfDescriptors = (): Code | undefined => {
   }
 }
 
+/** Starts and stops the accepting of a bound handle, and holds the one connection that has arrived. */
 export class Listener {
   private readonly handle: Handle
   private backlog = 0
   private arrival: Handle | Code | undefined
   private accepting = false
-  private narrowing: NodeJS.Immediate | undefined
+  private restoringBacklog: NodeJS.Immediate | undefined
 
   constructor(handle: Handle, onArrival: () => void) {
     this.handle = handle
@@ -56,21 +63,21 @@ export class Listener {
 
   /** Called before the handle closes. */
   stop(): void {
-    clearImmediate(this.narrowing)
+    clearImmediate(this.restoringBacklog)
   }
 
   private resume(): Code | undefined {
-    clearImmediate(this.narrowing)
+    clearImmediate(this.restoringBacklog)
     const status = this.handle.listen(Math.max(this.backlog, BURST_BACKLOG))
     this.accepting = status === 0
     return status === 0 ? undefined : codeOfStatus(status)
   }
 
-  /** The backlog applies unless the next caller is asked for within this turn of the event loop. */
+  /** Stops accepting. The application's backlog is restored unless another accept comes in this turn of the event loop. */
   private pause(): void {
     this.accepting = false
     stopAccepting(this.handle)
-    this.narrowing = setImmediate(() => {
+    this.restoringBacklog = setImmediate(() => {
       this.handle.listen(this.backlog)
       stopAccepting(this.handle)
     })

@@ -1,5 +1,9 @@
-// When to try a blocked write again. Node reports that a socket has room only by finishing a write, which
-// cannot be taken back at a timeout, so blocked sockets are polled.
+/**
+ * When to try a blocked write again.
+ *
+ * Node reports that a socket has room only by finishing a write, and such a write cannot be taken back at a timeout.
+ * So blocked sockets are polled, less often the longer they have been blocked and the more of them there are.
+ */
 
 /** A socket waits this share of the time for which it has been blocked, so a short stall ends promptly. */
 const SHARE_OF_STALL = 1 / 2
@@ -7,7 +11,7 @@ const SHARE_OF_STALL = 1 / 2
 /** The longest wait while few sockets are blocked. */
 const LONGEST_WAIT_MILLIS = 50
 
-/** With more, the longest wait grows, so that sockets that stay blocked share this many tries. */
+/** When many sockets are blocked, the longest wait grows until they make only this many tries between them. */
 const TRIES_PER_SECOND = 400
 
 /** Waits longer than this end at a multiple of it, so that one wake of the process serves many. */
@@ -24,7 +28,7 @@ interface Batch {
   readonly tries: Set<() => void>
 }
 
-/** The cost to be bounded is the process's, so these are global. Batches are kept by when they are due. */
+/** The tries that share a timer, by the time at which it is due. All layers share this, to bound the process's cost. */
 const batches = new Map<number, Batch>()
 let blocked = 0
 

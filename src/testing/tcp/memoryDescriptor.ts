@@ -1,4 +1,4 @@
-// An in-memory socket that behaves as Linux's do on loopback.
+/** An in-memory socket that behaves as Linux's do on loopback. */
 import * as Effect from "effect/Effect"
 import type { Code, Descriptor } from "../../tcp/network.js"
 import { Condition } from "../../tcp/condition.js"
@@ -6,7 +6,7 @@ import type { Address } from "../../tcp/sockets.js"
 import { Pipe } from "./memoryPipe.js"
 
 /** What a socket asks of the network that it is on. */
-export interface Switchboard {
+export interface Router {
   readonly bufferSize: number
   register(descriptor: MemoryDescriptor): number
   unregister(descriptor: MemoryDescriptor): void
@@ -16,12 +16,14 @@ export interface Switchboard {
   dial(descriptor: MemoryDescriptor, target: Address): "connected" | "connecting" | Code
 }
 
+/** The two directions of a connection, seen from one end. */
 interface Link {
   readonly other: MemoryDescriptor
   readonly input: Pipe
   readonly output: Pipe
 }
 
+/** One end of a connection, or a listener, or a socket that is not yet either. */
 export class MemoryDescriptor implements Descriptor {
   fd: number
   state: Descriptor["state"] = "idle"
@@ -30,10 +32,10 @@ export class MemoryDescriptor implements Descriptor {
   target: Address | undefined
   holders = 0
   readonly v6only: boolean
-  // A new listener is told at once, since what it waits for may have happened already.
-  readonly readable: Condition = new Condition((isAwaited) => isAwaited && this.notify())
-  readonly writable: Condition = new Condition((isAwaited) => isAwaited && this.notify())
-  private readonly switchboard: Switchboard
+  // A fiber that starts to wait is notified straight away, since what it waits for may have happened already.
+  readonly readable: Condition = new Condition((isAwaited) => isAwaited && this.wake())
+  readonly writable: Condition = new Condition((isAwaited) => isAwaited && this.wake())
+  private readonly router: Router
   private readonly pending: Array<MemoryDescriptor> = []
   /** Callers that found the queue full, and are still connecting. */
   private readonly turnedAway = new Set<MemoryDescriptor>()
@@ -41,19 +43,23 @@ export class MemoryDescriptor implements Descriptor {
   private link: Link | undefined
   private wasReset = false
 
-  constructor(switchboard: Switchboard, local?: Address, v6only = false) {
-    this.switchboard = switchboard
+  constructor(router: Router, local?: Address, v6only = false) {
+    this.router = router
     this.local = local
     this.v6only = v6only
-    this.fd = switchboard.register(this)
+    this.fd = router.register(this)
   }
 
-  /** There are no packets for these options to act on. */
+  share(): number {
+    return this.fd
+  }
+
+  /** Does nothing, as there are no packets for these options to act on. */
   configure(): void {}
 
   listen(backlog: number): Code | undefined {
     if (this.state !== "idle" && this.state !== "listening") return "EINVAL"
-    if (this.state === "idle" && !this.switchboard.claim(this)) return "EADDRINUSE"
+    if (this.state === "idle" && !this.router.claim(this)) return "EADDRINUSE"
     this.state = "listening"
     this.backlog = backlog
     return undefined
@@ -65,7 +71,7 @@ export class MemoryDescriptor implements Descriptor {
 
   accept(): Descriptor | undefined {
     const accepted = this.pending.shift()
-    this.recall()
+    this.redialWaitingCallers()
     return accepted
   }
 
@@ -75,22 +81,22 @@ export class MemoryDescriptor implements Descriptor {
       this.turnedAway.add(caller)
       return false
     }
-    const accepted = new MemoryDescriptor(this.switchboard, local)
-    const input = new Pipe(this.switchboard.bufferSize)
-    const output = new Pipe(this.switchboard.bufferSize)
+    const accepted = new MemoryDescriptor(this.router, local)
+    const input = new Pipe(this.router.bufferSize)
+    const output = new Pipe(this.router.bufferSize)
     accepted.state = "connected"
     accepted.peer = peer
     accepted.link = { other: caller, input, output }
     caller.link = { other: accepted, input: output, output: input }
     this.pending.push(accepted)
-    this.notify()
+    this.wake()
     return true
   }
 
   connect(target: Address): void {
     this.target = target
-    this.state = this.switchboard.dial(this, target)
-    this.notify()
+    this.state = this.router.dial(this, target)
+    this.wake()
   }
 
   allocate(size: number): ArrayBuffer {
@@ -101,7 +107,7 @@ export class MemoryDescriptor implements Descriptor {
     if (this.link === undefined) return "local"
     const { input, other } = this.link
     if (input.isEmpty) return input.ended ? "end" : this.wasReset ? "reset" : 0
-    other.notify()
+    other.wake()
     return input.read(into.subarray(offset, offset + length))
   }
 
@@ -111,8 +117,8 @@ export class MemoryDescriptor implements Descriptor {
     if (this.wasReset || output.ended) return "reset"
     const count = output.write(from.subarray(offset, offset + length))
     // A closed peer answers with a reset, which only the next write sees.
-    if (other.state === "closed") this.sufferReset()
-    else if (count > 0) other.notify()
+    if (other.state === "closed") this.receiveReset()
+    else if (count > 0) other.wake()
     return count
   }
 
@@ -120,7 +126,7 @@ export class MemoryDescriptor implements Descriptor {
     return Effect.sync(() => {
       if (this.link === undefined) return
       this.link.output.ended = true
-      this.link.other.notify()
+      this.link.other.wake()
     })
   }
 
@@ -134,7 +140,7 @@ export class MemoryDescriptor implements Descriptor {
   }
 
   /** Has waiting callers try again, as a kernel does every second or so. */
-  private recall(): void {
+  private redialWaitingCallers(): void {
     for (const caller of this.turnedAway) {
       if (this.isFull) return
       this.turnedAway.delete(caller)
@@ -142,7 +148,7 @@ export class MemoryDescriptor implements Descriptor {
     }
   }
 
-  private sufferReset(): void {
+  private receiveReset(): void {
     this.wasReset = true
     this.link?.input.cutOff()
   }
@@ -153,20 +159,20 @@ export class MemoryDescriptor implements Descriptor {
     if (this.link !== undefined) {
       const { input, output, other } = this.link
       // Closing with input unread is a reset too.
-      if (reset || !input.isEmpty) other.sufferReset()
+      if (reset || !input.isEmpty) other.receiveReset()
       else output.ended = true
-      other.notify()
+      other.wake()
     }
-    this.switchboard.unregister(this)
+    this.router.unregister(this)
     this.link = undefined
     this.fd = -1
     this.state = "closed"
-    this.recall()
-    this.notify()
+    this.redialWaitingCallers()
+    this.wake()
   }
 
-  /** Later, since a listener reads or writes at once, and the caller is in the middle of doing so. */
-  private notify(): void {
+  /** Wakes waiting calls in a microtask. A woken call reads or writes at once, which must not happen inside this one. */
+  private wake(): void {
     void Promise.resolve().then(() => {
       this.readable.notify()
       this.writable.notify()

@@ -1,10 +1,20 @@
-// Names, addresses and ports in memory. Every address is local, so a test may bind whichever it likes.
+/** Names, addresses and ports in memory. Every address is local, so a test may bind whichever it likes. */
 import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
 import { HostNotFound } from "../../tcp/errors.js"
-import { type Code, type Host, mappedPrefix, type Network } from "../../tcp/network.js"
+import {
+  type Code,
+  canonicalIpv6,
+  type Host,
+  mappedPrefix,
+  type Network,
+  type Resolution,
+} from "../../tcp/network.js"
 import type { Address, Family } from "../../tcp/sockets.js"
-import { MemoryDescriptor, type Switchboard } from "./memoryDescriptor.js"
+import { makeTurn } from "./memoryTurns.js"
+import { MemoryDescriptor, type Router } from "./memoryDescriptor.js"
 
+/** The options of `MemoryTcp.layerWith`, with their defaults filled in. */
 export interface Settings {
   readonly hosts: Readonly<Record<string, ReadonlyArray<string>>>
   readonly unresponsive: ReadonlyArray<string>
@@ -17,12 +27,12 @@ const FREE_PORTS = 65536 - FIRST_FREE_PORT
 const isIpv4 = (text: string): boolean =>
   /^\d+(\.\d+){3}$/.test(text) && text.split(".").every((part) => Number(part) < 256)
 
-const isAddress = (text: string): boolean => isIpv4(text) || /^[\da-f]*:[\da-f]*:[\da-f:.]*$/i.test(text)
-
-const hostOf = (text: string): Host => ({
-  address: text.toLowerCase(),
-  family: isIpv4(text) ? "inet" : "inet6",
-})
+/** The host that a text spells, or undefined if it is a name. */
+const parseHost = (text: string): Host | undefined => {
+  if (isIpv4(text)) return { address: text, family: "inet" }
+  const address = canonicalIpv6(text)
+  return address === undefined ? undefined : { address, family: "inet6" }
+}
 
 /** An address as it is on the wire, where one that is mapped is plain IPv4. */
 const unmapped = (address: string): string =>
@@ -42,9 +52,12 @@ const covers = (bound: string, v6only: boolean, address: string): boolean =>
 const concrete = (address: string): string =>
   address === "0.0.0.0" ? "127.0.0.1" : address === "::" ? "::1" : address
 
+/** A network with no sockets on it yet. */
 export const makeMemoryNetwork = ({ hosts, unresponsive, bufferSize }: Settings): Network => {
   const descriptors = new Map<number, MemoryDescriptor>()
   const listeners = new Map<MemoryDescriptor, Address>()
+  const silent = new Set(unresponsive.map((text) => unmapped(parseHost(text)?.address ?? text)))
+  const turn = makeTurn()
   let lastFd = 2
   let portsGiven = 0
 
@@ -66,7 +79,7 @@ export const makeMemoryNetwork = ({ hosts, unresponsive, bufferSize }: Settings)
 
   const dial = (caller: MemoryDescriptor, target: Address): "connected" | "connecting" | Code => {
     const address = concrete(unmapped(target.address))
-    if (unresponsive.includes(address)) return "connecting"
+    if (silent.has(address)) return "connecting"
     const source = caller.local === undefined ? address : concrete(unmapped(caller.local.address))
     const port = caller.local?.port ?? freePort()
     if (port === undefined) return "EADDRNOTAVAIL"
@@ -82,7 +95,7 @@ export const makeMemoryNetwork = ({ hosts, unresponsive, bufferSize }: Settings)
     return "ECONNREFUSED"
   }
 
-  const switchboard: Switchboard = {
+  const router: Router = {
     bufferSize,
     register: (descriptor) => {
       descriptors.set(++lastFd, descriptor)
@@ -100,20 +113,22 @@ export const makeMemoryNetwork = ({ hosts, unresponsive, bufferSize }: Settings)
     dial,
   }
 
+  const lookUp = (host: string): Resolution => {
+    const spellings = Object.hasOwn(hosts, host) && parseHost(host) === undefined ? hosts[host] : [host]
+    const found = spellings?.flatMap((text) => parseHost(text) ?? [])
+    return found?.length ? Either.right(found) : Either.left(new HostNotFound({ host, code: "ENOTFOUND" }))
+  }
+
   return {
-    resolve: (host) => {
-      const found = isAddress(host) ? [host] : Object.hasOwn(hosts, host) ? hosts[host] : undefined
-      return found?.length
-        ? Effect.succeed(found.map(hostOf))
-        : Effect.fail(new HostNotFound({ host, code: "ENOTFOUND" }))
-    },
-    open: () => new MemoryDescriptor(switchboard),
+    // Every bind and connect takes a turn here, since a loop of short connections would otherwise never take one.
+    resolve: (host, answer) => Effect.map(turn, () => answer(lookUp(host))),
+    open: () => new MemoryDescriptor(router),
     bind: (address, v6only) => {
       const port = address.port === 0 ? freePort() : address.port
       if (port === undefined || isTaken({ ...address, port }, v6only)) return "EADDRINUSE"
-      return new MemoryDescriptor(switchboard, { ...address, port }, v6only)
+      return new MemoryDescriptor(router, { ...address, port }, v6only)
     },
     adopt: (fd) => descriptors.get(fd) ?? "EBADF",
-    turn: Effect.yieldNow(),
+    turn,
   }
 }

@@ -1,4 +1,6 @@
-/** The share of a pipe that is the reader's buffer. The rest is the writer's, and has yet to cross. */
+/** The buffers of an in-memory connection. */
+
+/** The share of a pipe that stands for the reader's buffer. The rest stands for bytes still on the writer's side. */
 const READERS_SHARE = 1 / 4
 
 /** One direction of an in-memory connection: a bounded queue of bytes, as a kernel keeps. */
@@ -25,7 +27,7 @@ export class Pipe {
     return count
   }
 
-  /** Loses what has yet to cross, as the writer's side does at a reset. Its end comes last, so that too. */
+  /** Drops the bytes still on the writer's side, as a reset does. A clean end that came after them is lost too. */
   cutOff(): void {
     const crossed = Math.ceil(this.capacity * READERS_SHARE)
     if (this.held <= crossed) return

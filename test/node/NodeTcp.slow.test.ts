@@ -10,7 +10,7 @@ import { Effect, Option, type Scope } from "effect"
 import * as NodeTcp from "../../src/node/NodeTcp.js"
 import { handleOf } from "../../src/node/tcp/handles.js"
 import * as Tcp from "../../src/tcp/Tcp.js"
-import { failure, LOOPBACK, listening, pair, settle, text } from "../tcp/harness.js"
+import { FLOOD, failure, LOOPBACK, listening, pair, settle, text } from "../tcp/harness.js"
 
 const test = (name: string, body: () => Effect.Effect<unknown, unknown, Tcp.Tcp | Scope.Scope>) =>
   it.scopedLive(name, () => Effect.provide(body(), NodeTcp.layer))
@@ -116,3 +116,20 @@ it.scopedLive.runIf(existsSync("/proc/net/tcp"))("keepalive reaches the kernel",
     expect(kindOfTimer()).toBe("02")
   }).pipe(Effect.provide(NodeTcp.layer)),
 )
+
+test("a socket that a child process has had as its output does not block afterwards", () =>
+  Effect.gen(function* () {
+    const { server, port } = yield* listening()
+    // The peer is another process, whose exit would end a read that blocks this one.
+    const script = `require("node:net").connect(${port}, "${LOOPBACK}").pause(); setTimeout(process.exit, 10_000)`
+    yield* Effect.acquireRelease(
+      Effect.sync(() => spawn(process.execPath, ["-e", script], { stdio: "ignore" })),
+      (peer) => Effect.sync(() => peer.kill()),
+    )
+    const client = yield* server.accept
+    const fd = yield* client.getfd
+    const lend = Effect.promise(() => once(spawn("true", { stdio: ["ignore", fd, "ignore"] }), "exit"))
+    yield* client.settimeout(0)
+    for (const call of [Effect.asVoid(client.receive()), Effect.asVoid(client.send(new Uint8Array(FLOOD)))])
+      expect(yield* failure(Effect.zipRight(lend, call))).toMatchObject({ _tag: "Timeout" })
+  }))
