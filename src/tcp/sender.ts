@@ -67,7 +67,7 @@ export class Sender {
         return endpoint.shouldYield() ? Effect.zipRight(endpoint.network.turn, outcome) : outcome
       const position = this.queue.add({ transfer, advanced: new Condition() })
       return Effect.ensuring(
-        this.awaitOutcome(position),
+        Effect.gen(() => this.awaitOutcome(position)),
         Effect.sync(() => this.leave(position)),
       )
     })
@@ -132,33 +132,31 @@ export class Sender {
   }
 
   /** Waits in the queue, and writes for all of it while this transfer is the first. */
-  private awaitOutcome(position: Position<Queued>): Effect.Effect<number, TransferError> {
-    return Effect.gen(this, function* () {
-      const { endpoint } = this
-      const { transfer, advanced } = position.value
-      const timer = new Timer(endpoint.timeouts)
-      const queuedAt = endpoint.clock.unsafeCurrentTimeNanos()
-      const hasAdvanced = () => transfer.outcome !== undefined || this.queue.first === position
-      /** Gives false if time ran out and no bytes moved meanwhile. */
-      const wait = (condition: Condition, attempt: () => boolean) => {
-        const { lastProgress } = this
-        const stalledSince = lastProgress > queuedAt ? lastProgress : queuedAt
-        const stalledMillis = Number(endpoint.clock.unsafeCurrentTimeNanos() - stalledSince) / 1e6
-        const waiting = timer.wait(condition, attempt, stalledMillis)
-        return Effect.map(waiting, (inTime) => inTime || this.lastProgress !== lastProgress)
-      }
-      while (!hasAdvanced() && (yield* wait(advanced, hasAdvanced)));
-      while (this.queue.first === position) {
-        yield* endpoint.network.turn
-        if (!(yield* timer.running)) break
-        const { descriptor } = endpoint
-        if (this.writeQueue() || descriptor === undefined) continue
-        const attempt = () => endpoint.descriptor !== descriptor || this.writeQueue()
-        if (!(yield* wait(descriptor.writable, attempt))) break
-      }
-      // Leaving now keeps the first in the queue from writing more of a send that is about to report its index.
-      this.leave(position)
-      return yield* transfer.outcome ?? new Timeout({ lastIndex: transfer.next })
-    })
+  private *awaitOutcome(position: Position<Queued>): Effect.fn.Return<number, TransferError> {
+    const { endpoint } = this
+    const { transfer, advanced } = position.value
+    const timer = new Timer(endpoint.timeouts)
+    const queuedAt = endpoint.clock.unsafeCurrentTimeNanos()
+    const hasAdvanced = () => transfer.outcome !== undefined || this.queue.first === position
+    /** Gives false if time ran out and no bytes moved meanwhile. */
+    const wait = (condition: Condition, attempt: () => boolean) => {
+      const { lastProgress } = this
+      const stalledSince = lastProgress > queuedAt ? lastProgress : queuedAt
+      const stalledMillis = Number(endpoint.clock.unsafeCurrentTimeNanos() - stalledSince) / 1e6
+      const waiting = timer.wait(condition, attempt, stalledMillis)
+      return Effect.map(waiting, (inTime) => inTime || this.lastProgress !== lastProgress)
+    }
+    while (!hasAdvanced() && (yield* wait(advanced, hasAdvanced)));
+    while (this.queue.first === position) {
+      yield* endpoint.network.turn
+      if (!(yield* timer.running)) break
+      const { descriptor } = endpoint
+      if (this.writeQueue() || descriptor === undefined) continue
+      const attempt = () => endpoint.descriptor !== descriptor || this.writeQueue()
+      if (!(yield* wait(descriptor.writable, attempt))) break
+    }
+    // Leaving now keeps the first in the queue from writing more of a send that is about to report its index.
+    this.leave(position)
+    return yield* transfer.outcome ?? new Timeout({ lastIndex: transfer.next })
   }
 }
