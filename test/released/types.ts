@@ -10,7 +10,11 @@ export type {
   SetVersionError as Version_SetVersionError,
   Service as Version_Service,
 } from "../../src/services/Version.js"
-export type { Codec as Codec_Codec } from "../../src/data/Codec.js"
+export type {
+  Codec as Codec_Codec,
+  Complex as Codec_Complex,
+  Rational as Codec_Rational,
+} from "../../src/data/Codec.js"
 export type {
   TypedArrayConstructor as Matrix_TypedArrayConstructor,
   ItemType as Matrix_ItemType,
@@ -82,3 +86,20 @@ export type {
   Failure as Testing_Failure,
 } from "../../src/testing/Testing.js"
 export type { Services as NodeAvram_Services } from "../../src/node/NodeAvram.js"
+export type { ErrorSchema as ErrorSchemas_ErrorSchema } from "../../src/schemas/ErrorSchemas.js"
+export type {
+  Address as NodeParallel_Address,
+  ClusterOptions as NodeParallel_ClusterOptions,
+  ServerOptions as NodeParallel_ServerOptions,
+} from "../../src/node/NodeParallel.js"
+export type {
+  Argument as Parameters_Argument,
+  Options as Parameters_Options,
+  ApplicationOption as Parameters_ApplicationOption,
+  Parameter as Parameters_Parameter,
+} from "../../src/files/Parameters.js"
+export type {
+  Table as Routines_Table,
+  Options as Routines_Options,
+  Routines as Routines_Routines,
+} from "../../src/machine/Routines.js"
