@@ -1,29 +1,47 @@
+/** Converts between strings and their bytes in UTF-8. `utf8.ts` does the same in slices, for text of any length. */
+
 const encoder = new TextEncoder()
 // A leading byte-order mark is a character like any other, and must survive a round trip.
-const decoder = new TextDecoder("utf-8", { ignoreBOM: true })
+const lenientDecoder = new TextDecoder("utf-8", { ignoreBOM: true })
+const strictDecoder = new TextDecoder("utf-8", { ignoreBOM: true, fatal: true })
+
+/** The length of the longest string that every JavaScript engine can hold. */
+export const LONGEST_STRING: number = 2 ** 28 - 16
 
 /** The bytes of a string as UTF-8. Bytes are passed through. */
 export const toBytes = (text: string | Uint8Array): Uint8Array =>
   typeof text === "string" ? encoder.encode(text) : text
 
-/** Bytes read as UTF-8, with U+FFFD for each sequence that is not. It is for messages, not data. */
-export const toText = (bytes: Uint8Array): string => decoder.decode(bytes)
+/** Writes a string as UTF-8 at the start of a buffer that has room, and returns how many bytes it took. */
+export const writeBytes = (text: string, buffer: Uint8Array): number =>
+  encoder.encodeInto(text, buffer).written
 
-const strictDecoder = new TextDecoder("utf-8", { ignoreBOM: true, fatal: true })
+/** Bytes read as UTF-8, with U+FFFD for each sequence that is not valid. It is for messages, not data. */
+export const toText = (bytes: Uint8Array): string => lenientDecoder.decode(bytes)
 
-/** The longest string that every JavaScript engine can hold. */
-export const LONGEST_STRING: number = 2 ** 28 - 16
+/** Whether a byte of UTF-8 continues a character, as opposed to starting one. */
+export const isContinuation = (byte: number): boolean => byte >> 6 === 0b10
 
-/** Bytes read as UTF-8, or the place of the first sequence that is not. */
+/** A call of `TextDecoder` costs more than this many characters do. */
+const SHORT_TEXT = 64
+
+const isShortAscii = (bytes: Uint8Array): boolean => {
+  if (bytes.length > SHORT_TEXT) return false
+  for (let at = 0; at < bytes.length; at++) if (bytes[at]! > 127) return false
+  return true
+}
+
+/** Bytes read as UTF-8, or the index of the first sequence that is not valid. */
 export const toExactText = (bytes: Uint8Array): string | { readonly index: number } => {
+  if (isShortAscii(bytes)) return Reflect.apply(String.fromCharCode, undefined, bytes)
   try {
     return strictDecoder.decode(bytes)
   } catch (thrown) {
     if (!(thrown instanceof TypeError)) throw thrown
-    // All before the first bad sequence comes back as it was, and that comes back as the three bytes of U+FFFD.
+    // The decoder does not say where it failed. A lenient round trip first differs from the bytes at that place.
     const again = toBytes(toText(bytes))
     let index = again.findIndex((byte, at) => byte !== bytes[at])
-    while (again[index]! >> 6 === 0b10) index--
+    while (isContinuation(again[index]!)) index--
     return { index }
   }
 }

@@ -1,59 +1,48 @@
 /**
  * Schemas between trees and JavaScript values, in the representations that virtual code uses.
  *
- * They are ordinary Effect Schemas: decode and encode with `Schema`, and refine or compose them with any other.
- * Characters come from the standard table, whatever version is emulated. A `list` makes a value for each
- * occurrence of a shared subtree and knows no `Limits`, so check `Tree.weight` first if a tree may be vast.
+ * They are ordinary Effect Schemas: decode and encode with `Schema`, and refine or compose them with any other. Characters
+ * come from the standard table, whatever version is emulated.
+ *
+ * A large conversion takes turns with other work, and fails with a `ParseError` if what it makes would pass the `memory`
+ * limit. That matters because a tree can share its subtrees, while decoding makes a new value for each occurrence. The
+ * first few hundred items are converted before any fiber runs, and so whatever the limit. `Schema.decodeSync` and the
+ * other forms that return no Effect have the default limits.
  *
  * @example
- * const Scores = Codec.list(Codec.pair(Codec.string, Codec.natural))
- * const tree = Schema.encodeSync(Scores)([["ada", 3]])
+ * ```ts
+ * import { Codec } from "avram-effect"
+ * import { Schema } from "effect"
+ *
+ * const Scores = Codec.list(Codec.struct({ name: Codec.string, points: Codec.natural }))
+ * const tree = Schema.encodeSync(Scores)([{ name: "ada", points: 3 }])
+ * const scores = Schema.decodeSync(Scores)(tree)
+ * ```
  */
-import type { LazyArbitrary } from "effect/Arbitrary"
-import type * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
-import * as Option from "effect/Option"
+import * as Effect from "effect/Effect"
+import type { Option } from "effect/Option"
 import * as ParseResult from "effect/ParseResult"
 import * as Schema from "effect/Schema"
 import type { AST } from "effect/SchemaAST"
-import { LONGEST_STRING, toBytes, toExactText } from "../bytes/bytes.js"
 import type { InvalidConcreteSyntax, MemoryOverflow } from "../errors/Errors.js"
-import { nowOrSliced } from "../scheduler/slicing.js"
-import * as Tree from "../tree/Tree.js"
-import { standardTable } from "./characters.js"
+import type { Tree } from "../tree/Tree.js"
+import * as scalars from "./codecs/scalars.js"
+import { listOf, optionOf, structOf, tupleOf } from "./codecs/structures.js"
+import { anyTree } from "./codecs/tree.js"
 import { rawTextOf, treeOfRawText } from "./rawText.js"
-import { spelling, stringing } from "./strings.js"
 
 /** A schema whose encoded side is a tree. */
-export type Codec<A, R = never> = Schema.Schema<A, Tree.Tree, R>
-
-/** Trees of any shape, from a postfix program that shrinks well: true joins the last two trees, and false adds nil. */
-const anyTree: LazyArbitrary<Tree.Tree> = (fc) =>
-  fc.array(fc.boolean(), { size: "+1" }).map((steps) => {
-    const stack: Array<Tree.Tree> = []
-    for (const joins of steps) stack.push(joins ? Tree.join(stack.pop() ?? null, stack.pop() ?? null) : null)
-    return Tree.fromIterable(stack)
-  })
+export type Codec<A, R = never> = Schema.Schema<A, Tree, R>
 
 /** Any tree, as it is. `Arbitrary`, `Pretty` and `Schema.equivalence` work on it. */
-export const tree: Codec<Tree.Tree> = Schema.declare<Tree.Tree>(Tree.isTree, {
-  identifier: "Tree",
-  arbitrary: () => anyTree,
-  pretty: () => (value: Tree.Tree) => value?.toString() ?? "nil",
-  equivalence: () => Tree.equals,
-})
+export const tree: Codec<Tree> = anyTree
 
-/** Always with a message, because the default one prints the tree, which may be of any size. */
-const refuse = (ast: AST, actual: unknown, message: string) =>
-  ParseResult.fail(new ParseResult.Type(ast, actual, message))
-
-/** As an issue of Schema's. An `Either` stays one, which spares Schema a fiber. */
-const asIssue = <A>(
+const failingWithIssue = <A>(
   ast: AST,
   actual: unknown,
   effect: Effect.Effect<A, InvalidConcreteSyntax | MemoryOverflow>,
 ): Effect.Effect<A, ParseResult.ParseIssue> =>
-  ParseResult.mapError(effect, (error) => {
+  Effect.mapError(effect, (error) => {
     const message =
       error._tag === "MemoryOverflow" ? `${error.message}; over the ${error.limit} limit` : error.message
     return new ParseResult.Type(ast, actual, message)
@@ -64,116 +53,42 @@ const asIssue = <A>(
  * file. A large tree takes turns with other work, and one beyond the `Limits` is refused before it is spelled out.
  *
  * @example
+ * ```ts
+ * import { Code, Codec } from "avram-effect"
+ * import { Schema } from "effect"
+ *
  * Schema.encodeSync(Codec.TreeFromString)(Code.identity) // "d"
+ * ```
  */
-export const TreeFromString: Schema.Schema<Tree.Tree, string> = Schema.transformOrFail(
+export const TreeFromString: Schema.Schema<Tree, string> = Schema.transformOrFail(
   Schema.String.annotations({ title: "Tree", description: "a tree in avram's raw format" }),
   tree,
   {
-    decode: (text, _, ast) => asIssue(ast, text, treeOfRawText(text)),
-    encode: (value, _, ast) => asIssue(ast, value, rawTextOf(value)),
+    decode: (text, _, ast) => failingWithIssue(ast, text, treeOfRawText(text)),
+    encode: (value, _, ast) => failingWithIssue(ast, value, rawTextOf(value)),
   },
 ).annotations({ identifier: "TreeFromString" })
 
-/** A list of bits as a sign and a magnitude. A last nil is the sign, since no magnitude ends in a zero. */
-const signed = (
-  bits: Tree.Tree,
-  ast: AST,
-  expected: string,
-): Either.Either<bigint, ParseResult.ParseIssue> => {
-  const magnitude = Tree.toNatural(bits)
-  if (Option.isNone(magnitude)) return refuse(ast, bits, `Expected ${expected}, but an item is not a bit`)
-  const zeros = Tree.length(bits) - (magnitude.value === 0n ? 0 : magnitude.value.toString(2).length)
-  if (zeros === 0) return Either.right(magnitude.value)
-  return zeros === 1 && magnitude.value > 0n
-    ? Either.right(-magnitude.value)
-    : refuse(ast, bits, `Expected ${expected}, but the list ends in nil with no 1 before it`)
-}
-
 /** An integer of any size, as Ursala has it: the bits of its magnitude, and then a nil if it is negative. */
-export const bigInteger: Codec<bigint> = Schema.transformOrFail(tree, Schema.BigIntFromSelf, {
-  decode: (bits, _, ast) => signed(bits, ast, "an integer"),
-  encode: (value) =>
-    ParseResult.succeed(
-      value < 0n ? Tree.fromIterable([...Tree.toArray(Tree.natural(-value)), null]) : Tree.natural(value),
-    ),
-}).annotations({ identifier: "BigInteger" })
+export const bigInteger: Codec<bigint> = scalars.bigInteger
 
 /** A natural number of any size: the list of its bits, the least significant first. The last is never nil. */
-export const bigNatural: Codec<bigint> = Schema.transformOrFail(tree, Schema.NonNegativeBigIntFromSelf, {
-  decode: (bits, _, ast) =>
-    Either.flatMap(signed(bits, ast, "a natural number"), (value) =>
-      value < 0n
-        ? refuse(ast, bits, "Expected a natural number, but the list ends in nil, as a negative one does")
-        : Either.right(value),
-    ),
-  encode: (value) => ParseResult.succeed(Tree.natural(value)),
-}).annotations({ identifier: "BigNatural" })
+export const bigNatural: Codec<bigint> = scalars.bigNatural
 
 /** A natural number up to `Number.MAX_SAFE_INTEGER`. */
-export const natural: Codec<number> = Schema.transformOrFail(bigNatural, Schema.NonNegativeInt, {
-  decode: (value, _, ast) =>
-    value <= Number.MAX_SAFE_INTEGER
-      ? ParseResult.succeed(Number(value))
-      : refuse(ast, value, "Expected a natural number of at most 53 bits"),
-  encode: (value) => ParseResult.succeed(BigInt(value)),
-}).annotations({ identifier: "Natural" })
+export const natural: Codec<number> = scalars.natural
 
 /** Nil is false, and any other tree is true. True is encoded as `(nil, nil)`. */
-export const boolean: Codec<boolean> = Schema.transform(tree, Schema.Boolean, {
-  decode: (value) => value !== null,
-  encode: (value) => (value ? Tree.unit : null),
-}).annotations({ identifier: "Boolean" })
+export const boolean: Codec<boolean> = scalars.boolean
 
 /** A list of characters, byte for byte. */
-export const bytes: Codec<Uint8Array> = Schema.transformOrFail(tree, Schema.Uint8ArrayFromSelf, {
-  decode: (characters, _, ast) =>
-    ParseResult.flatMap(
-      asIssue(
-        ast,
-        characters,
-        nowOrSliced(() => spelling(characters, standardTable())),
-      ),
-      (codes) =>
-        "index" in codes
-          ? refuse(ast, characters, `Expected a list of characters, but item ${codes.index} is not one`)
-          : ParseResult.succeed(codes),
-    ),
-  encode: (codes, _, ast) =>
-    asIssue(
-      ast,
-      codes,
-      nowOrSliced(() => stringing(codes, standardTable())),
-    ),
-}).annotations({ identifier: "Bytes" })
+export const bytes: Codec<Uint8Array> = scalars.bytes
 
 /** A list of characters that is text in UTF-8. For any other, use {@link bytes}. */
-export const string: Codec<string> = Schema.transformOrFail(bytes, Schema.String, {
-  decode: (codes, _, ast) => {
-    if (codes.length > LONGEST_STRING) return refuse(ast, codes, "Expected text that fits in a string")
-    const text = toExactText(codes)
-    return typeof text === "string"
-      ? ParseResult.succeed(text)
-      : refuse(ast, codes, `Expected text in UTF-8, but it is not at item ${text.index}`)
-  },
-  encode: (text) => ParseResult.succeed(toBytes(text)),
-}).annotations({ identifier: "String" })
-
-/** So many doubles, end to end. */
-const doubles = (count: number, name: string): Codec<Float64Array<ArrayBuffer>> =>
-  Schema.transformOrFail(bytes, Schema.instanceOf(Float64Array), {
-    decode: (codes, _, ast) =>
-      codes.length === 8 * count
-        ? ParseResult.succeed(new Float64Array(codes.slice().buffer))
-        : refuse(ast, codes, `Expected the ${8 * count} bytes of ${name}, but there are ${codes.length}`),
-    encode: (values) => ParseResult.succeed(new Uint8Array(values.buffer)),
-  })
+export const string: Codec<string> = scalars.string
 
 /** A floating-point number as the `math` library has it: its eight bytes, in the host's order. */
-export const double: Codec<number> = Schema.transform(doubles(1, "a double"), Schema.Number, {
-  decode: (values) => values[0]!,
-  encode: (value) => Float64Array.of(value),
-}).annotations({ identifier: "Double" })
+export const double: Codec<number> = scalars.double
 
 /** What {@link complex} gives. */
 export interface Complex {
@@ -182,35 +97,81 @@ export interface Complex {
 }
 
 /** A number as the `complex` library has it: the bytes of its real part, and then those of its imaginary part. */
-export const complex: Codec<Complex> = Schema.transform(
-  doubles(2, "a complex number"),
-  Schema.Struct({ re: Schema.Number, im: Schema.Number }),
-  {
-    decode: (values) => ({ re: values[0]!, im: values[1]! }),
-    encode: ({ re, im }) => Float64Array.of(re, im),
-  },
-).annotations({ identifier: "Complex" })
+export const complex: Codec<Complex> = scalars.complex
 
-const items: Codec<ReadonlyArray<Tree.Tree>> = Schema.transform(tree, Schema.Array(tree), {
-  decode: (value) => Tree.toArray(value),
-  encode: (values) => Tree.fromIterable(values),
-}).annotations({ identifier: "List" })
+/**
+ * A list whose items are all of one kind.
+ *
+ * @example
+ * ```ts
+ * import { Codec } from "avram-effect"
+ * import { Effect, Schema } from "effect"
+ *
+ * const Rows = Codec.list(Codec.list(Codec.double))
+ * const tree = Schema.encode(Rows)([[1, 2], [3, 4]]).pipe(Effect.timeout("1 second"))
+ * ```
+ */
+export const list = <A, R>(item: Codec<A, R>): Codec<ReadonlyArray<A>, R> => listOf(item)
 
-/** A list whose items are all of one kind. */
-export const list = <A, R>(item: Codec<A, R>): Codec<ReadonlyArray<A>, R> =>
-  Schema.compose(items, Schema.Array(item))
+/**
+ * A value that may be absent: a list of no item or one.
+ *
+ * @example
+ * ```ts
+ * import { Codec } from "avram-effect"
+ * import { Schema } from "effect"
+ *
+ * Schema.decodeSync(Codec.option(Codec.natural))(null) // Option.none()
+ * ```
+ */
+export const option = <A, R>(item: Codec<A, R>): Codec<Option<A>, R> => optionOf(item)
 
-const sides: Codec<readonly [Tree.Tree, Tree.Tree]> = Schema.transformOrFail(tree, Schema.Tuple(tree, tree), {
-  decode: (value, _, ast) =>
-    value === null
-      ? refuse(ast, value, "Expected a pair, but it is nil")
-      : ParseResult.succeed([value.head, value.tail] as const),
-  encode: ([head, tail]) => ParseResult.succeed(Tree.join(head, tail)),
-}).annotations({ identifier: "Pair" })
-
-/** A pair, as a tuple of its head and its tail. Nest it on the right for longer tuples. */
+/** A pair, as a tuple of its head and its tail. */
 export const pair = <A, B, RA, RB>(head: Codec<A, RA>, tail: Codec<B, RB>): Codec<readonly [A, B], RA | RB> =>
-  Schema.compose(sides, Schema.Tuple(head, tail))
+  tupleOf([head, tail], "Pair")
+
+/** A codec of any type, as a constraint on the parts of a tuple or a struct. */
+type AnyCodec = Schema.Schema.Any & { readonly Encoded: Tree }
+
+/**
+ * Pairs nested to the right, as one flat array: `[a, b, c]` is the tree `(a, (b, c))`. A tuple of one field is that field's
+ * own tree, and the empty tuple is nil.
+ *
+ * @example
+ * ```ts
+ * import { Codec } from "avram-effect"
+ * import { Schema } from "effect"
+ *
+ * const Reading = Codec.tuple(Codec.string, Codec.natural, Codec.double)
+ * const tree = Schema.encodeSync(Reading)(["pressure", 3, 101.3])
+ * ```
+ */
+export const tuple = <Fields extends ReadonlyArray<AnyCodec>>(
+  ...fields: Fields
+): Codec<
+  { readonly [Index in keyof Fields]: Schema.Schema.Type<Fields[Index]> },
+  Schema.Schema.Context<Fields[number]>
+> => tupleOf(fields, "Tuple")
+
+/**
+ * An object whose tree is the {@link tuple} of its fields, in the order of the keys given here. JavaScript puts keys that
+ * are whole numbers before all others.
+ *
+ * @example
+ * ```ts
+ * import { Codec } from "avram-effect"
+ * import { Option, Schema } from "effect"
+ *
+ * const User = Codec.struct({ name: Codec.string, age: Codec.option(Codec.natural) })
+ * const tree = Schema.encodeSync(User)({ name: "ada", age: Option.some(36) })
+ * ```
+ */
+export const struct = <Fields extends Readonly<Record<string, AnyCodec>>>(
+  fields: Fields,
+): Codec<
+  { readonly [Key in keyof Fields]: Schema.Schema.Type<Fields[Key]> },
+  Schema.Schema.Context<Fields[keyof Fields]>
+> => structOf(fields)
 
 /** What {@link rational} gives. */
 export interface Rational {
@@ -219,11 +180,7 @@ export interface Rational {
 }
 
 /** A fraction as Ursala has it: an integer paired with a natural number above zero. It is not reduced. */
-export const rational: Codec<Rational> = Schema.transform(
-  pair(bigInteger, bigNatural),
-  Schema.Struct({ numerator: Schema.BigIntFromSelf, denominator: Schema.PositiveBigIntFromSelf }),
-  {
-    decode: ([numerator, denominator]) => ({ numerator, denominator }),
-    encode: ({ numerator, denominator }) => [numerator, denominator] as const,
-  },
-).annotations({ identifier: "Rational" })
+export const rational: Codec<Rational> = struct({
+  numerator: bigInteger,
+  denominator: Schema.compose(bigNatural, Schema.PositiveBigIntFromSelf),
+}).annotations({ identifier: "Rational" })

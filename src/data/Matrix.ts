@@ -1,16 +1,23 @@
 /**
- * Vectors and matrices: lists of values on the virtual side, and contiguous arrays on ours.
+ * Vectors and matrices: lists of values in virtual code, and contiguous arrays in JavaScript.
  *
  * An item is a value in the sense of `Value`: the list of the characters for its bytes, in the host's byte order.
- * Wherever an array is given, its item size may be left out, and is then that of its elements.
+ * Wherever an array is given, its item size may be left out, and is then that of its elements. A large array is used over
+ * several turns of the event loop, so other code must leave it alone until the effect has ended.
  */
 import * as Effect from "effect/Effect"
 import type { InvalidValue } from "../errors/data.js"
-import { MemoryOverflow } from "../errors/machine.js"
+import type { MemoryOverflow } from "../errors/machine.js"
 import { BadMatrixSpecification, BadVectorSpecification } from "../errors/matrix.js"
-import { reservePairs } from "../services/Limits.js"
-import { allocate, dimensionFault, elementSize, isCount, listOfItems, sizeFault, storeItem } from "./items.js"
-import { join, length, type Tree, unit } from "../tree/Tree.js"
+import { failWith, runTask, type Task } from "../scheduler/tasks.js"
+import { bytesPerPair, type Settings } from "../services/Limits.js"
+import { join, type Tree, unit } from "../tree/Tree.js"
+import { inStrides } from "../tree/work.js"
+import { bytesOf, dimensionFault, elementSize, isCount, LONGEST_ARRAY, orderFault } from "./arrays.js"
+import { convert, overflow } from "./conversion.js"
+import { packedLayout, rectangularLayout } from "./layouts.js"
+import { readMatrix, readPackedMatrix, readVector } from "./matrixReader.js"
+import { writeMatrix, writeVector } from "./matrixWriter.js"
 import { itemsOf, reflect, transpose } from "./transposition.js"
 
 /** The constructor of a typed array, such as `Float64Array`. */
@@ -31,53 +38,54 @@ const sizeOf = (type: ItemType): number => (typeof type === "number" ? type : ty
 const arrayOf = <T extends ItemType>(bytes: Uint8Array<ArrayBuffer>, type: T): ArrayOf<T> =>
   (typeof type === "number" ? bytes : new type(bytes.buffer)) as ArrayOf<T>
 
-const badVector = (detail: string) => Effect.fail(new BadVectorSpecification({ detail }))
-
-const badMatrix = (detail: string) => Effect.fail(new BadMatrixSpecification({ detail }))
-
-const wrongLength = (item: Tree, size: number): string =>
-  `an item has ${length(item)} bytes instead of ${size}`
+function* asArray<T extends ItemType, E>(
+  reading: Task<Uint8Array<ArrayBuffer>, E>,
+  type: T,
+): Task<ArrayOf<T>, E> {
+  return arrayOf(yield* reading, type)
+}
 
 /**
  * Puts the items of a list, which must not be empty, into one new array. Every item must have the given size.
  *
  * @example
- * Matrix.vectorOfList(list, Float64Array) // a Float64Array
- * Matrix.vectorOfList(list, 16) // a Uint8Array, 16 bytes to an item
+ * ```ts
+ * import { Matrix, type Tree } from "avram-effect"
+ *
+ * const doubles = (list: Tree.Tree) => Matrix.vectorOfList(list, Float64Array) // gives a Float64Array
+ * const records = (list: Tree.Tree) => Matrix.vectorOfList(list, 16) // gives a Uint8Array, 16 bytes to an item
+ * ```
  */
 export const vectorOfList = <T extends ItemType>(
   list: Tree,
   itemType: T,
 ): Effect.Effect<ArrayOf<T>, BadVectorSpecification | InvalidValue | MemoryOverflow> =>
-  Effect.gen(function* () {
-    const size = sizeOf(itemType)
-    const misfit = (tree: Tree, item: number) =>
-      new BadVectorSpecification({ detail: wrongLength(tree, size), item })
-    const fault = sizeFault(size)
-    if (fault !== undefined) return yield* badVector(fault)
-    if (list === null) return yield* badVector("the list is empty")
-    if (length(list.head) !== size) return yield* misfit(list.head, 0)
+  convert((limits) => asArray(readVector(list, sizeOf(itemType), limits), itemType))
 
-    const bytes = yield* allocate(length(list) * size)
-    for (let rest: Tree = list, item = 0; rest !== null; rest = rest.tail, item++) {
-      const outcome = storeItem(rest.head, bytes, item * size, size)
-      if (outcome !== "stored") return yield* outcome === "misfit" ? misfit(rest.head, item) : outcome
-    }
-    return arrayOf(bytes, itemType)
-  })
-
-/** The list of the first `count` items of an array, by default all of them. */
+/**
+ * The list of the first `count` items of an array, by default all of them.
+ *
+ * @example
+ * ```ts
+ * import { Code, Machine, Matrix } from "avram-effect"
+ * import { Effect } from "effect"
+ *
+ * const roots = Matrix.listOfVector(Float64Array.of(1, 4, 9)).pipe(
+ *   Effect.flatMap((list) => Machine.apply(Code.map(Code.library("math", "sqrt")), list)),
+ *   Effect.flatMap((list) => Matrix.vectorOfList(list, Float64Array)),
+ * )
+ * ```
+ */
 export const listOfVector = (
   vector: ArrayBufferView,
   count?: number,
   itemSize: number = elementSize(vector),
 ): Effect.Effect<Tree, BadVectorSpecification | MemoryOverflow> =>
-  Effect.gen(function* () {
+  convert((limits): Task<Tree, BadVectorSpecification | MemoryOverflow> => {
     const items = count ?? vector.byteLength / itemSize
-    const fault = dimensionFault(vector, [items], itemSize)
-    if (fault !== undefined) return yield* badVector(fault)
-    yield* reservePairs(items * (itemSize + 1))
-    return listOfItems(vector, 0, items, itemSize)
+    const detail = dimensionFault(vector, 1, items, itemSize)
+    if (detail !== undefined) return failWith(new BadVectorSpecification({ detail }))
+    return writeVector(bytesOf(vector), items, itemSize, limits)
   })
 
 /** The form of a matrix for {@link matrixOfList}. */
@@ -100,75 +108,104 @@ export interface Matrix<A> {
   readonly cols: number
 }
 
-/** Puts a list of rows into one new array. {@link matrixReflection} completes a symmetric one from a triangle. */
+/**
+ * Puts a list of rows into one new array. {@link matrixReflection} completes a symmetric matrix from a triangle.
+ *
+ * @example
+ * ```ts
+ * import { Matrix, type Tree } from "avram-effect"
+ *
+ * // Gives { data, rows, cols }, with the data laid out as Fortran expects.
+ * const forFortran = (rows: Tree.Tree) => Matrix.matrixOfList(rows, Float64Array, { columnMajor: true })
+ * ```
+ */
 export const matrixOfList = <T extends ItemType>(
   list: Tree,
   itemType: T,
-  { square = false, triangle, columnMajor = false }: Form = {},
+  form: Form = {},
 ): Effect.Effect<Matrix<ArrayOf<T>>, BadMatrixSpecification | InvalidValue | MemoryOverflow> =>
-  Effect.gen(function* () {
-    const size = sizeOf(itemType)
-    const badRow = (detail: string, row: number) => new BadMatrixSpecification({ detail, row })
-    const fault = sizeFault(size)
-    if (fault !== undefined) return yield* badMatrix(fault)
-    if (list === null || list.head === null) return yield* badMatrix("the matrix is empty")
-    if (length(list.head.head) !== size) return yield* badRow(wrongLength(list.head.head, size), 0)
+  Effect.map(
+    convert((limits) => readMatrix(list, sizeOf(itemType), form, limits)),
+    ({ bytes, rows, cols }) => ({ data: arrayOf(bytes, itemType), rows, cols }),
+  )
 
-    // Two rows tell the shape. Measuring all of them could take very long, if they share, before the limit is checked.
-    const rows = length(list)
-    const abridged = list.tail !== null && length(list.tail.head) !== length(list.head) ? triangle : undefined
-    const cols = abridged === "lower" ? rows : length(list.head)
-    if (square && rows !== cols) return yield* badMatrix(`${rows} rows of ${cols} items are not a square`)
-    if (abridged === "upper" && rows > cols) return yield* badMatrix("the triangle has too many rows")
+/** Runs a task, unless there is a fault to report as `BadMatrixSpecification`. */
+function* checked<A, E = never>(
+  detail: string | undefined,
+  start: () => Task<A, E>,
+): Task<A, E | BadMatrixSpecification> {
+  return yield* detail === undefined ? start() : failWith(new BadMatrixSpecification({ detail }))
+}
 
-    const bytes = yield* allocate(rows * cols * size)
-    for (let rest: Tree = list, row = 0; rest !== null; rest = rest.tail, row++) {
-      const first = abridged === "upper" ? row : 0
-      const expected = abridged === "lower" ? row + 1 : cols - first
-      const found = length(rest.head)
-      if (found !== expected) return yield* badRow(`a row has ${found} items instead of ${expected}`, row)
-      for (let items = rest.head, col = first; items !== null; items = items.tail, col++) {
-        if (triangle === "upper" ? col < row : triangle === "lower" && col > row) continue
-        const outcome = storeItem(
-          items.head,
-          bytes,
-          (columnMajor ? col * rows + row : row * cols + col) * size,
-          size,
-        )
-        if (outcome !== "stored")
-          return yield* outcome === "misfit" ? badRow(wrongLength(items.head, size), row) : outcome
-      }
-    }
-    return { data: arrayOf(bytes, itemType), rows, cols }
-  })
-
-const checkMatrix = (matrix: ArrayBufferView, rows: number, cols: number, itemSize: number) =>
-  Effect.suspend(() => {
-    const fault = dimensionFault(matrix, [rows, cols], itemSize)
-    return fault === undefined ? Effect.void : badMatrix(fault)
-  })
-
-/** The list of the rows of an array in row-major order. */
+/**
+ * The list of the rows of an array in row-major order.
+ *
+ * @example
+ * ```ts
+ * import { Matrix } from "avram-effect"
+ *
+ * const identity = Matrix.listOfMatrix(Float64Array.of(1, 0, 0, 1), 2, 2)
+ * ```
+ */
 export const listOfMatrix = (
   matrix: ArrayBufferView,
   rows: number,
   cols: number,
   itemSize: number = elementSize(matrix),
 ): Effect.Effect<Tree, BadMatrixSpecification | MemoryOverflow> =>
-  Effect.gen(function* () {
-    yield* checkMatrix(matrix, rows, cols, itemSize)
-    yield* reservePairs(rows * cols * (itemSize + 1) + rows)
-    let list: Tree = null
-    for (let row = rows - 1; row >= 0; row--)
-      list = join(listOfItems(matrix, row * cols, cols, itemSize), list)
-    return list
+  convert((limits) =>
+    checked(dimensionFault(matrix, rows, cols, itemSize), () =>
+      writeMatrix(bytesOf(matrix), rectangularLayout(rows, cols), itemSize, limits),
+    ),
+  )
+
+/**
+ * Puts one triangle of an `n` by `n` matrix into a new array of `n * (n + 1) / 2` items, column by column. This is LAPACK's
+ * packed storage. The list may have whole rows, whose other triangle is ignored, or only the triangle's part of each row.
+ *
+ * @example
+ * ```ts
+ * import { Matrix } from "avram-effect"
+ * import { Effect } from "effect"
+ *
+ * const upper = Matrix.listOfMatrix(Float64Array.of(1, 2, 3, 4, 5, 6, 7, 8, 9), 3, 3).pipe(
+ *   Effect.flatMap((rows) => Matrix.packedMatrixOfList(true, rows, 3, Float64Array)),
+ * ) // gives 1, 2, 5, 3, 6, 9
+ * ```
+ */
+export const packedMatrixOfList = <T extends ItemType>(
+  upperTriangular: boolean,
+  list: Tree,
+  n: number,
+  itemType: T,
+): Effect.Effect<ArrayOf<T>, BadMatrixSpecification | InvalidValue | MemoryOverflow> =>
+  convert((limits) =>
+    asArray(readPackedMatrix(list, packedLayout(upperTriangular, n), sizeOf(itemType), limits), itemType),
+  )
+
+/**
+ * The inverse of {@link packedMatrixOfList}. The rows shorten from `n` items to one if `upperTriangular`, and otherwise grow
+ * from one item to `n`. There must be at least one row.
+ */
+export const listOfPackedMatrix = (
+  upperTriangular: boolean,
+  matrix: ArrayBufferView,
+  n: number,
+  itemSize: number = elementSize(matrix),
+): Effect.Effect<Tree, BadMatrixSpecification | MemoryOverflow> =>
+  convert((limits) => {
+    const layout = packedLayout(upperTriangular, n)
+    return checked(orderFault(n) ?? dimensionFault(matrix, 1, layout.count, itemSize), () =>
+      writeMatrix(bytesOf(matrix), layout, itemSize, limits),
+    )
   })
 
 /**
  * Transposes a matrix in row-major order in place, and gives the same array. For one in column-major order,
  * exchange `rows` and `cols`. Seen another way, it converts a matrix from either order to the other.
  *
- * It cannot overflow memory: all transpositions, whatever their size, share one scratch area of 640 KiB.
+ * It cannot overflow memory, since it needs only 640 KiB of scratch space whatever the size. It takes turns with other work.
+ * An interruption waits for it to finish, because stopping halfway would leave the items scrambled.
  */
 export const matrixTransposition = <A extends ArrayBufferView>(
   matrix: A,
@@ -176,14 +213,16 @@ export const matrixTransposition = <A extends ArrayBufferView>(
   cols: number,
   itemSize: number = elementSize(matrix),
 ): Effect.Effect<A, BadMatrixSpecification> =>
-  Effect.map(checkMatrix(matrix, rows, cols, itemSize), () => {
-    if (rows > 1 && cols > 1) transpose(itemsOf(matrix, rows * cols, itemSize), rows, cols)
-    return matrix
-  })
+  runTask(() =>
+    checked(dimensionFault(matrix, rows, cols, itemSize), () =>
+      transpose(itemsOf(matrix, rows * cols, itemSize), rows, cols),
+    ),
+  ).pipe(Effect.uninterruptible, Effect.as(matrix))
 
 /**
  * Completes a symmetric `n` by `n` matrix in row-major order in place, and gives the same array. It copies the
  * upper triangle to the lower if `upperTriangular`, and otherwise the reverse. For column-major order, negate that.
+ * If it is interrupted, the triangle that it copies from is intact.
  */
 export const matrixReflection = <A extends ArrayBufferView>(
   upperTriangular: boolean,
@@ -191,23 +230,28 @@ export const matrixReflection = <A extends ArrayBufferView>(
   n: number,
   itemSize: number = elementSize(matrix),
 ): Effect.Effect<A, BadMatrixSpecification> =>
-  Effect.map(checkMatrix(matrix, n, n, itemSize), () => {
-    if (n > 1) reflect(itemsOf(matrix, n * n, itemSize), n, upperTriangular)
-    return matrix
-  })
-
-/** Engines end the process rather than let an array grow much beyond this. */
-const LONGEST_ARRAY = 2 ** 26
+  runTask(() =>
+    checked(dimensionFault(matrix, n, n, itemSize), () =>
+      reflect(itemsOf(matrix, n * n, itemSize), n, upperTriangular),
+    ),
+  ).pipe(Effect.as(matrix))
 
 /** The naturals below `count` as trees, each at its own index. They share their tails, so each costs one pair. */
 export const rowNumberArray = (
   count: number,
 ): Effect.Effect<ReadonlyArray<Tree>, BadVectorSpecification | MemoryOverflow> =>
-  Effect.gen(function* () {
-    if (!isCount(count)) return yield* badVector(`${count} is not a number of items`)
-    yield* reservePairs(count)
-    if (count > LONGEST_ARRAY) return yield* new MemoryOverflow({ limit: "memory" })
-    const numbers: Array<Tree> = []
-    for (let n = 0; n < count; n++) numbers.push(n === 0 ? null : join(n & 1 ? unit : null, numbers[n >> 1]!))
-    return numbers
+  convert((limits) => rowNumbers(count, limits))
+
+function* rowNumbers(
+  count: number,
+  { memory }: Settings,
+): Task<Array<Tree>, BadVectorSpecification | MemoryOverflow> {
+  if (!isCount(count))
+    return yield* failWith(new BadVectorSpecification({ detail: `${count} is not a number of items` }))
+  if (count * bytesPerPair > memory || count > LONGEST_ARRAY) return yield* overflow()
+  const numbers: Array<Tree> = []
+  yield* inStrides(0, count, (from, to) => {
+    for (let n = from; n < to; n++) numbers.push(n === 0 ? null : join(n & 1 ? unit : null, numbers[n >> 1]!))
   })
+  return numbers
+}

@@ -1,82 +1,120 @@
 /**
  * Characters and strings as trees. A string is a list of characters, one for each byte of its UTF-8.
  *
- * The plain forms follow the character table of the emulated `Version`; the standard forms always use
- * today's. C's fatal and recoverable forms both fail with a tagged error here, and neither exits.
+ * Functions with `standard` in their names use the current character table. The others use the table of the emulated
+ * `Version`. Where the C library has a fatal and a recoverable form of a function, both fail with a tagged error here.
  */
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import { LONGEST_STRING, toBytes, toExactText } from "../bytes/bytes.js"
+import { LONGEST_STRING } from "../bytes/bytes.js"
+import { decodeUtf8, utf8Length } from "../bytes/utf8.js"
 import * as Errors from "../errors/Errors.js"
-import { InvalidConcreteSyntax, InvalidPrompt, InvalidTextFormat, MemoryOverflow } from "../errors/Errors.js"
-import { Limits, reserveBytes } from "../services/Limits.js"
-import { allocating, sliced } from "../scheduler/slicing.js"
+import {
+  InvalidConcreteSyntax,
+  InvalidPrompt,
+  InvalidTextFormat,
+  type MemoryOverflow,
+} from "../errors/Errors.js"
+import { sliced } from "../scheduler/slicing.js"
+import { failWith, type Task } from "../scheduler/tasks.js"
+import { bytesPerPair, type Settings } from "../services/Limits.js"
 import type { Version } from "../services/Version.js"
-import { LINE_FEED, RETURN } from "./ascii.js"
+import type { Pair, Tree } from "../tree/Tree.js"
+import { Pacer, type Work } from "../tree/work.js"
+import { builderFor } from "./builder.js"
 import { type CharacterTable, standardTable } from "./characters.js"
 import { currentTable } from "./characterTable.js"
-import { measuring, type Position } from "./lines.js"
-import { locating } from "./packedForm.js"
-import { decodeString, encodeString } from "./strings.js"
-import { fromIterable, length, type Pair, type Tree } from "../tree/Tree.js"
+import { convert, convertText, overflow } from "./conversion.js"
+import type { Position } from "./lines.js"
+import { positionInPrompt, promptBytes } from "./prompts.js"
+import { type BadItem, decodeString, encodeString, writeString } from "./strings.js"
 import { scanning } from "./treeReader.js"
 
-/** The tree for a character code, which is masked into the range 0 to 255. It is shared, not built. */
+/** The tree for a character code, which is masked into the range 0 to 255. There is one object for each character. */
 export const characterRepresentation = (code: number): Effect.Effect<Pair, never, Version> =>
   Effect.map(currentTable, (table) => table.trees[code & 0xff]!)
 
-/** {@link characterRepresentation} by today's table. */
+/** {@link characterRepresentation} by the current table. */
 export const standardCharacterRepresentation = (code: number): Pair => standardTable().trees[code & 0xff]!
 
 /** The code of a character, or none (C's -1) for any other tree. */
 export const characterCode = (tree: Tree): Effect.Effect<Option.Option<number>, never, Version> =>
   Effect.map(currentTable, (table) => codeIn(table, tree))
 
-/** {@link characterCode} by today's table. */
+/** {@link characterCode} by the current table. */
 export const standardCharacterCode = (tree: Tree): Option.Option<number> => codeIn(standardTable(), tree)
 
-/** The list of the characters of a string, as UTF-8, or of exactly these bytes. */
+/**
+ * The list of the characters of a string, as UTF-8, or of exactly these bytes.
+ *
+ * @example
+ * ```ts
+ * import { Code, Machine, Text, Version } from "avram-effect"
+ * import { Effect } from "effect"
+ *
+ * const desserts = Text.strung("stressed").pipe(
+ *   Effect.flatMap((text) => Machine.apply(Code.reverse, text)),
+ *   Effect.flatMap(Text.unstrung),
+ *   Effect.provide(Version.layer),
+ * )
+ * ```
+ */
 export const strung = (text: string | Uint8Array): Effect.Effect<Tree, MemoryOverflow, Version> =>
-  Effect.flatMap(currentTable, (table) => encodeString(toBytes(text), table))
+  convertText((table, limits) => encodeString(text, table, limits))
 
-/** {@link strung} by today's table. */
+/** {@link strung} by the current table. */
 export const standardStrung = (text: string | Uint8Array): Effect.Effect<Tree, MemoryOverflow> =>
-  Effect.suspend(() => encodeString(toBytes(text), standardTable()))
+  convert((limits) => encodeString(text, standardTable(), limits))
 
-/** The same as {@link strung}, whose overflow is already recoverable. */
+/** The same as {@link strung}, under the name of C's recoverable form. */
 export const recoverableStrung: typeof strung = strung
 
-/** The same as {@link standardStrung}, whose overflow is already recoverable. */
+/** The same as {@link standardStrung}, under the name of C's recoverable form. */
 export const recoverableStandardStrung: typeof standardStrung = standardStrung
 
 /**
  * The string that a list of characters spells, which must be UTF-8. As in C, it may not hold the null character.
  * Use {@link unstrungBytes} where every byte must be kept.
+ *
+ * @example
+ * ```ts
+ * import { Text, type Tree } from "avram-effect"
+ * import { Effect } from "effect"
+ *
+ * const describe = (tree: Tree.Tree) =>
+ *   Text.unstrung(tree).pipe(
+ *     Effect.catchTag("InvalidTextFormat", ({ index }) => Effect.succeed(`item ${index} is not text`)),
+ *   )
+ * ```
  */
 export const unstrung = (string: Tree): Effect.Effect<string, InvalidTextFormat | MemoryOverflow, Version> =>
-  Effect.flatMap(unstrungBytes(string), (bytes) => stringOf(bytes, notText))
+  convertText((table, limits) => readText(string, table, limits))
 
-/** {@link unstrung} by today's table. */
+/** {@link unstrung} by the current table. */
 export const standardUnstrung = (string: Tree): Effect.Effect<string, InvalidTextFormat | MemoryOverflow> =>
-  Effect.flatMap(standardUnstrungBytes(string), (bytes) => stringOf(bytes, notText))
+  convert((limits) => readText(string, standardTable(), limits))
 
 /** Exactly the bytes that a list of characters spells, nulls included. */
 export const unstrungBytes = (
   string: Tree,
 ): Effect.Effect<Uint8Array, InvalidTextFormat | MemoryOverflow, Version> =>
-  Effect.flatMap(currentTable, (table) => decodeString(string, table, notText))
+  convertText((table, limits) => decodeString(string, table, limits, notText))
 
-/** {@link unstrungBytes} by today's table. */
+/** {@link unstrungBytes} by the current table. */
 export const standardUnstrungBytes = (
   string: Tree,
 ): Effect.Effect<Uint8Array, InvalidTextFormat | MemoryOverflow> =>
-  Effect.suspend(() => decodeString(string, standardTable(), notText))
+  convert((limits) => decodeString(string, standardTable(), limits, notText))
 
 /**
- * The tree that a string spells in the concrete syntax. Line breaks and whatever follows the tree are ignored.
+ * The tree that a string spells in the concrete syntax, the format of data files. Line breaks and whatever follows the tree are ignored.
  *
  * @example
- * const cat = Text.scannedList("sKYQNTP\\")
+ * ```ts
+ * import { Text } from "avram-effect"
+ *
+ * const cat = Text.scannedList("sKYQNTP\\") // the program that copies its input
+ * ```
  */
 export const scannedList = (code: string): Effect.Effect<Tree, InvalidConcreteSyntax | MemoryOverflow> =>
   multiscanned([code])
@@ -92,65 +130,78 @@ export const multiscanned = (
 
 /** A list of strings as one string with 13 10 between them, as a terminal shows lines. It must be UTF-8, with no nulls. */
 export const prompt = (strings: Tree): Effect.Effect<string, InvalidTextFormat | MemoryOverflow, Version> =>
-  joinedByCrLf(strings, (position) => new InvalidTextFormat({ ...position, code: 2 }))
+  convertText((table, limits) =>
+    readPrompt(strings, table, limits, (position) => new InvalidTextFormat({ ...position, code: 2 })),
+  )
 
 /** {@link prompt}, failing with the message that virtual code gets from the `interact` combinator. */
 export const recoverablePrompt = (
   strings: Tree,
 ): Effect.Effect<string, InvalidPrompt | MemoryOverflow, Version> =>
-  joinedByCrLf(strings, (position) => new InvalidPrompt(position))
+  convertText((table, limits) =>
+    readPrompt(strings, table, limits, (position) => new InvalidPrompt(position)),
+  )
 
 /** An error's message as a list of strings, the form in which C returns it and virtual code handles it. */
 export const errorList = (error: Errors.Reportable): Effect.Effect<Tree, MemoryOverflow, Version> =>
-  Effect.map(Effect.forEach(Errors.lines(error), strung), fromIterable)
+  convertText((table, limits) => writeLines(Errors.lines(error), table, limits))
 
 const codeIn = (table: CharacterTable, tree: Tree): Option.Option<number> =>
   Option.liftPredicate(table.codeOf(tree), (code) => code >= 0)
 
 const notText = (index: number): InvalidTextFormat => new InvalidTextFormat({ index })
 
-/** A string, or the error that `invalid` makes of the place of a null or of bytes that are not UTF-8. */
-const stringOf = <E>(
-  bytes: Uint8Array,
-  invalid: (index: number) => E,
-): Effect.Effect<string, E | MemoryOverflow> => {
-  if (bytes.length > LONGEST_STRING) return Effect.fail(new MemoryOverflow({ limit: "memory" }))
-  if (bytes.includes(0)) return Effect.fail(invalid(bytes.indexOf(0)))
-  const text = toExactText(bytes)
-  return typeof text === "string" ? Effect.succeed(text) : Effect.fail(invalid(text.index))
+/** Bytes read as UTF-8, or the index of a null or of a sequence that is not valid. */
+function* textOf(bytes: Uint8Array): Work<string | BadItem> {
+  const text = yield* decodeUtf8(bytes, new Pacer())
+  const firstNull = bytes.indexOf(0)
+  return firstNull < 0 ? text : { index: firstNull }
 }
 
-const joinedByCrLf = <E>(
+function* readText(
+  list: Tree,
+  table: CharacterTable,
+  limits: Settings,
+): Task<string, InvalidTextFormat | MemoryOverflow> {
+  const bytes = yield* decodeString(list, table, limits, notText)
+  if (bytes.length > LONGEST_STRING) return yield* overflow()
+  const text = yield* textOf(bytes)
+  return typeof text === "string" ? text : yield* failWith(notText(text.index))
+}
+
+function* readPrompt<E>(
   strings: Tree,
+  table: CharacterTable,
+  limits: Settings,
   invalid: (position: Position) => E,
-): Effect.Effect<string, E | MemoryOverflow, Version> =>
-  Effect.gen(function* () {
-    if (strings === null) return ""
-    const table = yield* currentTable
-    const limit = Math.min((yield* Limits).memory, LONGEST_STRING)
-    const measured = yield* sliced(function* () {
-      return yield* measuring(yield* locating(strings), table, limit)
-    })
-    if (typeof measured !== "number") return yield* Effect.fail(invalid(measured))
-    const size = measured + length(strings) - 1
-    yield* reserveBytes(size > LONGEST_STRING ? Number.POSITIVE_INFINITY : size)
-    const bytes = yield* allocating(() => new Uint8Array(size))
-    let at = 0
-    for (let rest: Tree = strings; rest !== null; rest = rest.tail) {
-      for (let string = rest.head; string !== null; string = string.tail)
-        bytes[at++] = table.codeOf(string.head)
-      if (rest.tail !== null) {
-        bytes[at++] = RETURN
-        bytes[at++] = LINE_FEED
-      }
-    }
-    return yield* stringOf(bytes, (offset) => invalid(positionOf(strings, offset)))
-  })
-
-/** Where a byte of a prompt came from. */
-const positionOf = (strings: Pair, offset: number): Position => {
-  let [rest, line, index] = [strings, 0, offset]
-  for (; index >= length(rest.head) && rest.tail !== null; rest = rest.tail, line++)
-    index -= length(rest.head) + 2
-  return { line, index }
+): Task<string, E | MemoryOverflow> {
+  if (strings === null) return ""
+  const text = yield* textOf(yield* promptBytes(strings, table, limits, invalid))
+  return typeof text === "string"
+    ? text
+    : yield* failWith(invalid(yield* positionInPrompt(strings, text.index)))
 }
+
+function* writeLines(
+  lines: ReadonlyArray<string>,
+  table: CharacterTable,
+  { memory }: Settings,
+): Task<Tree, MemoryOverflow> {
+  const pacer = new Pacer()
+  let pairs = 0
+  for (const line of lines) {
+    pairs += 1 + (yield* utf8Length(line, pacer))
+    if (pairs * bytesPerPair > memory) return yield* overflow()
+    if (pacer.isDueAfter(LINE_EFFORT)) yield
+  }
+  const builder = builderFor(pairs)
+  let list = builder.small(0)
+  for (let index = lines.length - 1; index >= 0; index--) {
+    list = builder.join(yield* writeString(builder, lines[index]!, table, pacer), list)
+    if (pacer.isDueAfter(LINE_EFFORT)) yield
+  }
+  return builder.finish(list)
+}
+
+/** Starting on a line takes about as long as visiting this many pairs. */
+const LINE_EFFORT = 16

@@ -1,8 +1,9 @@
 /** The trees that stand for the 256 characters, and strings as lists of them. */
-import { join, type Pair, smallId, smallTrees, type Tree } from "../tree/pair.js"
+import { join, Pair, smallId, smallTrees, type Tree } from "../tree/pair.js"
 import { SMALL_TREES, smallJoin } from "../tree/smallTrees.js"
 
-// Four hexadecimal digits a character: its nodes in preorder from the highest set bit, 1 for a pair.
+// Each character is four hexadecimal digits. From the highest set bit down, they spell the nodes of its tree in preorder,
+// with 1 for a pair and 0 for nil.
 const STANDARD =
   "15640564159415a415c415c85790016405941654595459645968597016645994166859a459a859c459c805a416945a54" +
   "5a5816985a645a685a7016a45a945a985aa45ac45ac816c45b1416c85b245b285b445b485b845b885b9005c417145c54" +
@@ -29,6 +30,7 @@ const BEFORE_0_1_0 =
   "76147618762476447684770407841e14785478581e187864786878701e247894789878a41e4479147918792479447984" +
   "1e847a147a187a247a447a847b041f047c147c187c247c447c607c847d047e04"
 
+/** Maps character codes to trees and back. Every character is a small tree, as `tree/smallTrees.ts` defines them. */
 export class CharacterTable {
   /** Each character's tree, by code. */
   readonly trees: ReadonlyArray<Pair>
@@ -53,6 +55,7 @@ export class CharacterTable {
   }
 }
 
+/** The number of the small tree that these bits spell. Reading a preorder backwards builds the halves before their pair. */
 const idOfShape = (shape: number): number => {
   const subtrees: Array<number> = []
   for (let bits = shape; bits !== 0; bits >>= 1) {
@@ -72,14 +75,22 @@ export const standardTable: () => CharacterTable = onFirstUse(STANDARD)
 /** The table of the versions before 0.1.0. */
 export const legacyTable: () => CharacterTable = onFirstUse(BEFORE_0_1_0)
 
-/** The list of the characters with these codes, in front of `tail`. */
-export const listOfBytes = (bytes: Uint8Array, table: CharacterTable, tail: Tree = null): Tree => {
-  let list = tail
-  for (let at = bytes.length - 1; at >= 0; at--) list = join(table.trees[bytes[at]!]!, list)
+/** The list of the characters for a range of bytes, by default all, in front of `tail`. It does not pause. */
+export const listOfBytes = (
+  bytes: Uint8Array,
+  { trees }: CharacterTable,
+  tail: Tree = null,
+  from: number = 0,
+  to: number = bytes.length,
+): Tree => {
+  if (from === to) return tail
+  // Only the last pair of a string can be a small tree, so the others need not be looked up.
+  let list = join(trees[bytes[to - 1]!]!, tail)
+  for (let at = to - 2; at >= from; at--) list = Pair.make(trees[bytes[at]!]!, list, 0)
   return list
 }
 
-/** The codes of a list of characters, or the place of the first item that is not one. */
+/** The codes of a short list of characters, or the index of the first item that is not one. It does not pause. */
 export const bytesOfList = (list: Tree, table: CharacterTable): Uint8Array | { readonly index: number } => {
   let count = 0
   for (let rest = list; rest !== null; rest = rest.tail, count++) {

@@ -29,16 +29,19 @@ export const convertText = <A, E = never>(
   start: (table: CharacterTable, limits: Settings) => Task<A, E>,
 ): Effect.Effect<A, E | MemoryOverflow, Version> =>
   Effect.withFiberRuntime((fiber) =>
-    withVersion(fiber, (emulated) => startSliced(fiber, start(tableOf(emulated), limitsOf(fiber)))),
+    withVersion(fiber, (emulated, current) =>
+      startSliced(current, start(tableOf(emulated), limitsOf(current))),
+    ),
   )
 
 /** Calls `use` with the emulated version. That takes no Effect step once the version has been read, and so is fixed. */
 export const withVersion = <A, E>(
   fiber: CurrentFiber,
-  use: (emulated: string) => Effect.Effect<A, E>,
+  use: (emulated: string, fiber: CurrentFiber) => Effect.Effect<A, E>,
 ): Effect.Effect<A, E, Version> => {
   const { get } = Context.unsafeGet(fiber.currentContext, Version)
-  return isKnown(get) ? use(get.value) : Effect.flatMap(get, use)
+  if (isKnown(get)) return use(get.value, fiber)
+  return Effect.flatMap(get, (emulated) => Effect.withFiberRuntime((current) => use(emulated, current)))
 }
 
 const isKnown = <A>(effect: Effect.Effect<A>): effect is Exit.Success<A, never> =>

@@ -1,6 +1,6 @@
-/** A tree as one string in the raw format. */
+/** Converts between a tree and one string in the concrete syntax, for `Codec.TreeFromString`. */
 import * as Effect from "effect/Effect"
-import { LONGEST_STRING, toBytes, toText } from "../bytes/bytes.js"
+import { LONGEST_STRING, toText } from "../bytes/bytes.js"
 import { InvalidConcreteSyntax, MemoryOverflow } from "../errors/Errors.js"
 import { Limits, reserveBytes } from "../services/Limits.js"
 import { allocating, sliced } from "../scheduler/slicing.js"
@@ -9,7 +9,7 @@ import type { Tree } from "../tree/Tree.js"
 import { encodeTree } from "./encoder.js"
 import { scanning } from "./treeReader.js"
 
-/** The tree's characters, with no line breaks. */
+/** A tree in the concrete syntax, with no line breaks. */
 export const rawTextOf = (tree: Tree): Effect.Effect<string, MemoryOverflow> =>
   Effect.gen(function* () {
     const { size, chunks } = yield* encodeTree(tree)
@@ -28,9 +28,8 @@ export const rawTextOf = (tree: Tree): Effect.Effect<string, MemoryOverflow> =>
 export const treeOfRawText = (text: string): Effect.Effect<Tree, InvalidConcreteSyntax | MemoryOverflow> =>
   Effect.gen(function* () {
     if (text.length > (yield* Limits).inputSize) return yield* new MemoryOverflow({ limit: "inputSize" })
-    const bytes = yield* allocating(() => toBytes(text.trimEnd()))
-    const reader = yield* sliced(() => scanning([bytes]))
-    if (reader.decoder.status === "complete" && reader.offset < bytes.length)
+    const reader = yield* sliced(() => scanning([text.trimEnd()]))
+    if (reader.decoder.status === "complete" && reader.hasLeftOver)
       return yield* new InvalidConcreteSyntax({
         offset: reader.offset,
         detail: "there is more after the tree",

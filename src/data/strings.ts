@@ -1,104 +1,101 @@
-/** Strings as lists of characters, at any length. A long one is made packed, and a packed one is read as it lies. */
-import * as Effect from "effect/Effect"
+/** Converts strings and bytes of any length to and from lists of characters. */
 import { concat } from "../bytes/bytes.js"
-import type { MemoryOverflow } from "../errors/Errors.js"
-import { reserveBytes, reservePairs } from "../services/Limits.js"
-import { sliced } from "../scheduler/slicing.js"
-import { newCells, Packer, SMALL_END } from "../tree/packed.js"
-import { isPacked, packedForms, type Tree } from "../tree/pair.js"
-import { unpack } from "../tree/unpack.js"
-import { STRIDE, type Work } from "../tree/work.js"
-import { type CharacterTable, listOfBytes } from "./characters.js"
-import { packLongString } from "./lines.js"
+import { encodePiece, pieceBytes, pieceStart, utf8Length } from "../bytes/utf8.js"
+import type { MemoryOverflow } from "../errors/machine.js"
+import { failWith, type Task } from "../scheduler/tasks.js"
+import { bytesPerPair, type Settings } from "../services/Limits.js"
+import { Cursor } from "../tree/cursor.js"
+import type { Tree } from "../tree/pair.js"
+import { Pacer, STRIDE, type Work } from "../tree/work.js"
+import { type Builder, type Built, builderFor } from "./builder.js"
+import type { CharacterTable } from "./characters.js"
+import { overflow } from "./conversion.js"
 
-/** The list of the characters with these codes. */
-export function* stringing(bytes: Uint8Array, table: CharacterTable): Work<Tree> {
-  if (bytes.length <= STRIDE) return listOfBytes(bytes, table)
-  const packer = new Packer(newCells(bytes.length))
-  return unpack({ cells: packer.cells, root: yield* packLongString(packer, bytes, table) })
+/** Where a list has an item that is no character. */
+export interface BadItem {
+  readonly index: number
 }
 
-/** Reads a list of characters from its start. */
-class Speller {
-  /** How many characters have been read. */
-  index = 0
-  isStuck = false
-  private cells: Int32Array | undefined = undefined
-  private address = 0
-
-  constructor(
-    private rest: Tree,
-    private readonly table: CharacterTable,
-  ) {}
-
-  get isDone(): boolean {
-    return this.isStuck || (this.rest === null && this.address === 0)
-  }
-
-  /** The next codes, up to so many. */
-  take(most: number): Uint8Array {
-    const codes = new Uint8Array(most)
-    const count = this.cells === undefined ? this.readPairs(codes) : this.readCells(this.cells, codes)
-    this.index += count
-    return count === most ? codes : codes.slice(0, count)
-  }
-
-  private readPairs(codes: Uint8Array): number {
-    let count = 0
-    let { rest } = this
-    for (; rest !== null && count < codes.length; rest = rest.tail) {
-      if (isPacked(rest)) {
-        ;({ cells: this.cells, root: this.address } = packedForms.get(rest)!)
-        rest = null
-        break
-      }
-      const code = this.table.codeOf(rest.head)
-      if ((this.isStuck = code < 0)) break
-      codes[count++] = code
-    }
-    this.rest = rest
-    return count
-  }
-
-  private readCells(cells: Int32Array, codes: Uint8Array): number {
-    let count = 0
-    let { address } = this
-    for (; address !== 0 && count < codes.length; address = cells[address | 1]!) {
-      const code = cells[address]! < SMALL_END ? this.table.codes[cells[address]! >> 1]! : -1
-      if ((this.isStuck = code < 0)) break
-      codes[count++] = code
-    }
-    this.address = address
-    return count
-  }
-}
-
-/** The codes of a list of characters, in a buffer of their own, or the place of the first item that is not one. */
-export function* spelling(list: Tree, table: CharacterTable): Work<Uint8Array | { readonly index: number }> {
-  const speller = new Speller(list, table)
-  const chunks: Array<Uint8Array> = []
-  for (let most = 64; !speller.isDone; most = Math.min(8 * most, 4 * STRIDE)) {
-    if (speller.index > STRIDE) yield
-    chunks.push(speller.take(most))
-  }
-  return speller.isStuck ? { index: speller.index } : concat(chunks)
-}
-
-export const encodeString = (bytes: Uint8Array, table: CharacterTable): Effect.Effect<Tree, MemoryOverflow> =>
-  Effect.zipRight(
-    reservePairs(bytes.length),
-    sliced(() => stringing(bytes, table)),
-  )
-
-/** The bytes of a string, or the error that `invalid` makes of the place of an item that is no character. */
-export const decodeString = <E>(
-  string: Tree,
+/** Builds the characters of some bytes, or of a string's UTF-8. */
+export function* writeString(
+  builder: Builder,
+  text: string | Uint8Array,
   table: CharacterTable,
+  pacer: Pacer,
+): Work<Built> {
+  let list = builder.small(0)
+  for (let end = text.length, start = 0; end > 0; end = start) {
+    if (typeof text === "string") {
+      start = pieceStart(text, end)
+      list = builder.string(pieceBytes, 0, encodePiece(text, start, end), table, list)
+    } else {
+      start = Math.max(end - STRIDE, 0)
+      list = builder.string(text, start, end, table, list)
+    }
+    if (pacer.isDueAfter(end - start)) yield
+  }
+  return list
+}
+
+/** The list of the characters of some bytes, for a caller that has checked the limits. */
+export function* stringing(bytes: Uint8Array, table: CharacterTable): Work<Tree> {
+  const builder = builderFor(bytes.length)
+  return builder.finish(yield* writeString(builder, bytes, table, new Pacer()))
+}
+
+/** Up to this length, a string that is sure to fit in the limit is not measured before it is converted. */
+const UNMEASURED = 1 << 10
+
+/** The list of the characters of some bytes, or of a string's UTF-8, if it fits in the memory limit. */
+export function* encodeString(
+  text: string | Uint8Array,
+  table: CharacterTable,
+  { memory }: Settings,
+): Task<Tree, MemoryOverflow> {
+  const pacer = new Pacer()
+  const maxPairs = memory / bytesPerPair
+  let pairs = text.length
+  // A code unit of a string takes from one to three bytes.
+  if (typeof text === "string" && pairs <= maxPairs && (pairs > UNMEASURED || 3 * pairs > maxPairs))
+    pairs = yield* utf8Length(text, pacer)
+  if (pairs > maxPairs) return yield* overflow()
+  const builder = builderFor(pairs)
+  return builder.finish(yield* writeString(builder, text, table, pacer))
+}
+
+/** {@link readString} collects codes here, and copies them out before it yields. */
+const scratch = new Uint8Array(4 * STRIDE)
+
+/** The codes of the list of characters at a cursor, in a buffer of their own. It moves the cursor. */
+export function* readString(
+  list: Cursor,
+  { codes }: CharacterTable,
+  pacer: Pacer,
+): Work<Uint8Array | BadItem> {
+  const chunks: Array<Uint8Array> = []
+  for (let index = 0; ; ) {
+    const count = list.readCharacters(codes, scratch, 0, scratch.length)
+    index += count
+    if (count < scratch.length && !list.isNil) return { index }
+    chunks.push(scratch.slice(0, count))
+    if (pacer.isDueAfter(count)) yield
+    if (list.isNil) return concat(chunks)
+  }
+}
+
+/** {@link readString} of a whole tree. */
+export const spelling = (list: Tree, table: CharacterTable): Work<Uint8Array | BadItem> =>
+  readString(Cursor.at(list), table, new Pacer())
+
+/** The bytes of a list of characters, or the error that `invalid` makes of the index of an item that is no character. */
+export function* decodeString<E>(
+  list: Tree,
+  table: CharacterTable,
+  { memory }: Settings,
   invalid: (index: number) => E,
-): Effect.Effect<Uint8Array, E | MemoryOverflow> =>
-  Effect.flatMap(
-    sliced(() => spelling(string, table)),
-    // The bytes are a small fraction of the list that is already there, so they are counted afterwards.
-    (bytes): Effect.Effect<Uint8Array, E | MemoryOverflow> =>
-      "index" in bytes ? Effect.fail(invalid(bytes.index)) : Effect.as(reserveBytes(bytes.length), bytes),
-  )
+): Task<Uint8Array, E | MemoryOverflow> {
+  const bytes = yield* spelling(list, table)
+  if (!(bytes instanceof Uint8Array)) return yield* failWith(invalid(bytes.index))
+  // The bytes are a small fraction of the list, which is in memory already, so they are counted afterwards.
+  return bytes.length > memory ? yield* overflow() : bytes
+}

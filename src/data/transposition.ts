@@ -7,6 +7,8 @@
  * takes the same steps backwards.
  */
 
+import { Pacer, type Work } from "../tree/work.js"
+
 /** Items move as 32-bit words where their size and alignment allow, and otherwise as bytes. */
 export type Words = Int32Array | Uint8Array
 
@@ -16,24 +18,35 @@ export interface Items {
   readonly width: number
 }
 
+/** The first `count` items of an array, as words. */
 export const itemsOf = (view: ArrayBufferView, count: number, itemSize: number): Items =>
   itemSize % 4 === 0 && view.byteOffset % 4 === 0
     ? { words: new Int32Array(view.buffer, view.byteOffset, (count * itemSize) / 4), width: itemSize / 4 }
     : { words: new Uint8Array(view.buffer, view.byteOffset, count * itemSize), width: itemSize }
 
-/** Working memory: room for words in transit, and one bit for each of the first runs to say that it moved. */
+/** The working memory of one transposition. */
 export interface Scratch {
+  /** Holds the words that are being moved. */
   readonly spare: ArrayBuffer
+  /** Has a bit for each run, as far as it reaches, that says whether the run has been moved. */
   readonly moved: Uint8Array
 }
 
-let sharedScratch: Scratch | undefined
+/** The scratch area of the last transposition that ended. Another is needed only while two overlap. */
+let idleScratch: Scratch | undefined
 
-/** One is enough, because a transposition never gives way to another. */
-const defaultScratch = (): Scratch =>
-  (sharedScratch ??= { spare: new ArrayBuffer(1 << 19), moved: new Uint8Array(1 << 17) })
+/** What the steps of one transposition share. */
+interface Workspace {
+  readonly spare: Words
+  readonly moved: Uint8Array
+  readonly pacer: Pacer
+}
 
+/** How many rows are gone through together, so that the cache lines that they use stay loaded. */
 const TILE = 32
+
+/** Moving this many adjacent words takes about as long as visiting one pair. */
+const WORDS_PER_PAIR = 16
 
 /** Writes the transpose of the whole of `source` to `target` from `start`, with its rows `stride` words apart. */
 const copyTransposed = (
@@ -68,50 +81,55 @@ const copyTransposed = (
 }
 
 /** Transposes each of `count` consecutive matrices, any one of which fits in `spare`. */
-const transposeEach = (
+function* transposeEach(
   { words, width }: Items,
   count: number,
   rows: number,
   cols: number,
-  spare: Words,
-): void => {
+  { spare, pacer }: Workspace,
+): Work<void> {
   if (rows === 1 || cols === 1) return
   const size = rows * cols * width
   for (let start = 0; start < count * size; start += size) {
     spare.set(words.subarray(start, start + size))
     copyTransposed(spare, rows, cols, width, words, start, rows * width)
+    if (pacer.isDueAfter(size)) yield
   }
 }
 
 /** Transposes a matrix of runs, `run` words each, by moving them round the cycles of the permutation. */
-const followCycles = (
+function* followCycles(
   words: Words,
   rows: number,
   cols: number,
   run: number,
-  spare: Words,
-  moved: Uint8Array,
-): void => {
+  { spare, moved, pacer }: Workspace,
+): Work<void> {
   if (rows === 1 || cols === 1) return
   const marked = moved.length * 8
   const sourceOf = (place: number): number => (place % rows) * cols + Math.floor(place / rows)
-  // A cycle moves when its lowest place comes up. Beyond the marks, only a walk round it can tell.
-  const isLowest = (first: number): boolean => {
-    if (first < marked) return (moved[first >> 3]! & (1 << (first & 7))) === 0
-    let place = sourceOf(first)
-    while (place > first) place = sourceOf(place)
-    return place === first
-  }
 
   moved.fill(0, 0, Math.ceil((rows * cols) / 8))
   for (let first = 0, remaining = rows * cols; remaining > 0; first++) {
-    if (!isLowest(first)) continue
+    // Each cycle is moved once, starting from its lowest place. A place with a mark is the lowest if it has not been moved.
+    // For a place beyond the marks, only a walk round the cycle can tell.
+    if (first < marked) {
+      if (moved[first >> 3]! & (1 << (first & 7))) continue
+    } else {
+      let place = first
+      do {
+        place = sourceOf(place)
+        if (pacer.isDueAfter(1)) yield
+      } while (place > first)
+      if (place < first) continue
+    }
     for (let offset = 0; offset < run; offset += spare.length) {
       const length = Math.min(spare.length, run - offset)
       spare.set(words.subarray(first * run + offset, first * run + offset + length))
       for (let place = first; ; ) {
         if (offset === 0) remaining--
         if (place < marked) moved[place >> 3]! |= 1 << (place & 7)
+        if (pacer.isDueAfter(4 + Math.ceil(length / WORDS_PER_PAIR))) yield
         const source = sourceOf(place)
         if (source === first) {
           words.set(spare.subarray(0, length), place * run + offset)
@@ -124,35 +142,53 @@ const followCycles = (
   }
 }
 
-const transposeTall = (
+/** Moves a range of words to a place that may overlap it, a spare's worth at a time. */
+function* move(
+  words: Words,
+  to: number,
+  from: number,
+  length: number,
+  { spare, pacer }: Workspace,
+): Work<void> {
+  for (let done = 0; done < length; done += spare.length) {
+    const count = Math.min(spare.length, length - done)
+    const offset = to < from ? done : length - done - count
+    words.copyWithin(to + offset, from + offset, from + offset + count)
+    if (pacer.isDueAfter(Math.ceil(count / WORDS_PER_PAIR))) yield
+  }
+}
+
+/** Transposes a matrix with at least as many rows as columns, in strips of `strip` rows. */
+function* transposeTall(
   items: Items,
   rows: number,
   cols: number,
   strip: number,
-  spare: Words,
-  moved: Uint8Array,
-): void => {
+  workspace: Workspace,
+): Work<void> {
+  const { spare } = workspace
   const { words, width } = items
   const strips = Math.floor(rows / strip)
-  transposeEach(items, strips, strip, cols, spare)
-  followCycles(words, strips, cols, strip * width, spare, moved)
+  yield* transposeEach(items, strips, strip, cols, workspace)
+  yield* followCycles(words, strips, cols, strip * width, workspace)
   if (rows % strip === 0) return
   // The rows left over become the last columns: spread the new rows apart to make room for them.
   const filled = strips * strip * width
   spare.set(words.subarray(cols * filled))
   for (let row = cols - 1; row > 0; row--)
-    words.copyWithin(row * rows * width, row * filled, (row + 1) * filled)
+    yield* move(words, row * rows * width, row * filled, filled, workspace)
   copyTransposed(spare, rows % strip, cols, width, words, filled, rows * width)
 }
 
-const transposeWide = (
+/** Transposes a matrix with more columns than rows, in strips of `strip` columns. */
+function* transposeWide(
   items: Items,
   rows: number,
   cols: number,
   strip: number,
-  spare: Words,
-  moved: Uint8Array,
-): void => {
+  workspace: Workspace,
+): Work<void> {
+  const { spare } = workspace
   const { words, width } = items
   const strips = Math.floor(cols / strip)
   if (cols % strip !== 0) {
@@ -161,35 +197,53 @@ const transposeWide = (
     for (let row = 0; row < rows; row++) {
       const start = row * cols * width
       spare.set(words.subarray(start + filled, start + cols * width), row * (cols % strip) * width)
-      words.copyWithin(row * filled, start, start + filled)
+      yield* move(words, row * filled, start, filled, workspace)
     }
     copyTransposed(spare, rows, cols % strip, width, words, rows * filled, rows * width)
   }
-  followCycles(words, rows, strips, strip * width, spare, moved)
-  transposeEach(items, strips, rows, strip, spare)
+  yield* followCycles(words, rows, strips, strip * width, workspace)
+  yield* transposeEach(items, strips, rows, strip, workspace)
 }
 
-/** Turns a `rows` by `cols` matrix in row-major order into its transpose. */
-export const transpose = (items: Items, rows: number, cols: number, scratch?: Scratch): void => {
-  const { spare: memory, moved } = scratch ?? defaultScratch()
-  const spare = items.words instanceof Int32Array ? new Int32Array(memory) : new Uint8Array(memory)
+/** Turns a `rows` by `cols` matrix in row-major order into its transpose. Tests pass a small `scratch` of their own. */
+export function* transpose(items: Items, rows: number, cols: number, scratch?: Scratch): Work<void> {
+  if (rows <= 1 || cols <= 1) return
+  const own = scratch ?? idleScratch ?? { spare: new ArrayBuffer(1 << 19), moved: new Uint8Array(1 << 17) }
+  if (scratch === undefined) idleScratch = undefined
+  const spare = items.words instanceof Int32Array ? new Int32Array(own.spare) : new Uint8Array(own.spare)
   const fitting = Math.floor(spare.length / (Math.min(rows, cols) * items.width))
   const strip = Math.max(1, Math.min(fitting, Math.max(rows, cols)))
-  if (rows >= cols) transposeTall(items, rows, cols, strip, spare, moved)
-  else transposeWide(items, rows, cols, strip, spare, moved)
+  const workspace = { spare, moved: own.moved, pacer: new Pacer() }
+  yield* (rows >= cols ? transposeTall : transposeWide)(items, rows, cols, strip, workspace)
+  if (scratch === undefined) idleScratch = own
 }
 
-/** Copies one triangle of an `n` by `n` matrix over the other, a tile at a time for the cache's sake. */
-export const reflect = ({ words, width }: Items, n: number, fromUpper: boolean): void => {
+/** Copies one triangle of an `n` by `n` matrix over the other. */
+export function* reflect(items: Items, n: number, fromUpper: boolean): Work<void> {
+  const pacer = new Pacer()
   for (let top = 0; top < n; top += TILE) {
     for (let col = top + 1; col < n; col++) {
-      for (let row = top; row < Math.min(top + TILE, col); row++) {
-        const upper = (row * n + col) * width
-        const lower = (col * n + row) * width
-        const from = fromUpper ? upper : lower
-        const to = fromUpper ? lower : upper
-        for (let word = 0; word < width; word++) words[to + word] = words[from + word]!
-      }
+      const bottom = Math.min(top + TILE, col)
+      reflectColumn(items, n, fromUpper, col, top, bottom)
+      if (pacer.isDueAfter((bottom - top) * items.width)) yield
     }
+  }
+}
+
+/** Reflects the part of a column of the upper triangle from row `top` up to `bottom`. */
+const reflectColumn = (
+  { words, width }: Items,
+  n: number,
+  fromUpper: boolean,
+  col: number,
+  top: number,
+  bottom: number,
+): void => {
+  for (let row = top; row < bottom; row++) {
+    const upper = (row * n + col) * width
+    const lower = (col * n + row) * width
+    const from = fromUpper ? upper : lower
+    const to = fromUpper ? lower : upper
+    for (let word = 0; word < width; word++) words[to + word] = words[from + word]!
   }
 }

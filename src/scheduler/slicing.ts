@@ -4,10 +4,8 @@
  * JavaScript engine refuses an allocation, which it may do even within the `Limits`.
  */
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
 import { MemoryOverflow } from "../errors/machine.js"
 import { isOutOfMemory } from "../errors/outOfMemory.js"
-import type { Work } from "../tree/work.js"
 import { type CurrentFiber, continueTask, type Task } from "./tasks.js"
 
 /** The error for a failed allocation. Anything else is thrown again, and becomes a defect. */
@@ -36,22 +34,6 @@ export const startSliced = <A, E>(
 /** Runs a conversion. `start` should return a generator from a function that is declared once, which is quickest. */
 export const sliced = <A, E = never>(start: () => Task<A, E>): Effect.Effect<A, E | MemoryOverflow> =>
   Effect.withFiberRuntime((fiber) => startSliced(fiber, start()))
-
-/**
- * Starts some work without waiting for an effect to be run. The result is an `Either` if the work ends before its first
- * yield, which keeps a Schema synchronous. Otherwise the effect starts the work afresh, so it must have no side effects.
- */
-export const nowOrSliced = <A>(start: () => Work<A>): Effect.Effect<A, MemoryOverflow> => {
-  try {
-    const work: Generator<undefined, A | undefined, void> = start()
-    const step = work.next()
-    if (step.done) return Either.right(step.value!)
-    work.return(undefined)
-  } catch (thrown) {
-    return Either.left(asOverflow(thrown))
-  }
-  return sliced(start)
-}
 
 /** Runs something quick that allocates by the size of its input. */
 export const allocating = <A>(make: () => A): Effect.Effect<A, MemoryOverflow> =>

@@ -7,6 +7,7 @@
 import * as Equal from "effect/Equal"
 import * as Hash from "effect/Hash"
 import { type Inspectable, NodeInspectSymbol } from "effect/Inspectable"
+import { notATreeError } from "./foreign.js"
 import { hashOfPair, smallHashes } from "./hashes.js"
 import { countOf, type Packed, tabulate } from "./packed.js"
 import { Packing, PART_OF_ARRAY, WHOLE_ARRAY } from "./packing.js"
@@ -61,7 +62,12 @@ export class Pair implements Equal.Equal, Inspectable {
 
   /** @internal */
   static slotOf(pair: Pair): number {
-    return pair.#slot
+    try {
+      return pair.#slot
+    } catch {
+      // Every use of a tree starts here, and the engine's own message would speak only of a private field.
+      throw notATreeError(pair)
+    }
   }
 
   /** @internal */

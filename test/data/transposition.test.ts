@@ -1,5 +1,6 @@
 import { expect, it } from "@effect/vitest"
 import { itemsOf, transpose } from "../../src/data/transposition.js"
+import { complete } from "../../src/tree/work.js"
 
 // Scratch areas this small take small matrices down the paths that otherwise need gigabytes.
 it.each([
@@ -18,7 +19,7 @@ it.each([
           const item = Math.floor(at / itemSize)
           return matrix[((item % rows) * cols + Math.floor(item / rows)) * itemSize + (at % itemSize)]!
         })
-        transpose(itemsOf(matrix, rows * cols, itemSize), rows, cols, scratch)
+        complete(transpose(itemsOf(matrix, rows * cols, itemSize), rows, cols, scratch))
         expect(Buffer.compare(matrix, expected), `${rows} by ${cols}`).toBe(0)
       }
     }
