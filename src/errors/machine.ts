@@ -11,6 +11,16 @@ export class MemoryOverflow extends Data.TaggedError("MemoryOverflow")<{
   }
 }
 
+/** A metered call needed more steps than its budget. Virtual code cannot catch this. */
+export class OutOfSteps extends Data.TaggedError("OutOfSteps")<{
+  /** The steps that the call was allowed. */
+  readonly budget: number
+}> {
+  override get message(): string {
+    return `out of steps; the budget was ${this.budget}`
+  }
+}
+
 /** What a library function fails with. Virtual code sees it as an exception with these lines. */
 export class LibraryError extends Data.TaggedError("LibraryError")<{
   readonly lines: ReadonlyArray<string>
@@ -31,7 +41,7 @@ export class InteractionError extends Data.TaggedError("InteractionError")<{
 
 /** Virtual code ended in an exception. */
 export class UncaughtException extends Data.TaggedError("UncaughtException")<{
-  /** The message as text. It is empty if the exception is not a list of strings. */
+  /** The message as text. It is empty if the exception is no list of strings, or passes the memory limit or 16 MiB. */
   readonly lines: ReadonlyArray<string>
   /** The message as the program made it. */
   readonly exception: Tree

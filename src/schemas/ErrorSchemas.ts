@@ -139,6 +139,10 @@ export const MemoryOverflow: ErrorSchema<Errors.MemoryOverflow> = errorSchema(
   Errors.MemoryOverflow,
   { limit: Schema.Literal("memory", "recursionDepth", "inputSize", "outputSize") },
 )
+/** The Schema of {@link Errors.OutOfSteps}. */
+export const OutOfSteps: ErrorSchema<Errors.OutOfSteps> = errorSchema("OutOfSteps", Errors.OutOfSteps, {
+  budget: AnyNumber,
+})
 export const LibraryError: ErrorSchema<Errors.LibraryError> = errorSchema(
   "LibraryError",
   Errors.LibraryError,

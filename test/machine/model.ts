@@ -23,7 +23,9 @@ class GaveUp {}
 const at = (tree: T, path: string): T =>
   path.split("").reduce((t, step) => (step === "h" ? t!.head : t!.tail), tree)
 
-export const model = (program: T, argument: T, fuel = 20_000): Outcome | undefined => {
+/** The outcome, and the steps up to it as docs/budgets.md defines them. */
+export const model = (program: T, argument: T, fuel = 20_000): (Outcome & { steps: number }) | undefined => {
+  let steps = 0
   let level = 0
   let depth = 0
   const spend = (cost: number) => {
@@ -37,6 +39,12 @@ export const model = (program: T, argument: T, fuel = 20_000): Outcome | undefin
     spend(Tree.length(list))
     return toArray(list)
   }
+  /** The items of a list that is gone through at once. */
+  const counted = <A>(list: Array<A>) => ((steps += list.length), list)
+  /** A function of each item that is reached. */
+  const counting =
+    <A extends Array<T>, B>(f: (...given: A) => B) =>
+    (...given: A) => (steps++, f(...given))
   const truth = (holds: boolean) => (holds ? unit : null)
 
   const pick = (w: T, x: T, message: string): T => {
@@ -93,6 +101,7 @@ export const model = (program: T, argument: T, fuel = 20_000): Outcome | undefin
     depth++
     try {
       spend(1)
+      steps++
       return step(p, x)
     } finally {
       depth--
@@ -130,31 +139,40 @@ export const model = (program: T, argument: T, fuel = 20_000): Outcome | undefin
       case Op.Assign:
         return put(part("hhh"), run(part("hht"), x), x)
       case Op.Distribute:
-        return fromIterable(items(pair(x, "invalid distribution").tail).map((item) => join(x!.head, item)))
+        return fromIterable(
+          counted(items(pair(x, "invalid distribution").tail)).map((item) => join(x!.head, item)),
+        )
       case Op.Cat:
-        return items(pair(x, "invalid concatenation").head).reduceRight<T>(
+        return counted(items(pair(x, "invalid concatenation").head)).reduceRight<T>(
           (rest, item) => join(item, rest),
           x!.tail,
         )
       case Op.Reverse:
-        return fromIterable(items(x).reverse())
+        return fromIterable(counted(items(x)).reverse())
       case Op.Member:
-        return truth(items(pair(x, "invalid membership").tail).some((item) => Tree.equals(item, x!.head)))
+        return truth(
+          items(pair(x, "invalid membership").tail).some(counting((item: T) => Tree.equals(item, x!.head))),
+        )
       case Op.Iterate:
         while (run(part("tth"), x)) x = run(part("ttt"), x)
         return x
       case Op.Filter:
-        return fromIterable(items(x).filter((item) => run(part("tth"), item)))
+        return fromIterable(items(x).filter(counting((item: T) => run(part("tth"), item))))
       case Op.Map:
-        return fromIterable(items(x).map((item) => run(part("tht"), item)))
+        return fromIterable(items(x).map(counting((item: T) => run(part("tht"), item))))
       case Op.Reduce:
-        return x ? inRounds(items(x), (a, b) => run(part("thh"), join(a, b))) : part("tht")
+        if (x === null) return part("tht")
+        steps++
+        return inRounds(
+          items(x),
+          counting((a: T, b: T) => run(part("thh"), join(a, b))),
+        )
       case Op.Sort:
         return (
           x &&
           fromIterable(
             inRounds(
-              items(x).map((item) => [item]),
+              counted(items(x)).map((item) => [item]),
               merge(part("thh")),
             ),
           )
@@ -165,17 +183,20 @@ export const model = (program: T, argument: T, fuel = 20_000): Outcome | undefin
         const output: Array<T> = []
         for (let turn = run(part("ttt"), null); turn; x = x && x.tail) {
           output.push(...items(turn.tail))
+          if (x) steps++
           turn = run(part("ttt"), join(turn.head, x && x.head))
         }
-        return fromIterable(output)
+        return fromIterable(counted(output))
       }
       case Op.Mapcur: {
         const call = pair(pick(part("tth"), x, "invalid deconstruction"), "invalid deconstruction")
-        return fromIterable(items(call.tail).map((item) => recur(join(call.head, item))))
+        if (call.tail && !call.head) fail("invalid recursion")
+        return fromIterable(items(call.tail).map(counting((item: T) => recur(join(call.head, item)))))
       }
       case Op.Transpose: {
         const rows = items(x).map(items)
         if (rows.some((row) => row.length !== rows[0]!.length)) fail("invalid transpose")
+        counted(rows).forEach(counted)
         return fromIterable((rows[0] ?? []).map((_, column) => fromIterable(rows.map((row) => row[column]!))))
       }
       case Op.Weight:
@@ -194,9 +215,9 @@ export const model = (program: T, argument: T, fuel = 20_000): Outcome | undefin
   }
 
   try {
-    return { value: run(program, argument) }
+    return { value: run(program, argument), steps }
   } catch (error) {
-    if (error instanceof Raised) return { exception: error.exception, level: error.level }
+    if (error instanceof Raised) return { exception: error.exception, level: error.level, steps }
     if (error instanceof GaveUp) return undefined
     throw error
   }

@@ -52,6 +52,10 @@ export class Heap {
   weights: Float64Array | undefined = undefined
   /** How many old cells are in use. */
   oldCount = 0
+  /** What an exact count of steps adds to `steps`. See `interpreter/meter.ts`. */
+  extraSteps = 0
+  /** Whether steps are being counted exactly. */
+  isMetered = false
   /** The first old address that was never used. */
   oldTop: number = FIRST_OLD
 

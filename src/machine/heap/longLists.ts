@@ -81,6 +81,7 @@ export function* member(heap: Heap, item: number, list: number): Long {
   // After a collection both are old, and comparing them is comparing addresses.
   if (item >= heap.young || list >= heap.young) return { wanted: 0 }
   for (let rest = list, count = 1; rest !== NIL; rest = heap.cells[rest | 1]!, count++) {
+    heap.extraSteps++
     if (heap.cells[rest] === item) return UNIT
     if (count % STRIDE === 0) yield
   }
@@ -103,8 +104,9 @@ export function* transpose(heap: Heap, rows: number): Long {
     if (++visited % STRIDE === 0) yield
   }
   heap.charge(visited)
+  if (width > 0 && first + 2 * wanted > heap.end) return { wanted }
+  heap.extraSteps += height * (1 + width)
   if (width === 0) return NIL
-  if (first + 2 * wanted > heap.end) return { wanted }
 
   // Each column is one cell of the result followed by its items.
   const stride = 2 * (height + 1)

@@ -80,6 +80,7 @@ export const member = (heap: Heap, item: number, list: number): number => {
     if (count > LONG || item < 0) return Trap.Retry
   }
   heap.charge(count)
+  heap.extraSteps += count
   return found
 }
 
@@ -96,13 +97,15 @@ export const reverse = (heap: Heap, list: number): number => {
     cells[top | 1] = reversed
     reversed = top
   }
+  heap.extraSteps += (top - heap.top) >> 1
   heap.top = top
   return reversed
 }
 
 export const cat = (heap: Heap, front: number, back: number): number => {
   if (front === NIL) return back
-  if (back === NIL) return front
+  // A metered call has to go through the items in any case, to count them.
+  if (back === NIL && !heap.isMetered) return front
   const { cells, top: first } = heap
   const stop = stopFor(heap)
   let top = first
@@ -112,6 +115,7 @@ export const cat = (heap: Heap, front: number, back: number): number => {
     cells[top | 1] = top + 2
   }
   cells[top - 1] = back
+  heap.extraSteps += (top - first) >> 1
   heap.top = top
   return first
 }
@@ -135,6 +139,7 @@ const pairEach = (heap: Heap, list: number, other: number, side: 0 | 1): number 
     cells[(top + 3) ^ side] = other
   }
   cells[top - 3] = NIL
+  heap.extraSteps += (top - first) >> 2
   heap.top = top
   return first
 }
@@ -167,6 +172,8 @@ export const transpose = (heap: Heap, rows: number): number => {
   }
   for (let at = last; at < stop; at++) if (cells[at] !== NIL) return Trap.Retry
   heap.charge(height)
+  // Each row counts, and each of its items. A column took a cell for itself and one for each item.
+  heap.extraSteps += height * (1 + (top - first) / (2 * height + 2))
   if (top === first) return NIL
   cells[top - 2 * height - 1] = NIL
   heap.top = top

@@ -22,6 +22,8 @@ export const enum Frame {
   Request,
   /** `tail`: give (v,tail). */
   JoinTail,
+  /** `pointer x`: pair v with the parts of x that the pointer picks. */
+  Fork,
   /** `list`: give list followed by v. */
   Prefix,
   /** Apply v's head to v. */

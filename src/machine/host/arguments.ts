@@ -1,78 +1,95 @@
-/** Puts programs and arguments in the heap. What does not fit raises `memory overflow` in the application. */
-import { packLines, packLongString, packString } from "../../data/lines.js"
-import { countOf, type Packed, Packer } from "../../tree/packed.js"
-import { type Pair, packInSlices, type Tree } from "../../tree/pair.js"
-import type { Work } from "../../tree/work.js"
+/**
+ * Copies a call's data into the heap: its argument, and the answers of library functions. Data that do not fit in the
+ * memory limit raise `memory overflow` in the call.
+ */
+import { toBytes } from "../../bytes/bytes.js"
+import type { CharacterTable } from "../../data/characters.js"
+import { packLines, packString } from "../../data/lines.js"
+import { countOf, Packer } from "../../tree/packed.js"
+import { packInSlices, type Tree } from "../../tree/pair.js"
+import { STRIDE, type Work } from "../../tree/work.js"
+import { type Address, NIL } from "../heap/addresses.js"
 import { copyIn } from "../heap/exchange.js"
-import { NIL } from "../heap/addresses.js"
-import { Trap } from "../heap/traps.js"
-import { Frame } from "../heap/stack.js"
+import { type AddressOrTrap, Trap } from "../heap/traps.js"
 import type { Call } from "../interpreter/call.js"
 import type { Vm } from "../interpreter/vm.js"
-import { makeRoom, openWindow } from "./collector.js"
-import { exclusively, acquire } from "./ownership.js"
+import { makeRoom, memoryInUse } from "./collector.js"
+import { acquire, exclusively } from "./ownership.js"
 
-/** Arguments of more pairs than this do not count toward the next collection, which may never be needed. */
+/** Data of more pairs than this do not bring the next collection nearer, since the call may end without needing one. */
 const LARGE = 1024
-/** A few times this many young cells take too long to intern within a step. */
+/** A few times this many young cells take too long to intern within one step of the interpreter. */
 const MANY = 1 << 17
 
-/** Is handed a tree's address or a trap, while the machine is still the application's. */
-type Receiver = (address: number) => void
+/** Is given the address of the data, or a trap. It runs while the call still owns the heap, so the address is valid. */
+export type Receiver = (address: AddressOrTrap) => void
 
+/** Makes room for `count` pairs, and has `write` add them to the young space. */
 function* packYoung(
   vm: Vm,
   count: number,
-  write: (packer: Packer) => Work<number>,
-  receive: Receiver,
+  write: (packer: Packer) => Work<Address>,
+  receive: Receiver | undefined,
 ): Work<void> {
-  const { heap } = vm
-  if (heap.top + 2 * count > heap.end && (yield* makeRoom(vm, count)) < 0) return receive(Trap.MemoryOverflow)
-  if (count > LARGE) heap.setLimit(Math.min(heap.limit + 2 * count, heap.end))
-  const packer = new Packer(heap.cells, heap.top)
-  const address = yield* write(packer)
-  heap.top = packer.top
-  heap.holdsLarge = heap.top - heap.young > 6 * MANY
-  vm.call.taken += count
-  receive(address)
+  const { heap, call } = vm
+  let address: AddressOrTrap = Trap.MemoryOverflow
+  if (heap.top + 2 * count <= heap.end || (yield* makeRoom(vm, count)) >= 0) {
+    if (count > LARGE) heap.setLimit(Math.min(heap.limit + 2 * count, heap.end))
+    const packer = new Packer(heap.cells, heap.top)
+    address = yield* write(packer)
+    heap.top = packer.top
+    heap.holdsLarge = heap.top - heap.young > 6 * MANY
+    call.taken += count
+    call.peakMemory = Math.max(call.peakMemory, memoryInUse(vm, call, count))
+  }
+  if (receive === undefined) call.resumeWith(address)
+  else receive(address)
 }
 
-const resuming =
-  (call: Call): Receiver =>
-  (address) =>
-    call.resumeWith(address)
-
-/** Has the application go on with a tree, unless `receive` does something else with it. */
-export function* takeTree(vm: Vm, call: Call, tree: Tree, receive: Receiver = resuming(call)): Work<void> {
+/** Copies a tree in. The call resumes with it, unless a `receive` is given to do something else. */
+export function* takeTree(vm: Vm, call: Call, tree: Tree, receive?: Receiver): Work<void> {
   yield* acquire(vm, call)
   const { top } = vm.heap
   const copy = copyIn(vm.heap, tree)
   call.taken += (vm.heap.top - top) / 2
-  if (copy >= 0) return receive(copy)
+  if (copy >= 0) return receive === undefined ? call.resumeWith(copy) : receive(copy)
   const packed = yield* packInSlices(tree)
-  yield* exclusively(
-    vm,
-    call,
-    packYoung(vm, countOf(packed), (packer) => packer.copy(packed), receive),
-  )
+  const copying = packYoung(vm, countOf(packed), (packer) => packer.copy(packed), receive)
+  yield* exclusively(vm, call, copying)
 }
 
-export const takeString = (vm: Vm, call: Call, bytes: Uint8Array): Work<void> =>
-  exclusively(
-    vm,
-    call,
-    packYoung(vm, bytes.length, (packer) => packLongString(packer, bytes, vm.table), resuming(call)),
-  )
-
+/** Has the call resume with the lines of a text. */
 export const takeLines = (vm: Vm, call: Call, bytes: Uint8Array): Work<void> =>
   exclusively(
     vm,
     call,
-    packYoung(vm, bytes.length + 1, (packer) => packLines(packer, bytes, vm.table), resuming(call)),
+    packYoung(vm, bytes.length + 1, (packer) => packLines(packer, bytes, vm.table), undefined),
   )
 
-/** The address of a string, or `Trap.Retry` if it is one for {@link takeString}. */
-export const takeShortString = (vm: Vm, bytes: Uint8Array, from: number, to: number): number => {
+/** Has the call resume with one string, whose bytes are given in pieces. */
+export const takeString = (vm: Vm, call: Call, pieces: ReadonlyArray<Uint8Array>): Work<void> =>
+  exclusively(
+    vm,
+    call,
+    packYoung(vm, sizeOf(pieces), (packer) => packPieces(packer, pieces, vm.table), undefined),
+  )
+
+/** Copies in a library's error message as a list of strings. */
+export function* takeMessage(
+  vm: Vm,
+  call: Call,
+  lines: ReadonlyArray<string>,
+  receive: Receiver,
+): Work<void> {
+  const strings: Array<Uint8Array> = []
+  for (const line of lines) if (strings.push(toBytes(line)) % 1024 === 0) yield
+  const count = sizeOf(strings) + strings.length
+  const copying = packYoung(vm, count, (packer) => packStrings(packer, strings, vm.table), receive)
+  yield* exclusively(vm, call, copying)
+}
+
+/** Copies in a string at once and returns its address, or returns `Trap.Retry` if it needs {@link takeString}. */
+export const takeShortString = (vm: Vm, bytes: Uint8Array, from: number, to: number): AddressOrTrap => {
   const { heap } = vm
   if (to - from > MANY || heap.top + 2 * (to - from) > heap.end) return Trap.Retry
   const packer = new Packer(heap.cells, heap.top)
@@ -81,44 +98,32 @@ export const takeShortString = (vm: Vm, bytes: Uint8Array, from: number, to: num
   return address
 }
 
-function* intern(vm: Vm, packed: Packed, receive: Receiver): Work<void> {
-  if ((yield* makeRoom(vm, countOf(packed))) < 0) return receive(Trap.MemoryOverflow)
-  receive(yield* vm.heap.internPacked(packed))
-  openWindow(vm)
+const sizeOf = (pieces: ReadonlyArray<Uint8Array>): number =>
+  pieces.reduce((sum, { length }) => sum + length, 0)
+
+/** Adds the string that the pieces spell end to end. A list is built from its end. */
+function* packPieces(
+  packer: Packer,
+  pieces: ReadonlyArray<Uint8Array>,
+  table: CharacterTable,
+): Work<Address> {
+  let string: Address = NIL
+  for (let at = pieces.length - 1; at >= 0; at--) {
+    const piece = pieces[at]!
+    for (let to = piece.length; to > 0; to -= 4 * STRIDE, yield)
+      string = packString(packer, piece, Math.max(to - 4 * STRIDE, 0), to, table, string)
+  }
+  return string
 }
 
-/** A program is there to stay, so it goes straight to the old space. */
-export function* takeProgram(vm: Vm, call: Call, program: Pair, receive: Receiver): Work<void> {
-  if (vm.program === NIL && vm.maxPairs > 4 * LARGE) {
-    // A new machine has room for a light program, which need not be packed first.
-    const { heap } = vm
-    openWindow(vm)
-    const light = copyIn(heap, program)
-    if (light >= 0) {
-      receive(heap.intern(light))
-      heap.top = heap.young
-      return openWindow(vm)
-    }
-  }
-  yield* exclusively(vm, call, intern(vm, yield* packInSlices(program), receive))
-}
-
-/** A program other than the machine's own. Nothing holds on to it, so its address is good until the next sweep. */
-export class CallbackProgram {
-  private address = NIL
-  private sweepToken: object | undefined = undefined
-
-  constructor(private readonly program: Pair) {}
-
-  /** Has the application apply this program to whatever it goes on with. */
-  *enter(vm: Vm, call: Call): Work<void> {
-    yield* acquire(vm, call)
-    if (this.sweepToken === vm.sweepToken) return call.stack.push1(Frame.Apply, this.address)
-    yield* takeProgram(vm, call, this.program, (address) => {
-      if (address < 0) return call.resumeWith(address)
-      this.address = address
-      this.sweepToken = vm.sweepToken
-      call.stack.push1(Frame.Apply, address)
-    })
-  }
+/** Adds a list of strings. */
+function* packStrings(
+  packer: Packer,
+  strings: ReadonlyArray<Uint8Array>,
+  table: CharacterTable,
+): Work<Address> {
+  let list: Address = NIL
+  for (let at = strings.length - 1; at >= 0; at--, yield)
+    list = packer.pair(yield* packPieces(packer, [strings[at]!], table), list)
+  return list
 }

@@ -157,6 +157,9 @@ export const openWindow = (vm: Vm): void => {
   limitStack(vm)
 }
 
-/** An estimate of the bytes that an application holds. */
-export const memoryInUse = (vm: Vm, call: Call): number =>
-  (vm.programCells + call.cells) * BYTES_PER_CELL + call.stack.top * BYTES_PER_WORD
+/** What so many cells count for against the memory limit. */
+export const bytesOfCells = (cells: number): number => cells * BYTES_PER_CELL
+
+/** An estimate of the bytes that an application holds, if it has `young` cells besides its old ones. */
+export const memoryInUse = (vm: Vm, call: Call, young: number = 0): number =>
+  bytesOfCells(vm.programCells + call.cells + young) + call.stack.top * BYTES_PER_WORD

@@ -11,8 +11,9 @@ import { Frame } from "../heap/stack.js"
 import type { Call } from "../interpreter/call.js"
 import type { Vm } from "../interpreter/vm.js"
 import type { Failure } from "../library/callBack.js"
-import { type Body, enter, finish, proceed, resume } from "./application.js"
+import type { Body } from "./application.js"
 import { takeShortString, takeString } from "./arguments.js"
+import { enter, finish, proceed, resume } from "./evaluation.js"
 import { exclusively, countSteps, acquire } from "./ownership.js"
 import { Output } from "./textOutput.js"
 
@@ -82,7 +83,7 @@ function* drive<E1, E2>(
     yield* flush()
     if (typeof stop !== "number") {
       enter(vm, call)
-      yield* takeString(vm, call, stop)
+      yield* takeString(vm, call, [stop])
       stop = yield* resume(vm, call)
     } else if (hexclusively) stop = yield* resume(vm, call)
     else yield* acquire(vm, call)

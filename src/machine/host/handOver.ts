@@ -1,6 +1,8 @@
 /**
- * Hands a marked combinator to the spreader. The machine first tries it itself, so that cheap work costs nothing
- * extra. If that goes on for long and has had no effects, the attempt is dropped and the work is spread.
+ * Decides when a combinator under a `par` note is handed to other threads.
+ *
+ * Shipping work costs more than cheap work does, so the machine first attempts the combinator itself. If the attempt
+ * outlasts the spreader's patience and has had no side effects, it is abandoned, and the whole combinator is spread.
  */
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
@@ -18,11 +20,12 @@ import { takeAnswer } from "./requests.js"
 import { exclusively } from "./ownership.js"
 import type { Marked } from "./spreader.js"
 
-/** About how many pairs can go to a worker and back in a millisecond. Work that has taken less than that stays here. */
+/** About how many pairs can go to a worker and back in a millisecond. Work stays here until it has taken that long. */
 const PAIRS_PER_MILLI = 1500
+/** An argument of up to this many pairs is always worth shipping. */
 const FREE_PAIRS = 1 << 14
 
-/** Whether it is time to consider the application's attempt. */
+/** Whether the call has an attempt that is free of side effects and has run long enough to be worth spreading. */
 export const isDue = (vm: Vm, call: Call): boolean => {
   const { attempt } = call
   if (attempt !== undefined && attempt.effects !== vm.memo.effects) call.attempt = undefined
@@ -32,13 +35,17 @@ export const isDue = (vm: Vm, call: Call): boolean => {
   return now >= (attempt.dueAt ??= now + vm.configuration.spreading!.patience)
 }
 
-/** Drops the attempt and gives what to spread, unless the argument is too large for the work done so far. */
+/**
+ * Abandons the attempt, and returns the combinator and its argument as trees. If the argument would take longer to ship
+ * than the attempt has run, it returns undefined and postpones the decision.
+ */
 function* withdraw(
   vm: Vm,
   call: Call,
   attempt: LocalAttempt,
 ): Work<Omit<Marked, "locally" | "services"> | undefined> {
   const { stack, heap } = vm
+  // The attempt began with a `Marked` frame, which holds the note and the argument.
   let top = stack.top
   for (let count = 1; stack.words[top - 1] !== Frame.Marked; count++) {
     top -= 1 + wordsUnder(stack.words[top - 1]!)
@@ -64,7 +71,7 @@ function* withdraw(
   return { program, argument, granularity: granularityOf(vm, note)! }
 }
 
-/** Spreads the attempt if that is worth it, and says whether it did. */
+/** Spreads the call's attempt if that is worth it, and returns whether it did. The call then resumes with the answer. */
 export function* handOver(vm: Vm, call: Call, waiting: () => Waiting): Task<boolean> {
   const { spread, patience } = vm.configuration.spreading!
   const marked = yield* exclusively(vm, call, withdraw(vm, call, call.attempt!))
@@ -73,8 +80,9 @@ export function* handOver(vm: Vm, call: Call, waiting: () => Waiting): Task<bool
   const answer = yield* waitFor(
     Effect.either(spread({ ...marked, services: vm.configuration, locally: waiting().prepare })),
   )
+  // Work that was spread straight away, because it was heavy last time, has turned out to be cheap.
   if (performance.now() - began < patience / 2) vm.heavy.clear()
-  // An exception keeps the levels that it has risen by.
+  // An exception's level says how many handlers have failed on it, and must be what it would have been here.
   const levels = Either.isLeft(answer) && answer.left._tag === "UncaughtException" ? answer.left.level : 1
   yield* takeAnswer(vm, call, answer, levels)
   return true

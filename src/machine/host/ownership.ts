@@ -1,20 +1,48 @@
 /**
- * The applications of one machine take turns with its heap, and there is no lock. Any that yields or waits may lose
- * the machine, so it leaves all its trees on its stack. Work that cannot be left half done is the machine's chore,
- * and whoever wants the machine next finishes it, so nobody waits for an application that is itself waiting.
+ * Lets the concurrent calls of one machine share its heap without a lock.
+ *
+ * One call at a time owns the heap, and only the owner may refer to young cells. A call can lose the heap whenever it
+ * yields or waits, so before it does, it leaves every tree that it needs on its stack, where the collector updates it.
+ *
+ * Some operations, such as a collection, are too long for one slice and yet must not be left half done. Such an operation
+ * is stored as the machine's `exclusiveWork`, and whichever call wants the heap next runs it to its end. So no call ever
+ * waits for another, which might have been interrupted or be waiting itself.
  */
 import type { Work } from "../../tree/work.js"
 import { NIL } from "../heap/addresses.js"
+import { Stack } from "../heap/stack.js"
 import type { Call } from "../interpreter/call.js"
 import type { Vm } from "../interpreter/vm.js"
 import { collectYoung, limitStack } from "./collector.js"
 
-/** Takes a stride of the chore, and says whether there is more of it. */
+/** The stack of a call that has ended, kept for the next call because a new array costs more than a short call does. */
+let spareStack: Stack | undefined
+const MAX_SPARE_WORDS = 1024
+
+/** A stack for a new call. */
+export const emptyStack = (): Stack => {
+  const stack = spareStack ?? new Stack()
+  spareStack = undefined
+  return stack
+}
+
+/** Charges the steps that were taken since the last charge to the call that owns the heap. */
+export const countSteps = (vm: Vm): void => {
+  const { call, heap } = vm
+  const steps = vm.pendingSteps
+  call.steps += steps
+  if (call.meter !== undefined) call.meter.budget.used += steps
+  vm.counted.steps = heap.steps
+  heap.extraSteps = 0
+  vm.profiler?.settle(call)
+}
+
+/** Runs the exclusive work up to its next yield, and returns whether any is left. */
 const advance = (vm: Vm): boolean => {
   try {
     if (vm.exclusiveWork?.next().done === false) return true
   } catch (thrown) {
-    // It is the owner's failure, and its young cells may be all that is wrong.
+    // The failure belongs to the owner, whoever was running the work. The owner's trees are dropped, as they may be torn.
     vm.call.broken = { thrown }
     vm.calls.delete(vm.call)
   }
@@ -22,14 +50,7 @@ const advance = (vm: Vm): boolean => {
   return false
 }
 
-/** Puts the steps since the last time down to the application whose turn it is. */
-export const countSteps = (vm: Vm): void => {
-  vm.call.steps += vm.heap.steps - vm.counted.steps
-  vm.counted.steps = vm.heap.steps
-  vm.profiler?.settle(vm.call)
-}
-
-/** Ends once the machine is this application's, as it then is until the application next yields. */
+/** Makes a call the owner of the heap, which it then remains until it next yields. */
 export function* acquire(vm: Vm, call: Call): Work<void> {
   for (;;) {
     while (advance(vm)) yield
@@ -40,28 +61,35 @@ export function* acquire(vm: Vm, call: Call): Work<void> {
       last.stack.cutTo(0)
       last.exception = NIL
     }
+    // The last owner's young trees are promoted first. So is a large dead argument, which would hinder the next call.
     if (heap.top > heap.young && (heap.holdsLarge || last.stack.top > 0 || last.exception !== NIL)) {
       vm.exclusiveWork = collectYoung(vm)
       continue
     }
+    countSteps(vm)
     vm.counted.cells = heap.oldCount
     vm.call = call
     vm.stack = call.stack
     limitStack(vm)
+    if (last.hasEnded && last.stack.words.length <= MAX_SPARE_WORDS) spareStack = last.stack
   }
 }
 
-function* delivering<A>(work: Work<A>, receive: (result: A) => void): Work<void> {
-  receive(yield* work)
-}
-
-/** Does work as the machine's chore. The machine may then be another's, so an address is no result to give. */
+/**
+ * Runs a heap operation that must finish before any call resumes. Another call may collect the heap right afterwards, so
+ * the operation must not return an address.
+ */
 export function* exclusively<A>(vm: Vm, call: Call, work: Work<A>): Work<A> {
   yield* acquire(vm, call)
   let result: A | undefined
-  const chore = delivering(work, (value) => (result = value))
-  vm.exclusiveWork = chore
-  while (vm.exclusiveWork === chore && advance(vm)) yield
+  const mine = delivering(work, (value) => (result = value))
+  vm.exclusiveWork = mine
+  while (vm.exclusiveWork === mine && advance(vm)) yield
   if (call.broken !== undefined) throw call.broken.thrown
   return result!
+}
+
+/** Hands on the result of some work by a callback, since the call that runs its last stride may not be its owner. */
+function* delivering<A>(work: Work<A>, receive: (result: A) => void): Work<void> {
+  receive(yield* work)
 }

@@ -1,4 +1,7 @@
-/** The combinators that reach outside the machine: `library`, `have` and `interact`. */
+/**
+ * Serves the combinators that reach outside the machine: `library`, `have` and `interact`. The interpreter cannot wait
+ * for an effect, so it pauses with a `Request` frame on top of the stack, which holds the combinator and its argument.
+ */
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import { Op } from "../../code/forms.js"
@@ -6,23 +9,25 @@ import { type InteractionError, LibraryError, MemoryOverflow } from "../../error
 import { type Task, waitFor } from "../../scheduler/tasks.js"
 import type { Tree } from "../../tree/Tree.js"
 import { converse } from "../dialogue/interact.js"
+import type { Address } from "../heap/addresses.js"
 import { Frame } from "../heap/stack.js"
+import type { AddressOrTrap } from "../heap/traps.js"
 import type { Call } from "../interpreter/call.js"
 import type { Vm } from "../interpreter/vm.js"
 import { traitsOf } from "../library/builtIn.js"
 import { Caller, type Failure, PassedOn, type Waiting } from "../library/callBack.js"
-import { takeTree } from "./arguments.js"
+import { takeMessage, takeTree } from "./arguments.js"
 import { find, have } from "./catalogue.js"
 import { acquire } from "./ownership.js"
-import { linesOfText } from "./messageText.js"
 import { treeAt } from "./results.js"
 
+/** The failures that a request can end in. The program sees each as an exception. */
 type Refusal = Failure | LibraryError | InteractionError
 
-/** Or else the combinator, for the machine to apply again now that its function has been found. */
-type Answer = Either.Either<Tree, Refusal> | number
+/** A request's outcome, or else a `library` combinator whose function has now been found, to be applied again. */
+type Answer = Either.Either<Tree, Refusal> | Address
 
-/** Answers the request on top of the stack, and has the application go on with the answer. */
+/** Answers the request on top of the stack, and has the call resume with the answer. */
 export function* serve(vm: Vm, call: Call, waiting: Waiting): Task<void> {
   const { stack } = call
   const program = stack.words[stack.top - 3]!
@@ -31,11 +36,13 @@ export function* serve(vm: Vm, call: Call, waiting: Waiting): Task<void> {
   yield* acquire(vm, call)
   const argument = stack.words[stack.top - 2]!
   stack.cutTo(stack.top - 3)
-  if (typeof answer === "number") return stack.push2(Frame.Evaluate, answer, argument)
-  yield* takeAnswer(vm, call, answer, 1)
+  if (typeof answer !== "number") return yield* takeAnswer(vm, call, answer, 1)
+  // The combinator has been counted once already.
+  vm.heap.extraSteps--
+  stack.push2(Frame.Evaluate, answer, argument)
 }
 
-/** Has the application go on with a result, or with an exception so many levels up. */
+/** Has the call resume with a result, or with an exception that is so many levels above its own. */
 export function* takeAnswer(
   vm: Vm,
   call: Call,
@@ -45,18 +52,20 @@ export function* takeAnswer(
   if (Either.isRight(answer)) return yield* takeTree(vm, call, answer.right)
   yield* acquire(vm, call)
   const error = answer.left instanceof PassedOn ? answer.left.cause : answer.left
-  if (error._tag === "MemoryOverflow") return call.resumeWith(vm.overflow(error.limit))
-  const exception = error._tag === "UncaughtException" ? error.exception : linesOfText(error.lines, vm.table)
-  yield* takeTree(vm, call, exception, (address) =>
-    call.resumeWith(address < 0 ? address : call.raise(address, levels)),
-  )
+  const raise = (message: AddressOrTrap): void =>
+    call.resumeWith(message < 0 ? message : call.raise(message, levels))
+  if (error._tag === "MemoryOverflow") call.resumeWith(vm.overflow(error.limit))
+  else if (error._tag === "UncaughtException") yield* takeTree(vm, call, error.exception, raise)
+  else yield* takeMessage(vm, call, error.lines, raise)
 }
 
-function* answerTo(vm: Vm, call: Call, program: number, waiting: Waiting): Task<Answer> {
+/** Carries out a request. Whatever may give another result next time is marked so in the table of calls. */
+function* answerTo(vm: Vm, call: Call, program: Address, waiting: Waiting): Task<Answer> {
   const { libraries, isWorker } = vm.configuration
   const op = vm.opcodeOf(program)
   const operands = vm.operands(program, op)
   const known = vm.functions.get(program)
+  // A function that has been found needs its argument. Every other request needs the combinator's operands.
   const trees: Array<Tree> = []
   for (const address of known ? [call.stack.words[call.stack.top - 2]!] : operands) {
     const tree = yield* treeAt(vm, call, address)
@@ -82,6 +91,7 @@ function* answerTo(vm: Vm, call: Call, program: number, waiting: Waiting): Task<
   }
   vm.memo.taint()
   if (op === Op.Interact) return yield* wait(() => Effect.flatMap(waiting.prepare(first), converse))
+  // A worker's libraries may differ from its client's. The failure makes the client do this work itself.
   if (isWorker) return Either.left(new LibraryError({ lines: ["have is for the client to answer"] }))
   return yield* wait(() => have(libraries, call, first, second))
 }

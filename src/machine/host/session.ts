@@ -1,87 +1,147 @@
-/** Makes machines. Each keeps the services that were in force when it was made. */
+/** Makes machines, for one call or for many. A machine keeps the services that were in force when it was made. */
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
-import { currentTable } from "../../data/characterTable.js"
+import { tableOf } from "../../data/characterTable.js"
+import { failWith, type Task } from "../../scheduler/tasks.js"
 import { fromContext } from "../../services/Limits.js"
-import { failWith, type Task, waitFor } from "../../scheduler/tasks.js"
 import { type Version, version } from "../../services/Version.js"
 import type { Tree } from "../../tree/pair.js"
 import { HotCode } from "../compiler/hotCode.js"
+import { NIL } from "../heap/addresses.js"
 import type { Call } from "../interpreter/call.js"
 import { Rows } from "../interpreter/profiler.js"
 import { Tuning } from "../interpreter/tuning.js"
 import { type Configuration, Vm } from "../interpreter/vm.js"
 import type { Failure } from "../library/callBack.js"
 import { providedLibraries } from "../library/provided.js"
-import { applyEntered, type Body, emptyOperator, enter, runApplication } from "./application.js"
-import { takeProgram } from "./arguments.js"
-import { overflowOf } from "./results.js"
+import { type Body, LOADING, runCall } from "./application.js"
+import { bytesOfCells } from "./collector.js"
+import { applyEntered, enter } from "./evaluation.js"
+import { install } from "./programs.js"
+import { emptyOperator, overflowOf } from "./results.js"
 import { IsWorker, Spreader } from "./spreader.js"
 
-export const currentConfiguration: Effect.Effect<Configuration, never, Version> = Effect.zipWith(
-  Effect.zip(currentTable, version),
-  Effect.context<never>(),
-  ([table, emulated], context) => ({
-    table,
-    version: emulated,
-    libraries: providedLibraries(context),
-    limits: fromContext(context),
-    tuning: Context.get(context, Tuning),
-    rows: Context.get(context, Rows),
-    spreading: Context.get(context, Spreader),
-    isWorker: Context.get(context, IsWorker),
-  }),
+/** Reads the services that a machine needs from the context. */
+export const currentConfiguration: Effect.Effect<Configuration, never, Version> = Effect.flatMap(
+  version,
+  (emulated) =>
+    Effect.contextWith((context: Context.Context<never>) => ({
+      table: tableOf(emulated),
+      version: emulated,
+      libraries: providedLibraries(context),
+      limits: fromContext(context),
+      tuning: Context.get(context, Tuning),
+      rows: Context.get(context, Rows),
+      spreading: Context.get(context, Spreader),
+      isWorker: Context.get(context, IsWorker),
+      isMetered: false,
+    })),
 )
 
-function* installAndRun<A, E>(vm: Vm, call: Call, program: Tree, body: Body<A, E>): Task<A, E | Failure> {
+const newMachine = (configuration: Configuration, first: Call): Vm => {
+  const vm = new Vm(configuration, first, (made) => new HotCode(made))
+  if (configuration.isMetered) {
+    // Generated code only estimates its steps, and a remembered call skips them.
+    vm.hot.disable()
+    vm.memo.disable()
+    vm.heap.isMetered = true
+  }
+  return vm
+}
+
+/** Runs `body` once the machine has its program. */
+function* withProgram<A, E>(vm: Vm, call: Call, program: Tree, body: Body<A, E>): Task<A, E | Failure> {
   if (program === null) return yield* failWith(emptyOperator(vm))
-  yield* takeProgram(vm, call, program, (address) => void (vm.program = address))
-  if (vm.program < 0) return yield* failWith(overflowOf(call))
-  vm.programCells = vm.counted.cells = vm.heap.oldCount
+  if (vm.program === NIL) yield* install(vm, call, program)
+  if (vm.program === NIL) return yield* failWith(overflowOf(call))
   return yield* body(vm, call)
 }
 
-const withConfiguration = <A, E>(
+/** Runs `body` as the only call of a new machine. `operation` names the call's span. */
+export const runOnce = <A, E>(
   configuration: Configuration,
-  span: string | undefined,
+  operation: string | undefined,
   program: Tree,
   body: Body<A, E>,
 ): Effect.Effect<A, E | Failure> =>
-  runApplication<A, E | Failure>(
-    span,
-    (call) => new Vm(configuration, call, (vm) => new HotCode(vm)),
-    (vm, call) => installAndRun(vm, call, program, body),
+  runCall(
+    operation,
+    (call) => newMachine(configuration, call),
+    (vm, call) => withProgram(vm, call, program, body),
   )
 
-/** Runs `body` as the first application of a new machine that holds a program. */
+/** {@link runOnce}, with the services in the context. */
 export const onNewMachine = <A, E>(
-  span: string | undefined,
+  operation: string | undefined,
   program: Tree,
   body: Body<A, E>,
 ): Effect.Effect<A, E | Failure, Version> =>
-  Effect.flatMap(currentConfiguration, (configuration) =>
-    withConfiguration(configuration, span, program, body),
-  )
+  Effect.flatMap(currentConfiguration, (configuration) => runOnce(configuration, operation, program, body))
 
-/** Runs `body` as another application of a machine that holds a program. */
-export type Loaded = <A, E>(span: string | undefined, body: Body<A, E>) => Effect.Effect<A, E | Failure>
+/** A program that is kept warm. It runs `body` as one more call of its machine, and `operation` names the call's span. */
+export type Loaded = <A, E>(operation: string | undefined, body: Body<A, E>) => Effect.Effect<A, E | Failure>
 
+/** A call is large if it used more than this many bytes, and more than `LARGE_RATIO` times the program's own size. */
+const LARGE_BYTES = 2 ** 25
+const LARGE_RATIO = 8
+/** A heap is large, through many calls together, at this many times the size of a large call. */
+const LARGE_HEAP_RATIO = 4
+
+/** Whether a call that has ended leaves its machine with much more memory than the program needs. */
+const leavesOversized = (vm: Vm, call: Call): boolean => {
+  const large = Math.max(LARGE_BYTES, LARGE_RATIO * bytesOfCells(vm.programCells))
+  return call.peakMemory > large || bytesOfCells(vm.heap.oldCount) > LARGE_HEAP_RATIO * large
+}
+
+/**
+ * Keeps one machine for all the calls of a program. The machine is made by the first call.
+ *
+ * A heap never shrinks. So to give memory back after a large call, the machine is dropped and the next call makes a new
+ * one. Calls that are under way finish on the old machine, and the garbage collector then frees it.
+ */
+class WarmProgram {
+  private vm: Vm | undefined = undefined
+
+  constructor(
+    private readonly configuration: Configuration,
+    private readonly program: Tree,
+  ) {}
+
+  readonly run: Loaded = (operation, body) =>
+    runCall(operation, this.machineFor, (vm, call) => this.runAndCheckSize(vm, call, body))
+
+  private readonly machineFor = (call: Call): Vm => {
+    // A pure library function is calling its own program synchronously, and the machine cannot pause beneath it.
+    if (this.vm?.isRunning) return newMachine(this.configuration, call)
+    this.vm ??= newMachine(this.configuration, call)
+    this.vm.isShared = true
+    return this.vm
+  }
+
+  private *runAndCheckSize<A, E>(vm: Vm, call: Call, body: Body<A, E>): Task<A, E | Failure> {
+    try {
+      return yield* vm.program === NIL ? withProgram(vm, call, this.program, body) : body(vm, call)
+    } finally {
+      if (vm === this.vm && leavesOversized(vm, call)) this.vm = undefined
+    }
+  }
+}
+
+/** Prepares a program for many calls. Nothing is done until the first. */
+export const keepWarm = (configuration: Configuration, program: Tree): Loaded =>
+  new WarmProgram(configuration, program).run
+
+/** Installs the program now, so that a program that is nil or too large fails here and not in each call. */
+export const warmUp = (loaded: Loaded): Effect.Effect<Loaded, Failure> =>
+  Effect.as(loaded(LOADING, idle), loaded)
+
+function* idle(): Task<void> {}
+
+/** Loads a program for many calls, with the services in the context. */
 export const load = (program: Tree): Effect.Effect<Loaded, Failure, Version> =>
-  Effect.map(
-    onNewMachine("Machine.load", program, (vm) => {
-      vm.isShared = true
-      return waitFor(Effect.succeed(vm))
-    }),
-    (vm): Loaded =>
-      (span, body) =>
-        Effect.suspend(() =>
-          // A pure library function is calling its own program synchronously, and the machine cannot pause under it.
-          vm.isRunning
-            ? withConfiguration(vm.configuration, span, program, body)
-            : runApplication(span, () => vm, body),
-        ),
-  )
+  Effect.flatMap(currentConfiguration, (configuration) => warmUp(keepWarm(configuration, program)))
 
+/** The body of a call that applies the program to one tree. */
 export const applyingTo =
   (argument: Tree): Body<Tree, Failure> =>
   (vm, call) => {

@@ -1,15 +1,16 @@
-/** Takes text out of the heap, with no JavaScript object for a character. */
+/** Reads strings straight from the heap's cells into bytes, which is much cheaper than making a `Tree` of them first. */
+import { toText } from "../../bytes/bytes.js"
 import { LINE_FEED } from "../../data/ascii.js"
 import { InvalidTextFormat } from "../../errors/data.js"
 import { MemoryOverflow } from "../../errors/machine.js"
 import { STRIDE, type Work } from "../../tree/work.js"
-import { NIL, POISON } from "../heap/addresses.js"
+import { type Address, NIL, POISON } from "../heap/addresses.js"
 import type { Vm } from "../interpreter/vm.js"
 
 /** What `putSome` gives for an item that is no character. */
 const NOT_TEXT = -1
 
-/** Bytes on their way out. */
+/** A growing buffer of the bytes of strings. */
 export class Output {
   length = 0
   private bytes = new Uint8Array(1024)
@@ -21,16 +22,16 @@ export class Output {
     this.bytes[this.length++] = byte
   }
 
-  /** Adds a string's bytes and says so; or, if it is long or is not a string, adds nothing. */
-  putShort(string: number): boolean {
+  /** Adds a short string and returns true. If the tree is a long string or no string, it adds nothing. */
+  putShort(string: Address): boolean {
     const { length } = this
     if (this.putSome(string) === NIL) return true
     this.length = length
     return false
   }
 
-  /** Adds a string's bytes; or adds nothing, and gives the place of an item that is no character. */
-  *putString(string: number): Work<number | undefined> {
+  /** Adds a string of any length. If an item is no character, it adds nothing and returns that item's index. */
+  *putString(string: Address): Work<number | undefined> {
     const { length } = this
     let rest = string
     while ((rest = this.putSome(rest)) > NIL) yield
@@ -40,8 +41,8 @@ export class Output {
     return index
   }
 
-  /** Adds the start of a string, and gives the rest or `NOT_TEXT`. */
-  private putSome(string: number): number {
+  /** Adds one stride of a string, and returns the rest of the string or `NOT_TEXT`. */
+  private putSome(string: Address): number {
     const { heap } = this.vm
     const { cells } = heap
     const { codes } = this.vm.table
@@ -49,6 +50,7 @@ export class Output {
     let rest = string
     for (const stop = length + STRIDE; rest !== NIL && length < stop; rest = cells[rest | 1]!) {
       const item = cells[rest]!
+      // Every character is a small tree, whose address gives its code. One that the program has built is interned first.
       const address = item < POISON ? item : heap.intern(item)
       const code = address >= 0 && address < POISON ? codes[address >> 1]! : -1
       if (code < 0) {
@@ -62,7 +64,14 @@ export class Output {
     return rest
   }
 
-  /** What has been added since the last time. */
+  /** Empties the buffer, and returns what it held as text. */
+  takeText(): string {
+    const text = this.length === 0 ? "" : toText(this.bytes.subarray(0, this.length))
+    this.length = 0
+    return text
+  }
+
+  /** Empties the buffer, and returns the bytes that it held, which are the caller's to keep. */
   take(): Uint8Array {
     const taken = this.bytes.subarray(0, this.length)
     this.bytes = new Uint8Array(Math.min(this.length + 64, 1 << 17))
@@ -78,7 +87,7 @@ export class Output {
 }
 
 /** The bytes of a list of strings, with a line break between each two. */
-export function* bytesOfLines(vm: Vm, lines: number): Work<Uint8Array | InvalidTextFormat | MemoryOverflow> {
+export function* bytesOfLines(vm: Vm, lines: Address): Work<Uint8Array | InvalidTextFormat | MemoryOverflow> {
   const { cells } = vm.heap
   // The buffer doubles, and both sizes are held for a moment.
   const maxHeld = Math.min(vm.limits.memory / 4, 2 ** 30)
@@ -94,4 +103,31 @@ export function* bytesOfLines(vm: Vm, lines: number): Work<Uint8Array | InvalidT
     yield
   }
   return output.take()
+}
+
+/** A message can share its lines, and so spell far more than it occupies. More bytes than this are not made into text. */
+const MAX_MESSAGE_BYTES = 1 << 24
+/** Under any limit there is room for the machine's own messages. */
+const MIN_MESSAGE_MEMORY = 1 << 10
+/** What a line counts for against the memory limit, besides two bytes for each character. */
+const BYTES_PER_LINE = 32
+
+/** The lines of an exception's message, or undefined if it is no list of strings or its text would be too large. */
+export function* textOfMessage(vm: Vm, message: Address): Work<Array<string> | undefined> {
+  const { cells } = vm.heap
+  const memory = Math.max(vm.limits.memory, MIN_MESSAGE_MEMORY)
+  const output = new Output(vm)
+  const lines: Array<string> = []
+  for (let rest = message, size = 0, yieldAt = STRIDE; rest !== NIL; rest = cells[rest | 1]!) {
+    const line = cells[rest]!
+    if (!output.putShort(line) && (yield* output.putString(line)) !== undefined) return undefined
+    size += output.length
+    const held = 2 * size + BYTES_PER_LINE * (lines.length + 1)
+    if (size + lines.length > MAX_MESSAGE_BYTES || held > memory) return undefined
+    lines.push(output.takeText())
+    if (held < yieldAt) continue
+    yieldAt = held + STRIDE
+    yield
+  }
+  return lines
 }

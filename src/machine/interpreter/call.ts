@@ -11,6 +11,7 @@ import { type AddressOrTrap, Trap } from "../heap/traps.js"
 import { Frame, type Stack } from "../heap/stack.js"
 import type { Holdings } from "../library/callBack.js"
 import type { Library } from "../library/definition.js"
+import type { Meter } from "./meter.js"
 
 const NOTHING: Holdings = { cells: 0, words: 0 }
 
@@ -56,6 +57,12 @@ export class Call {
   row = 0
   /** How many steps this application has taken. */
   steps = 0
+  /** The exact count and the budget of a metered application. */
+  meter: Meter | undefined = undefined
+  /** The most bytes that this application has been seen to use. */
+  peakMemory = 0
+  /** Whether this application has ended, however that came about. */
+  hasEnded = false
   /** How many pairs have been copied into the heap for it: its argument, and the answers of libraries. */
   taken = 0
   /** How many old cells this application keeps alive: exact after a sweep, and an upper bound from then on. */

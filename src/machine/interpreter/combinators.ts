@@ -69,6 +69,8 @@ const outcomeOf = (vm: Vm, program: Address, x: Address, result: long.Outcome): 
   if (typeof result === "number") return result
   vm.call.wanted = result.wanted
   vm.heap.setLimit(0)
+  // The combinator will be counted again when it starts again.
+  vm.heap.extraSteps--
   vm.stack.push2(Frame.Evaluate, program, x)
   return Trap.Suspended
 }
@@ -130,7 +132,10 @@ const dispatch = (vm: Vm, op: Op, program: Address, x: Address): AddressOrTrap =
     case Op.Filter:
       return lists.filter(vm, first, x)
     case Op.Reduce:
-      return x === NIL ? second : lists.round(vm, program, x)
+      if (x === NIL) return second
+      // This is the step of the first item. Each application of the function uses up one more item.
+      heap.extraSteps++
+      return lists.round(vm, program, x)
     case Op.Sort: {
       const runs = singletons(heap, x)
       return runs <= NIL ? runs : lists.round(vm, program, runs)
@@ -146,7 +151,7 @@ const dispatch = (vm: Vm, op: Op, program: Address, x: Address): AddressOrTrap =
       return vm.apply(first, cells[x]!)
     case Op.Mapcur:
       stack.push(Frame.MapcurStart)
-      return vm.apply(heap.pair(NIL, first), x)
+      return vm.applyUncounted(heap.pair(NIL, first), x)
     case Op.Guard:
       stack.push1(Frame.Guard, second)
       return vm.apply(first, x)
@@ -156,7 +161,7 @@ const dispatch = (vm: Vm, op: Op, program: Address, x: Address): AddressOrTrap =
     case Op.Recur:
       // The main loop could not follow the pointer, so the field (nil, w) does that, here as for mapcur.
       stack.push(Frame.Recur)
-      return vm.apply(heap.pair(NIL, first), x)
+      return vm.applyUncounted(heap.pair(NIL, first), x)
     case Op.Field:
       return splitField(vm, first, x)
     case Op.Note:
@@ -215,7 +220,7 @@ export const resume = (vm: Vm, frame: Frame, value: Address): AddressOrTrap => {
     case Frame.Prefix: {
       const whole = cat(heap, last, value)
       // A long prefix is left to the cat combinator, whose form is ((nil, nil), (nil, nil)).
-      return whole >= 0 ? whole : vm.apply(heap.pair(UNIT, UNIT), heap.pair(last, value))
+      return whole >= 0 ? whole : vm.applyUncounted(heap.pair(UNIT, UNIT), heap.pair(last, value))
     }
     case Frame.IterateTest:
       if (value === NIL) return last
@@ -225,6 +230,9 @@ export const resume = (vm: Vm, frame: Frame, value: Address): AddressOrTrap => {
       return testIterate(vm, last, value)
     case Frame.JoinTail:
       return heap.pair(value, last)
+    case Frame.Fork:
+      stack.push1(Frame.Join, value)
+      return vm.applyUncounted(heap.pair(NIL, first), last)
     case Frame.Assign:
       return assign(vm, first, value, last)
     case Frame.AssignRest:
@@ -276,15 +284,17 @@ const splitField = (vm: Vm, pointer: Address, x: Address): AddressOrTrap => {
   const { heap } = vm
   const { cells } = heap
   for (let steps = 0; cells[pointer] === NIL || cells[pointer | 1] === NIL; steps++) {
-    if (steps === LONG || cells[pointer] === cells[pointer | 1]) return vm.apply(heap.pair(NIL, pointer), x)
+    if (steps === LONG || cells[pointer] === cells[pointer | 1])
+      return vm.applyUncounted(heap.pair(NIL, pointer), x)
     heap.charge(1)
     if (x === NIL) return Trap.InvalidDeconstruction
     const side = cells[pointer] === NIL ? 1 : 0
     pointer = cells[pointer | side]!
     x = cells[x | side]!
   }
-  vm.stack.push2(Frame.Couple, heap.pair(NIL, cells[pointer | 1]!), x)
-  return vm.apply(heap.pair(NIL, cells[pointer]!), x)
+  vm.countFork()
+  vm.stack.push2(Frame.Fork, cells[pointer | 1]!, x)
+  return vm.applyUncounted(heap.pair(NIL, cells[pointer]!), x)
 }
 
 /** One step of putting `value` in `store` at the places that a pointer names. A store that is too small grows. */
@@ -307,6 +317,7 @@ const assign = (vm: Vm, pointer: Address, value: Address, store: Address): Addre
     return value
   }
   if (value === NIL) return Trap.InvalidDeconstruction
+  vm.countFork()
   stack.push2(Frame.AssignRest, right, cells[value | 1]!)
   stack.push2(Frame.Assign, left, store)
   return cells[value]!

@@ -15,7 +15,8 @@ import type { Vm } from "./vm.js"
 export const callLibrary = (vm: Vm, program: Address, x: Address): AddressOrTrap => {
   const { heap } = vm
   const found = vm.functions.get(program)
-  if (found === undefined) return vm.request(program, x)
+  // The host ends a call that has passed its budget, before the function can have any effect.
+  if (found === undefined || vm.call.meter?.isExhausted(vm.pendingSteps)) return vm.request(program, x)
   const traits = traitsOf(found)
   if (!traits?.isRepeatable) vm.memo.taint()
   const kernel = traits?.kernel

@@ -12,6 +12,7 @@ import type { Vm } from "./vm.js"
 export const map = (vm: Vm, f: Address, list: Address): AddressOrTrap => {
   if (list === NIL) return NIL
   const { cells } = vm.heap
+  vm.heap.extraSteps++
   vm.stack.push2(Frame.Map, f, cells[list | 1]!)
   return vm.apply(f, cells[list]!)
 }
@@ -19,6 +20,7 @@ export const map = (vm: Vm, f: Address, list: Address): AddressOrTrap => {
 /** Tests the first item of a list. */
 export const filter = (vm: Vm, predicate: Address, list: Address): AddressOrTrap => {
   if (list === NIL) return NIL
+  vm.heap.extraSteps++
   vm.stack.push2(Frame.Filter, predicate, list)
   return vm.apply(predicate, vm.heap.cells[list]!)
 }
@@ -28,6 +30,7 @@ export const mapcur = (vm: Vm, f: Address, list: Address): AddressOrTrap => {
   if (list === NIL) return NIL
   if (f === NIL) return Trap.InvalidRecursion
   const { heap } = vm
+  heap.extraSteps++
   vm.stack.push2(Frame.Mapcur, f, heap.cells[list | 1]!)
   return vm.apply(f, heap.pair(f, heap.cells[list]!))
 }
@@ -38,6 +41,7 @@ export const transfer = (vm: Vm, f: Address, input: Address, turn: Address): Add
   const { heap, stack } = vm
   const { cells } = heap
   if (cells[turn | 1] !== NIL) stack.push1(Frame.Prefix, cells[turn | 1]!)
+  if (input !== NIL) heap.extraSteps++
   stack.push2(Frame.Transfer, f, input === NIL ? NIL : cells[input | 1]!)
   return vm.apply(f, heap.pair(cells[turn]!, input === NIL ? NIL : cells[input]!))
 }
@@ -57,9 +61,10 @@ export const pairUp = (vm: Vm, program: Address, list: Address): AddressOrTrap =
   if (list === NIL || cells[list | 1] === NIL) return list
   const second = cells[list | 1]!
   vm.stack.push2(Frame.Pairing, program, cells[second | 1]!)
-  return vm.opcodeOf(program) === Op.Reduce
-    ? vm.apply(vm.operand(program, Op.Reduce, 0), heap.pair(cells[list]!, cells[second]!))
-    : merge(vm, vm.operand(program, Op.Sort, 0), cells[list]!, cells[second]!)
+  if (vm.opcodeOf(program) === Op.Sort)
+    return merge(vm, vm.operand(program, Op.Sort, 0), cells[list]!, cells[second]!)
+  heap.extraSteps++
+  return vm.apply(vm.operand(program, Op.Reduce, 0), heap.pair(cells[list]!, cells[second]!))
 }
 
 /** Compares the first items of two sorted runs. */

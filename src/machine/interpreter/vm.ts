@@ -32,6 +32,8 @@ export interface Configuration extends Services {
   readonly spreading: Spreading | undefined
   /** Whether this machine is itself a worker, evaluating part of another machine's application. */
   readonly isWorker: boolean
+  /** Whether this machine counts steps exactly. See `meter.ts`. */
+  readonly isMetered: boolean
 }
 
 /** One machine. See the top of this file. */
@@ -137,6 +139,24 @@ export class Vm {
   apply(program: Address, argument: Address): Address {
     this.next = program
     return argument
+  }
+
+  /** Like `apply`, for a combinator that is the machine's own means to an end, and so is no step of the program. */
+  applyUncounted(program: Address, argument: Address): Address {
+    this.heap.extraSteps--
+    return this.apply(program, argument)
+  }
+
+  /** The steps that the running application has taken since the host last charged it. */
+  get pendingSteps(): number {
+    const { heap } = this
+    return heap.steps - this.counted.steps + (heap.isMetered ? heap.extraSteps : 0)
+  }
+
+  /** Counts a fork of a pointer that is being followed piece by piece. */
+  countFork(): void {
+    const { meter, steps } = this.call
+    if (meter !== undefined) this.heap.extraSteps += meter.stepsForFork(steps + this.pendingSteps)
   }
 
   /**

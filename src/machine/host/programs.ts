@@ -1,0 +1,87 @@
+/**
+ * Copies programs into the heap. Unlike data, a program is interned in the old space straight away: only an old node can
+ * get hot, and generated code names its parts by their addresses.
+ */
+import { countOf, type Packed } from "../../tree/packed.js"
+import { type Pair, packInSlices } from "../../tree/pair.js"
+import type { Work } from "../../tree/work.js"
+import { type Address, NIL } from "../heap/addresses.js"
+import { copyIn } from "../heap/exchange.js"
+import { Frame } from "../heap/stack.js"
+import { type AddressOrTrap, Trap } from "../heap/traps.js"
+import type { Call } from "../interpreter/call.js"
+import type { Vm } from "../interpreter/vm.js"
+import { makeRoom, openWindow } from "./collector.js"
+import { acquire, exclusively } from "./ownership.js"
+
+/** Under a limit of at least this many pairs, any program that `copyIn` accepts is sure to fit. */
+const ROOM_FOR_A_SMALL_PROGRAM = 4096
+
+/** Interns a packed program, or returns `Trap.MemoryOverflow`. It must run as exclusive work. */
+function* intern(vm: Vm, packed: Packed): Work<AddressOrTrap> {
+  if ((yield* makeRoom(vm, countOf(packed))) < 0) return Trap.MemoryOverflow
+  const address = yield* vm.heap.internPacked(packed)
+  openWindow(vm)
+  return address
+}
+
+/** Gives a new machine its program. If the program does not fit in the memory limit, `vm.program` stays nil. */
+export function* install(vm: Vm, call: Call, program: Pair): Work<void> {
+  yield* acquire(vm, call)
+  if (vm.program !== NIL || installIfSmall(vm, program)) return
+  const packed = yield* packInSlices(program)
+  yield* exclusively(vm, call, installPacked(vm, packed))
+}
+
+/** A small program need not be packed first, which would be much of the cost of a short `Machine.apply`. */
+const installIfSmall = (vm: Vm, program: Pair): boolean => {
+  if (vm.maxPairs <= ROOM_FOR_A_SMALL_PROGRAM) return false
+  const { heap } = vm
+  openWindow(vm)
+  const copy = copyIn(heap, program)
+  if (copy < 0) return false
+  setProgram(vm, heap.intern(copy))
+  heap.top = heap.young
+  openWindow(vm)
+  return true
+}
+
+function* installPacked(vm: Vm, packed: Packed): Work<void> {
+  // A concurrent call may have installed the program while this one was packing it.
+  if (vm.program !== NIL) return
+  const address = yield* intern(vm, packed)
+  if (address >= 0) setProgram(vm, address)
+}
+
+const setProgram = (vm: Vm, address: Address): void => {
+  vm.program = address
+  vm.programCells = vm.counted.cells = vm.heap.oldCount
+}
+
+/**
+ * A program that a library function calls back, perhaps many times. It is no root of the heap, so a sweep may free it,
+ * and it is then interned again.
+ */
+export class CallbackProgram {
+  private address: Address = NIL
+  /** The machine's token when `address` was found. */
+  private sweepToken: object | undefined = undefined
+
+  constructor(private readonly program: Pair) {}
+
+  /** Sets up the call's stack so that this program is applied to the next value that the call is given. */
+  *enter(vm: Vm, call: Call): Work<void> {
+    yield* acquire(vm, call)
+    if (this.sweepToken === vm.sweepToken) return call.stack.push1(Frame.Apply, this.address)
+    const packed = yield* packInSlices(this.program)
+    yield* exclusively(vm, call, this.internAndEnter(vm, call, packed))
+  }
+
+  private *internAndEnter(vm: Vm, call: Call, packed: Packed): Work<void> {
+    const address = yield* intern(vm, packed)
+    if (address < 0) return call.resumeWith(address)
+    this.address = address
+    this.sweepToken = vm.sweepToken
+    call.stack.push1(Frame.Apply, address)
+  }
+}
