@@ -37,8 +37,20 @@ all="math complex mtwist mpfr lapack fftw glpk lpsolve umf rmath bes gslint gsld
 try_installation packed "$packed"
 expect "the library" "$(node consumer.js)" "olleh $all"
 
-try_installation git "git+file://$root"
+# readme_words START: the words that follow START on the README's line, with this checkout's path filled in.
+readme_words() { sed -n "s|/path/to/checkout|$root|; s|^$1||p" "$root/README.md"; }
+# readme_block LANGUAGE TEXT: the README's first block in that language that holds TEXT.
+readme_block() { awk -v RS='```' -v start="^$1\n" -v text="$2" 'sub(start, "") && index($0, text) { printf "%s", $0; exit }' "$root/README.md"; }
+
+read -ra packages <<<"git+$(readme_words 'npm install git+')"
+try_installation as-the-readme-says "${packages[@]}"
 expect "the library" "$(node consumer.js)" "olleh $all"
+read -ra packages <<<"$(readme_words 'npm install --save-dev ')"
+npm install --save-dev --no-audit --no-fund --prefer-offline --loglevel=error "${packages[@]}"
+readme_block ts runMain >step.mts
+expect "the README's first program" "$(npx --yes tsx step.mts)" "$(readme_block text steps)"
+readme_block ts @effect/vitest >readme.test.ts
+npx vitest run
 
 try_installation without-optional "$packed" --omit=optional
 [ ! -e node_modules/gmp-wasm ] || fail "an optional dependency was installed"
