@@ -1,7 +1,7 @@
-/** Eigenvalues and eigenvectors of general matrices. */
+/** Eigenvalues and eigenvectors of any square matrix, for `dgeevx` and `zgeevx`: balancing, then the Schur form. */
+import { rescaled, shiftToUnit } from "../numeric/scaling.js"
 import {
   abs,
-  across,
   addMultiple,
   asComplex,
   at,
@@ -16,6 +16,7 @@ import {
   norm,
   over,
   phase,
+  placed,
   put,
   real,
   scale,
@@ -25,9 +26,11 @@ import {
   type Vector,
   zeros,
 } from "../numeric/vectors.js"
+import { balance } from "./balancing.js"
 import { toHessenberg } from "./reflections.js"
 import { triangularise } from "./schur.js"
 
+/** Eigenvalues, and an eigenvector of length 1 for each. */
 export interface Eigensystem {
   readonly values: Vector
   readonly vectors: Matrix
@@ -42,30 +45,11 @@ export const standardise = (v: Vector): Vector => {
   return v
 }
 
-const MOST_BALANCING_ROUNDS = 100
-
-/** Replaces A by D⁻¹ A D, so that each row is about as long as its column, and gives the diagonal of D. */
-const balance = (columns: Matrix): Float64Array => {
-  const diagonal = new Float64Array(columns.length).fill(1)
-  for (let round = 0, isBalanced = false; !isBalanced && round < MOST_BALANCING_ROUNDS; round++) {
-    isBalanced = true
-    columns.forEach((column, k) => {
-      const [down, along] = [norm(column), norm(across(columns, k))]
-      const factor = 2 ** Math.round(Math.log2(along / down) / 2)
-      if (!(down * factor + along / factor < 0.95 * (down + along))) return
-      isBalanced = false
-      diagonal[k]! *= factor
-      scale(column, real(factor))
-      for (const other of columns) put(other, k, scaled(at(other, k), 1 / factor))
-    })
-  }
-  return diagonal
-}
-
 /** The eigenvector for entry `k` of a triangular matrix's diagonal. */
 const backSubstitute = (t: Matrix, k: number): Vector => {
   const value = at(t[k]!, k)
-  const leastGap = EPSILON * Math.max(abs(value), EPSILON)
+  // A repeated eigenvalue would divide by zero, so it is moved by a rounding error.
+  const leastGap = Math.max(EPSILON * abs(value), 1e-200)
   const x = zeros(t.length, true)
   x.re[k] = 1
   for (let j = k; j >= 0; j--) {
@@ -77,8 +61,11 @@ const backSubstitute = (t: Matrix, k: number): Vector => {
   return x
 }
 
-/** Complex arithmetic leaves a real matrix's eigenvalues only nearly real or conjugate. This makes them exactly so. */
-const pairConjugates = ({ values, vectors }: Eigensystem): Eigensystem => {
+/**
+ * Complex arithmetic leaves a real matrix's eigenvalues only nearly real or conjugate. This makes them exactly so. The
+ * two of a pair come from the same diagonal block.
+ */
+const pairConjugates = ({ values, vectors }: Eigensystem, blockOf: ReadonlyArray<number>): Eigensystem => {
   const n = vectors.length
   const unpaired = new Set(vectors.keys())
   const result = { values: zeros(n, true), vectors: [] as Array<Vector> }
@@ -89,7 +76,7 @@ const pairConjugates = ({ values, vectors }: Eigensystem): Eigensystem => {
     const distance = (j: number): number => abs(minus(at(values, j), conj(value)))
     let partner = k
     if (Math.abs(value.im) > n * EPSILON * Math.abs(value.re))
-      for (const j of unpaired) if (distance(j) < distance(partner)) partner = j
+      for (const j of unpaired) if (blockOf[j] === blockOf[k] && distance(j) < distance(partner)) partner = j
     unpaired.delete(k)
     unpaired.delete(partner)
     if (partner === k) add(value.re, 0, standardise({ re: vector.re, im: new Float64Array(n) }))
@@ -104,8 +91,7 @@ const pairConjugates = ({ values, vectors }: Eigensystem): Eigensystem => {
 
 /** The results are complex even for a real matrix. Undefined means that the method did not converge. */
 export const eigensystem = (rows: Matrix): Eigensystem | undefined => {
-  const columns = transpose(rows)
-  const diagonal = balance(columns)
+  const { columns, order, exponents, blockOf } = balance(transpose(rows))
   const { matrix, factor } = moderated(columns)
   const q = toHessenberg(matrix).map(asComplex)
   const t = matrix.map(asComplex)
@@ -114,8 +100,8 @@ export const eigensystem = (rows: Matrix): Eigensystem | undefined => {
     values: tabulate(t.length, true, (k) => scaled(at(t[k]!, k), 1 / factor)),
     vectors: t.map((_, k) => {
       const balanced = standardise(combination(q, backSubstitute(t, k)))
-      return standardise(tabulate(t.length, true, (i) => scaled(at(balanced, i), diagonal[i]!)))
+      return standardise(placed(rescaled(balanced, exponents, shiftToUnit(balanced, exponents)), order))
     }),
   }
-  return rows[0]!.im === undefined ? pairConjugates(system) : system
+  return rows[0]!.im === undefined ? pairConjugates(system, blockOf) : system
 }

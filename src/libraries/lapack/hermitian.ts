@@ -1,28 +1,31 @@
-/** Real symmetric and complex Hermitian matrices. Only the upper triangle of the rows is read. */
-import { EigenvalueDecomposition } from "ml-matrix"
+/**
+ * Eigenvalues and eigenvectors of real symmetric and complex Hermitian matrices.
+ *
+ * The usual method makes the matrix tridiagonal and then takes QR steps. It is quick, but errs in every eigenvalue by a
+ * rounding error of the largest. Where rows differ widely in size, that can be all there is of the small eigenvalues,
+ * so such a matrix goes to Jacobi's method, which is slower and keeps them.
+ */
 import {
   abs,
-  addMultiple,
-  asComplex,
   at,
-  combination,
   conj,
-  copy,
+  EPSILON,
+  largest,
   type Matrix,
   moderated,
   phase,
-  put,
   real,
   realVector,
   scale,
-  scaled,
-  slice,
   tabulate,
   times,
+  picked,
 } from "../numeric/vectors.js"
 import { type Eigensystem, standardise } from "./eigen.js"
-import { toHessenberg } from "./reflections.js"
+import { byJacobi } from "./jacobi.js"
+import { rotateAway, toHessenberg } from "./reflections.js"
 
+/** The columns of the whole matrix, given rows of which only the upper triangle counts. */
 const fullColumns = (rows: Matrix): Matrix =>
   rows.map((row, j) =>
     tabulate(rows.length, row.im !== undefined, (i) =>
@@ -30,54 +33,83 @@ const fullColumns = (rows: Matrix): Matrix =>
     ),
   )
 
-const ofTridiagonal = (rows: ReadonlyArray<Float64Array>): Eigensystem => {
-  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(
-    rows.map((row) => Array.from(row)),
-    { assumeSymmetric: true },
-  )
-  return {
-    values: realVector(Float64Array.from(realEigenvalues)),
-    vectors: rows.map((_, k) => realVector(Float64Array.from(eigenvectorMatrix.getColumn(k)))),
-  }
+/** A real symmetric matrix T with diagonal `d` and `e` beside it, where A = basis T basis*. */
+interface Tridiagonal {
+  readonly d: Float64Array
+  readonly e: Float64Array
+  readonly basis: Matrix
 }
 
-/**
- * A Hermitian matrix's Hessenberg form is tridiagonal, and real once the basis has taken up its phases. ml-matrix's own
- * reduction underflows on a large matrix of low rank, and then its vectors are not orthogonal.
- */
-const ofColumns = (columns: Matrix): Eigensystem => {
+/** A Hermitian matrix's Hessenberg form is tridiagonal. It is real once its phases are moved into the basis. */
+const tridiagonalise = (columns: Matrix): Tridiagonal => {
   const basis = toHessenberg(columns)
-  const tridiagonal = columns.map(() => new Float64Array(columns.length))
-  for (let k = 0, turn = real(1); k < columns.length; k++) {
-    tridiagonal[k]![k] = columns[k]!.re[k]!
-    if (k === 0) continue
+  const e = new Float64Array(columns.length)
+  for (let k = 1, turn = real(1); k < columns.length; k++) {
     const below = at(columns[k - 1]!, k)
-    tridiagonal[k]![k - 1] = tridiagonal[k - 1]![k] = abs(below)
+    e[k - 1] = abs(below)
     turn = phase(times(turn, below))
     scale(basis[k]!, turn)
   }
-  const { values, vectors } = ofTridiagonal(tridiagonal)
-  return {
-    values,
-    vectors: vectors.map((v) => combination(basis, columns[0]!.im === undefined ? v : asComplex(v))),
+  return { d: Float64Array.from(columns, (column, k) => column.re[k]!), e, basis }
+}
+
+/** One implicit QR step on rows `low` to `high`, with Wilkinson's shift. */
+const sweep = ({ d, e, basis }: Tridiagonal, low: number, high: number): void => {
+  const [half, corner] = [(d[high - 1]! - d[high]!) / 2, e[high - 1]!]
+  const shift = d[high]! - corner * (corner / (half + (half < 0 ? -1 : 1) * Math.hypot(half, corner)))
+  let bulge = e[low]!
+  for (let k = low; k < high; k++) {
+    const { c, s, r } = rotateAway(basis[k]!, basis[k + 1]!, k === low ? d[k]! - shift : e[k - 1]!, bulge)
+    if (k > low) e[k - 1] = r
+    const mixed = s * (d[k + 1]! - d[k]!) + 2 * c * e[k]!
+    d[k]! += s * mixed
+    d[k + 1]! -= s * mixed
+    e[k] = c * mixed - e[k]!
+    bulge = s * e[k + 1]!
+    e[k + 1]! *= c
   }
 }
 
-/** The eigenvalues are real and increase. */
-export const hermitianEigensystem = (rows: Matrix): Eigensystem => {
-  const { matrix, factor } = moderated(fullColumns(rows))
-  const { values, vectors } = ofColumns(matrix)
-  return { values: scale(values, real(1 / factor)), vectors: vectors.map(standardise) }
+const SWEEPS_PER_VALUE = 30
+
+/** In a matrix whose largest entry is near 1, a smaller entry than this counts as zero. */
+const TINY = EPSILON ** 2
+
+const byQrSteps = (columns: Matrix): Eigensystem | undefined => {
+  const { matrix, factor } = moderated(columns)
+  const t = tridiagonalise(matrix)
+  const { d, e } = t
+  const isNegligible = (k: number): boolean =>
+    Math.abs(e[k]!) <= TINY + (EPSILON / 2) * (Math.abs(d[k]!) + Math.abs(d[k + 1]!))
+  for (let high = d.length - 1, sweeps = 0; high > 0; ) {
+    let low = high
+    while (low > 0 && !isNegligible(low - 1)) low--
+    if (low > 0) e[low - 1] = 0
+    if (low === high) high--
+    else if (++sweeps > SWEEPS_PER_VALUE * d.length) return undefined
+    else sweep(t, low, high)
+  }
+  return { values: realVector(d.map((value) => value / factor)), vectors: t.basis }
 }
 
-/** The rows of U from the diagonal on, where A = U* U, or undefined if A is not positive definite. */
-export const cholesky = (rows: Matrix): Matrix | undefined => {
-  const u = rows.map(copy)
-  for (const [k, row] of u.entries()) {
-    const root = Math.sqrt(row.re[k]!)
-    if (!(root > 0)) return undefined
-    put(scale(row, real(1 / root)), k, real(root))
-    for (let j = k + 1; j < u.length; j++) addMultiple(u[j]!, scaled(conj(at(row, j)), -1), row, j)
-  }
-  return u.map((row, k) => slice(row, k))
+/** The ratio of the largest to the smallest in size. */
+const spread = (numbers: ReadonlyArray<number>): number =>
+  numbers.reduce((most, x) => Math.max(most, Math.abs(x)), 0) /
+  numbers.reduce((least, x) => Math.min(least, Math.abs(x)), Infinity)
+
+/** Whether QR steps may have cost the small eigenvalues over five digits that Jacobi's method could keep. */
+const mayHaveLostDigits = (columns: Matrix, { values }: Eigensystem): boolean =>
+  spread([...values.re]) > 1e5 &&
+  spread(columns.map((column) => largest(column)).filter((size) => size > 0)) > 100
+
+/** The eigenvalues are real and increase. Undefined means that neither method converged. */
+export const hermitianEigensystem = (rows: Matrix): Eigensystem | undefined => {
+  const columns = fullColumns(rows)
+  const quick = byQrSteps(columns)
+  const system =
+    quick === undefined || mayHaveLostDigits(columns, quick) ? (byJacobi(columns) ?? quick) : quick
+  if (system === undefined) return undefined
+  const { values, vectors } = system
+  const order = [...vectors.keys()].sort((j, k) => values.re[j]! - values.re[k]!)
+  return { values: picked(values, order), vectors: order.map((k) => standardise(vectors[k]!)) }
 }

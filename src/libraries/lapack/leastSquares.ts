@@ -1,101 +1,106 @@
-/** Least squares, plain and constrained. Matrices are given as their rows. */
+/** Least squares, plain and constrained, for `gelsd`, `gglse` and `ggglm`. Matrices are given as their rows. */
+import { rescaled, shiftToUnit } from "../numeric/scaling.js"
 import {
-  abs,
-  addMultiple,
-  at,
-  combination,
-  conj,
+  adjoint,
+  concatenated,
   conjugate,
-  copy,
-  dot,
-  EPSILON,
+  identityLike,
+  largest,
   type Matrix,
-  minus,
-  norm,
-  over,
-  put,
-  real,
-  resized,
-  scaled,
+  placed,
   slice,
-  tabulate,
   transpose,
   type Vector,
   zerosLike,
 } from "../numeric/vectors.js"
-import { applyQ, clearColumn, type Reflection, undoQ } from "./reflections.js"
-import { svd } from "./svd.js"
+import { augmentedSolver } from "./pivotedQr.js"
+import { dependenceOf } from "./rank.js"
 
-/** The shortest x that minimises |A x - b|. Undefined means that the method did not converge. */
-export const leastSquares = (a: Matrix, b: Vector): Vector | undefined => {
-  const parts = svd(a, { left: true })
-  if (parts === undefined) return undefined
-  const { values, left, right } = parts
-  const noise = EPSILON * Math.sqrt(a.length + a[0]!.re.length) * values[0]!
-  const weights = tabulate(values.length, b.im !== undefined, (k) =>
-    values[k]! > noise ? over(dot(left[k]!, b), real(values[k]!)) : real(0),
+/** A matrix with independent columns, whose rows may each be weighted by a power of two. */
+interface Solver {
+  /** The x that minimises |W (A x - b)|, where W holds the weights. */
+  readonly bestFit: (b: Vector) => Vector
+  /** The s with A* s = c for which |W⁻¹ s| is least. */
+  readonly shortest: (c: Vector) => Vector
+}
+
+/** `exponents` put the columns on an equal footing, and `weights` are the exponents of W. */
+const solverFor = (
+  columns: Matrix,
+  exponents: Int32Array,
+  weights: Int32Array = new Int32Array(columns[0]!.re.length),
+): Solver => {
+  const overall = columns.reduce(
+    (least, column, j) => Math.min(least, shiftToUnit(column, weights) - exponents[j]!),
+    Infinity,
   )
-  return combination(right, weights)
-}
-
-interface Qr {
-  readonly q: ReadonlyArray<Reflection>
-  /** The columns of R. */
-  readonly r: ReadonlyArray<Vector>
-}
-
-/** Overwrites the columns, of which there may be none. Undefined means that they are dependent. */
-const qr = (columns: ReadonlyArray<Vector>): Qr | undefined => {
-  const q = columns.map((_, k) => clearColumn(columns, k, k))
-  const isIndependent = columns.every((column, k) => abs(at(column, k)) > 4 * EPSILON * norm(column))
-  return isIndependent ? { q, r: columns } : undefined
-}
-
-/** Solves R x = the first entries of b. */
-const solveUpper = ({ r }: Qr, b: Vector): Vector => {
-  const x = resized(b, r.length)
-  for (let k = r.length - 1; k >= 0; k--) {
-    put(x, k, over(at(x, k), at(r[k]!, k)))
-    addMultiple(x, scaled(at(x, k), -1), r[k]!, 0, k)
+  const shifts = exponents.map((exponent) => exponent + overall)
+  const solve = augmentedSolver(columns.map((column, j) => rescaled(column, weights, shifts[j])))
+  return {
+    bestFit: (b) => {
+      const shift = shiftToUnit(b, weights)
+      return rescaled(solve(rescaled(b, weights, shift), zerosLike(b, columns.length)).x, shifts, -shift)
+    },
+    shortest: (c) => {
+      const shift = shiftToUnit(c, shifts)
+      return rescaled(solve(zerosLike(columns[0]!), rescaled(c, shifts, shift)).s, weights, -shift)
+    },
   }
-  return x
 }
 
-/** The shortest x of this length with (Q R)* x = b. */
-const shortestSolution = ({ q, r }: Qr, b: Vector, length: number): Vector => {
-  const y = zerosLike(b, length)
-  r.forEach((column, k) => put(y, k, over(minus(at(b, k), dot(column, y, 0, k)), conj(at(column, k)))))
-  return applyQ(q, y)
+/** The shortest x with A x = b, where the rows of A are independent. */
+const shortestSolution = (a: Matrix, b: Vector): Vector => {
+  const unscaled = new Int32Array(a[0]!.re.length)
+  return solverFor(
+    a.map(conjugate),
+    Int32Array.from(a, (row) => shiftToUnit(row, unscaled)),
+  ).shortest(b)
 }
 
-const residual = (rows: Matrix, x: Vector, b: Vector): Vector =>
-  tabulate(rows.length, b.im !== undefined, (i) => minus(at(b, i), dot(conjugate(rows[i]!), x)))
-
-/** The x that minimises |A x - c| subject to B x = d, or undefined if it is not unique. */
-export const constrained = (a: Matrix, c: Vector, b: Matrix, d: Vector): Vector | undefined => {
-  const [n, p] = [a[0]!.re.length, b.length]
-  const constraints = qr(b.map(conjugate))
-  if (constraints === undefined) return undefined
-  const x = shortestSolution(constraints, d, n)
-  // The later columns of Q span the steps that keep the constraints.
-  const free = qr(transpose(a.map((row) => conjugate(undoQ(constraints.q, conjugate(row))))).slice(p))
-  if (free === undefined) return undefined
-  const weights = solveUpper(free, undoQ(free.q, residual(a, x, c)))
-  const step = tabulate(n, c.im !== undefined, (j) => (j < p ? real(0) : at(weights, j - p)))
-  addMultiple(x, real(1), applyQ(constraints.q, step))
-  return x
+/** The shortest x that minimises |A x - b|. */
+export const leastSquares = (a: Matrix, b: Vector): Vector => {
+  const columns = transpose(a)
+  const { basis, dependent, weights, exponents } = dependenceOf(columns)
+  if (basis.length === 0) return zerosLike(b, columns.length)
+  const y = solverFor(
+    basis.map((j) => columns[j]!),
+    Int32Array.from(basis, (j) => exponents[j]!),
+  ).bestFit(b)
+  if (dependent.length === 0) return placed(y, basis)
+  // With the weights of the dependent columns as W, every x with (I W) x = y fits as well as y does.
+  return placed(shortestSolution(transpose([...identityLike(y), ...weights()]), y), [...basis, ...dependent])
 }
+
+/**
+ * A constraint is an equation of infinite weight. This many bits are as good as infinite, since the error falls with
+ * the square of the weight, and the pivoted QR factors lose nothing to it.
+ */
+const CONSTRAINT_BITS = 150
+
+/**
+ * The solver for the rows `heavy` above the rows `light`, where the first outweigh the second without limit. It is
+ * undefined if the heavy rows are dependent, or the columns of the whole are.
+ */
+const constrainedSolver = (heavy: Matrix, light: Matrix): Solver | undefined => {
+  const columns = transpose([...heavy, ...light])
+  const { dependent, exponents } = dependenceOf(columns)
+  if (dependent.length > 0 || dependenceOf(heavy).dependent.length > 0) return undefined
+  const shifts = light.filter((row) => largest(row) > 0).map((row) => shiftToUnit(row, exponents))
+  const ofLight = shifts.reduce((least, shift) => Math.min(least, shift), shifts[0] ?? 0)
+  const weights = [
+    ...heavy.map((row) => shiftToUnit(row, exponents) + CONSTRAINT_BITS),
+    ...light.map(() => ofLight),
+  ]
+  return solverFor(columns, exponents, Int32Array.from(weights))
+}
+
+/** The x that minimises |A x - c| subject to B x = d, or undefined if B lacks full rank or x is not unique. */
+export const constrained = (a: Matrix, c: Vector, b: Matrix, d: Vector): Vector | undefined =>
+  constrainedSolver(b, a)?.bestFit(concatenated(d, c))
 
 /** The x and the shortest y with A x + B y = d, or undefined if A or (A B) lacks full rank. */
 export const gaussMarkov = (a: Matrix, b: Matrix, d: Vector): readonly [Vector, Vector] | undefined => {
-  const [m, p] = [a[0]!.re.length, b[0]!.re.length]
-  const model = qr(transpose(a))
-  if (model === undefined) return undefined
-  // In the basis of Q, the equations after the first m are beyond the reach of x.
-  const turned = transpose(transpose(b).map((column) => undoQ(model.q, column)))
-  const target = undoQ(model.q, copy(d))
-  const errors = qr(turned.slice(m).map(conjugate))
-  if (errors === undefined) return undefined
-  const y = shortestSolution(errors, slice(target, m), p)
-  return [solveUpper(model, residual(turned, y, target)), y]
+  const m = a[0]!.re.length
+  const xy = constrainedSolver(adjoint(a), adjoint(b))?.shortest(d)
+  return xy && [slice(xy, 0, m), slice(xy, m)]
 }

@@ -1,4 +1,7 @@
-/** The `lapack` library: dense linear algebra. A name starts with d for real numbers, and with z for complex. */
+/**
+ * The `lapack` library: dense linear algebra. A name starts with d for real numbers, and with z for complex. This file
+ * reads and checks the arguments, and writes the results. The methods are listed in `routines.ts`.
+ */
 import * as Effect from "effect/Effect"
 import type { Library } from "../../machine/Library.js"
 import * as Routines from "../../machine/Routines.js"
@@ -17,13 +20,12 @@ import {
 } from "../numeric/lists.js"
 import { refuse, repeatable, reserve, type Steps } from "../numeric/steps.js"
 import {
+  adjoint,
   at,
   conj,
-  conjugate,
   isFiniteVector,
   type Matrix,
   tabulate,
-  transpose,
   type Vector,
   zeros,
 } from "../numeric/vectors.js"
@@ -38,10 +40,14 @@ const routines = Routines.make({
 
 const BAD_SPECIFICATION = "bad lapack specification"
 const FAILED = "lapack error"
+
+/** A call with no more numbers than this ends too soon to be worth making stoppable. */
 const BRIEF_ENTRIES = 150
 
+/** The real and the complex form of one function. */
 type Driver = (argument: Tree, isComplex: boolean) => Steps<Tree>
 
+/** Calls a method, unless an operand holds an infinity or a NaN. */
 function* call<Name extends keyof Table>(
   name: Name,
   ...args: Parameters<Table[Name]>
@@ -60,7 +66,7 @@ const readSquare = (list: Tree, isComplex: boolean): Steps<Matrix> =>
 
 const isLowerTriangle = (list: Tree): boolean => list !== null && list.tail !== null && widthOf(list) === 1
 
-/** Reads a square or a triangle, as rows in which only the upper triangle counts. */
+/** Reads a Hermitian matrix that is given as a square or as either triangle. Its rows are zero below the diagonal. */
 function* readHermitian(list: Tree, isComplex: boolean): Steps<Matrix> {
   if (!list?.head) return yield* refuse(BAD_SPECIFICATION)
   if (!startsWithNumber(list.head, isComplex)) return yield* refuse(BAD_MATRIX)
@@ -76,7 +82,7 @@ function* readHermitian(list: Tree, isComplex: boolean): Steps<Matrix> {
     rows.push(row)
     yield
   }
-  return isLower ? transpose(rows).map(conjugate) : rows
+  return isLower ? adjoint(rows) : rows
 }
 
 function* writeEigensystem(system: Eigensystem | undefined): Steps<Tree> {
@@ -85,6 +91,7 @@ function* writeEigensystem(system: Eigensystem | undefined): Steps<Tree> {
     : join(yield* writeMatrix(system.vectors), yield* writeVector(system.values))
 }
 
+/** `(A,b)` gives the x with A x = b, or nil if A is singular. */
 const gesvx: Driver = function* (pair, isComplex) {
   if (pair === null || length(pair.head) !== length(pair.tail)) return yield* refuse(BAD_SPECIFICATION)
   const x = yield* call(
@@ -95,34 +102,39 @@ const gesvx: Driver = function* (pair, isComplex) {
   return x === undefined ? null : yield* writeVector(x)
 }
 
+/** `(A,b)` gives the shortest x that minimises |A x - b|. */
 const gelsd: Driver = function* (pair, isComplex) {
   if (!pair?.head || length(pair.head) !== length(pair.tail)) return yield* refuse(BAD_SPECIFICATION)
   const a = yield* readMatrix(pair.head, isComplex)
-  const x = yield* call("leastSquares", a, yield* readVector(pair.tail, isComplex))
-  return x === undefined ? null : yield* writeVector(x)
+  return yield* writeVector(yield* call("leastSquares", a, yield* readVector(pair.tail, isComplex)))
 }
 
+/** A list of vectors gives an orthonormal basis for them. */
 const gesdd: Driver = function* (rows, isComplex) {
   if (rows === null) return yield* refuse(BAD_SPECIFICATION)
   yield* reserve(listBytes(Math.min(length(rows), widthOf(rows)) * widthOf(rows), isComplex))
   return yield* writeMatrix((yield* call("rowBasis", yield* readMatrix(rows, isComplex))) ?? [])
 }
 
+/** A square matrix gives `(eigenvectors,eigenvalues)`. */
 const geevx: Driver = function* (rows, isComplex) {
   yield* reserve(listBytes(length(rows) * widthOf(rows), true))
   return yield* writeEigensystem(yield* call("eigensystem", yield* readSquare(rows, isComplex)))
 }
 
+/** A Hermitian matrix gives `(eigenvectors,eigenvalues)`. */
 const heev: Driver = function* (rows, isComplex) {
   return yield* writeEigensystem(yield* call("hermitianEigensystem", yield* readHermitian(rows, isComplex)))
 }
 
+/** A positive definite matrix gives its Cholesky factor: the lower one if it was given as a lower triangle. */
 const pptrf: Driver = function* (rows, isComplex) {
   const upper = (yield* call("cholesky", yield* readHermitian(rows, isComplex))) ?? []
   const lowerRow = (i: number): Vector => tabulate(i + 1, isComplex, (j) => conj(at(upper[j]!, i - j)))
   return yield* writeMatrix(isLowerTriangle(rows) ? upper.map((_, i) => lowerRow(i)) : upper)
 }
 
+/** `((A,c),B,d)` gives the x that minimises |A x - c| subject to B x = d. */
 const gglse: Driver = function* (pair, isComplex) {
   if (!pair?.head?.head || !pair.tail?.head) return yield* refuse(BAD_SPECIFICATION)
   const [a, c, b, d] = [pair.head.head, pair.head.tail, pair.tail.head, pair.tail.tail]
@@ -135,6 +147,7 @@ const gglse: Driver = function* (pair, isComplex) {
   return yield* x === undefined ? refuse(FAILED) : writeVector(x)
 }
 
+/** `((A,B),d)` gives `(x,y)` with A x + B y = d, where y is as short as it can be. */
 const ggglm: Driver = function* (pair, isComplex) {
   if (!pair?.head) return yield* refuse(BAD_SPECIFICATION)
   const [a, b, d] = [pair.head.head, pair.head.tail, pair.tail]
@@ -154,6 +167,7 @@ const both = (realName: string, complexName: string, driver: Driver) => ({
   [complexName]: repeatable((argument) => driver(argument, true)),
 })
 
+/** The library's functions, in the order in which the C avram lists them. */
 export const load: Library["functions"] = Effect.succeed({
   ...both("dgesvx", "zgesvx", gesvx),
   ...both("dgesdd", "zgesdd", gesdd),

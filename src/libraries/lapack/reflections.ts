@@ -1,4 +1,4 @@
-/** Householder's reflections, and the reductions that are made of them. */
+/** Householder's reflections and Givens's rotations, which make entries of a matrix zero and keep all lengths. */
 import {
   addMultiple,
   at,
@@ -12,6 +12,7 @@ import {
   plus,
   put,
   real,
+  rotate,
   scale,
   scaled,
   type Vector,
@@ -42,6 +43,7 @@ export const eliminate = (v: Vector, from: number): Reflection => {
   return { u: scale(u, real(1 / norm(u, from))), from }
 }
 
+/** Applies a reflection to `v` in place. */
 export const reflect = ({ u, from }: Reflection, v: Vector): void =>
   addMultiple(v, scaled(dot(u, v, from), -2), u, from)
 
@@ -85,4 +87,18 @@ export const toHessenberg = (columns: Matrix): Matrix => {
     reflectRows(reflections[k]!, columns)
   }
   return columns.map((column, k) => columnOfQ(reflections, column, k))
+}
+
+/** Applies to two vectors the rotation that takes (a, b) to (r, 0), and gives r with the cosine and the sine. */
+export const rotateAway = (
+  x: Vector,
+  y: Vector,
+  a: number,
+  b: number,
+): { c: number; s: number; r: number } => {
+  const r = Math.hypot(a, b)
+  const c = r === 0 ? 1 : a / r
+  const s = r === 0 ? 0 : b / r
+  rotate(x, y, c, s)
+  return { c, s, r }
 }

@@ -1,6 +1,6 @@
 /**
- * The complex Schur form, by the QR method with one shift. ml-matrix has a real one, but it never ends on some
- * matrices, even the 3 by 3 with 1 below its diagonal and -1 above.
+ * The Schur form of a matrix: a triangular matrix with the same eigenvalues. It is found by the QR method with one
+ * shift, in complex arithmetic even for a real matrix.
  */
 import {
   abs,
@@ -9,7 +9,6 @@ import {
   type Complex,
   conj,
   EPSILON,
-  largest,
   type Matrix,
   minus,
   over,
@@ -18,9 +17,14 @@ import {
   put,
   real,
   scaled,
+  sizeAt,
   times,
+  unitScale,
   type Vector,
 } from "../numeric/vectors.js"
+
+/** Anything smaller is about to underflow, and counts as zero. */
+const TINY = 1e-290
 
 const squareRoot = (z: Complex): Complex => {
   const major = Math.sqrt((abs(z) + Math.abs(z.re)) / 2)
@@ -31,11 +35,15 @@ const squareRoot = (z: Complex): Complex => {
 /** The eigenvalue of the 2 by 2 block that ends at `high` which is nearer to its last entry. */
 const wilkinsonShift = (t: Matrix, high: number): Complex => {
   const last = at(t[high]!, high)
-  const cross = times(at(t[high]!, high - 1), at(t[high - 1]!, high))
-  const half = scaled(minus(at(t[high - 1]!, high - 1), last), 0.5)
+  const [above, below] = [at(t[high]!, high - 1), at(t[high - 1]!, high)]
+  const difference = minus(at(t[high - 1]!, high - 1), last)
+  // The block is scaled so that its products do not underflow, since it may be tiny beside the rest of the matrix.
+  const factor = unitScale(abs(above) + abs(below) + abs(difference))
+  const cross = times(scaled(above, factor), scaled(below, factor))
+  const half = scaled(difference, factor / 2)
   const root = squareRoot(plus(times(half, half), cross))
   const gap = times(conj(half), root).re < 0 ? minus(half, root) : plus(half, root)
-  return abs(gap) === 0 ? last : minus(last, over(cross, gap))
+  return abs(gap) === 0 ? last : minus(last, scaled(over(cross, gap), 1 / factor))
 }
 
 /** Replaces (x[i], y[j]) by (c x + s y, c y - conj(s) x). */
@@ -54,6 +62,7 @@ const turnColumns = (x: Vector, y: Vector, to: number, c: number, s: Complex): v
   for (let i = 0; i < to; i++) turn(x, i, y, i, c, s)
 }
 
+/** One QR step on rows `low` to `high`: the shift makes a bulge below the subdiagonal, and rotations chase it out. */
 const sweep = (t: Matrix, q: Matrix, low: number, high: number, shift: Complex): void => {
   for (let k = low; k < high; k++) {
     const first = Math.max(k - 1, low)
@@ -71,28 +80,46 @@ const sweep = (t: Matrix, q: Matrix, low: number, high: number, shift: Complex):
   }
 }
 
+/**
+ * Whether the entry left of diagonal entry `k` can be taken for zero. It must be small beside its neighbours, and so
+ * must the change that dropping it makes to the smaller of their eigenvalues (Ahues and Tisseur).
+ */
+const isNegligible = (t: Matrix, k: number): boolean => {
+  const [below, above] = [sizeAt(t[k - 1]!, k), sizeAt(t[k]!, k - 1)]
+  const [before, after] = [at(t[k - 1]!, k - 1), at(t[k]!, k)]
+  if (below <= TINY) return true
+  if (below > EPSILON * (abs(before) + abs(after))) return false
+  const change = below * (above / (abs(minus(before, after)) + Math.sqrt(below) * Math.sqrt(above) + TINY))
+  return change <= EPSILON * Math.min(abs(before), abs(after))
+}
+
+/** The largest entry in rows and columns `low` to `high`. */
+const largestIn = (t: Matrix, low: number, high: number): number => {
+  let most = 0
+  for (let j = low; j <= high; j++) for (let i = low; i <= high; i++) most = Math.max(most, sizeAt(t[j]!, i))
+  return most
+}
+
+/** After this many sweeps with no eigenvalue found, an entry need only be small beside the unfinished block. */
+const PATIENT_SWEEPS = 30
 const MOST_SWEEPS = 300
 
 /**
  * Makes the complex Hessenberg matrix T upper triangular, and keeps Q T Q* as it was. Both are given as their
- * columns. False means that the method did not converge.
+ * columns, and the largest entry of T is near 1. False means that the method did not converge.
  */
 export const triangularise = (t: Matrix, q: Matrix): boolean => {
-  const size = t.reduce((most, column) => Math.max(most, largest(column)), 0)
-  for (let high = t.length - 1, sweeps = 0; high > 0; ) {
-    // Judging an entry by its neighbours keeps small eigenvalues accurate, but can be too much to ask.
-    const floor = sweeps < 30 ? EPSILON * size : size
-    const isNegligible = (k: number): boolean =>
-      abs(at(t[k - 1]!, k)) <= EPSILON * Math.max(floor, abs(at(t[k - 1]!, k - 1)) + abs(at(t[k]!, k)))
+  for (let high = t.length - 1, sweeps = 0, floor = 0; high > 0; ) {
     let low = high
-    while (low > 0 && !isNegligible(low)) low--
+    while (low > 0 && sizeAt(t[low - 1]!, low) > floor && !isNegligible(t, low)) low--
     if (low > 0) put(t[low - 1]!, low, real(0))
     if (low === high) {
       high--
-      sweeps = 0
+      sweeps = floor = 0
     } else if (++sweeps > MOST_SWEEPS) return false
     else {
-      // An odd shift now and then breaks the cycles that a symmetric spectrum causes.
+      if (sweeps === PATIENT_SWEEPS) floor = EPSILON * largestIn(t, low, high)
+      // An arbitrary shift now and then breaks the cycles that a symmetric spectrum causes.
       const nudge = scaled(cis(sweeps), sweeps % 10 === 0 ? abs(at(t[high - 1]!, high)) : 0)
       sweep(t, q, low, high, plus(wilkinsonShift(t, high), nudge))
     }

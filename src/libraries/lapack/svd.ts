@@ -1,6 +1,6 @@
 /**
- * The singular value decomposition, by Golub and Kahan's method. ml-matrix has one for real matrices, but it
- * never ends on some of low rank, such as 100 by 100 ones.
+ * The singular value decomposition, by Golub and Kahan's method: reflections make the matrix bidiagonal, and then QR
+ * steps make it diagonal.
  */
 import {
   abs,
@@ -19,7 +19,7 @@ import {
   type Vector,
   zerosLike,
 } from "../numeric/vectors.js"
-import { clearColumn, columnOfQ, eliminate, type Reflection, reflectRows } from "./reflections.js"
+import { clearColumn, columnOfQ, eliminate, type Reflection, reflectRows, rotateAway } from "./reflections.js"
 
 /** A is the sum of `values[k] left[k] right[k]*`, with the values in decreasing order. */
 export interface Svd {
@@ -28,10 +28,10 @@ export interface Svd {
   readonly right: Matrix
 }
 
-/** The vectors of a side that is not wanted are empty, so that rotating them costs nothing. */
+/** Which singular vectors to find. Those of the other side are left empty, so that rotating them costs nothing. */
 type Wanted = { readonly left: boolean; readonly right: boolean }
 
-/** A real upper bidiagonal matrix, and the orthonormal vectors in which it stands for A. */
+/** A real matrix B with diagonal `d` and `e` above it, where A = left B right*. The vectors are orthonormal. */
 interface Bidiagonal {
   readonly d: Float64Array
   readonly e: Float64Array
@@ -67,25 +67,6 @@ const bidiagonalise = (columns: Matrix, wanted: Wanted): Bidiagonal => {
   return { d, e, left, right }
 }
 
-const rotateParts = (x: Float64Array, y: Float64Array, c: number, s: number): void => {
-  for (let i = 0; i < x.length; i++) {
-    const first = x[i]!
-    const second = y[i]!
-    x[i] = c * first + s * second
-    y[i] = c * second - s * first
-  }
-}
-
-/** Applies to two vectors the rotation that takes (a, b) to (r, 0). */
-const rotate = (x: Vector, y: Vector, a: number, b: number): { c: number; s: number; r: number } => {
-  const r = Math.hypot(a, b)
-  const c = r === 0 ? 1 : a / r
-  const s = r === 0 ? 0 : b / r
-  rotateParts(x.re, y.re, c, s)
-  if (x.im !== undefined) rotateParts(x.im, y.im!, c, s)
-  return { c, s, r }
-}
-
 /** Where the diagonal has a zero, rotates away the entry beside it, which splits the block. */
 const splitAtZero = ({ d, e, left, right }: Bidiagonal, zero: number, low: number, high: number): void => {
   const isLast = zero === high
@@ -94,7 +75,7 @@ const splitAtZero = ({ d, e, left, right }: Bidiagonal, zero: number, low: numbe
   let bulge = e[beyond(zero)]!
   d[zero] = e[beyond(zero)] = 0
   for (let j = zero + step; ; j += step) {
-    const { c, s, r } = rotate(vectors[j]!, vectors[zero]!, d[j]!, bulge)
+    const { c, s, r } = rotateAway(vectors[j]!, vectors[zero]!, d[j]!, bulge)
     d[j] = r
     if (j === end) return
     bulge = -s * e[beyond(j)]!
@@ -108,15 +89,20 @@ const sweep = ({ d, e, left, right }: Bidiagonal, low: number, high: number): vo
   const lower = d[high]! ** 2 + e[high - 1]! ** 2
   const cross = d[high - 1]! * e[high - 1]!
   const half = (upper - lower) / 2
-  const shift = lower - cross ** 2 / (half + (half < 0 ? -1 : 1) * Math.hypot(half, cross))
+  const shift = lower - cross * (cross / (half + (half < 0 ? -1 : 1) * Math.hypot(half, cross)))
   let y = d[low]! ** 2 - shift
   let z = d[low]! * e[low]!
   for (let k = low; k < high; k++) {
-    const first = rotate(right[k]!, right[k + 1]!, y, z)
+    const first = rotateAway(right[k]!, right[k + 1]!, y, z)
     if (k > low) e[k - 1] = first.r
     const above = first.c * e[k]! - first.s * d[k]!
     const next = first.c * d[k + 1]!
-    const { c, s, r } = rotate(left[k]!, left[k + 1]!, first.c * d[k]! + first.s * e[k]!, first.s * d[k + 1]!)
+    const { c, s, r } = rotateAway(
+      left[k]!,
+      left[k + 1]!,
+      first.c * d[k]! + first.s * e[k]!,
+      first.s * d[k + 1]!,
+    )
     d[k] = r
     d[k + 1] = c * next - s * above
     y = c * above + s * next
@@ -128,25 +114,32 @@ const sweep = ({ d, e, left, right }: Bidiagonal, low: number, high: number): vo
 
 const SWEEPS_PER_VALUE = 75
 
+/** In a matrix whose largest entry is near 1, anything smaller counts as zero, so that no square underflows. */
+const TINY = 1e-140
+
+/** Rotates until nothing is left above the diagonal. False means that the method did not converge. */
 const diagonalise = (b: Bidiagonal): boolean => {
   const { d, e } = b
-  const negligible = (EPSILON / 2) * d.reduce((most, x, k) => Math.max(most, x + e[k]!), 0)
+  // An entry is judged by its neighbours and not by the whole matrix, which keeps small singular values accurate.
+  const isNegligible = (k: number): boolean =>
+    Math.abs(e[k]!) <= TINY + (EPSILON / 2) * (Math.abs(d[k]!) + Math.abs(d[k + 1]!))
   for (let high = d.length - 1, sweeps = 0; high > 0; ) {
     let low = high
-    while (low > 0 && Math.abs(e[low - 1]!) > negligible) low--
+    while (low > 0 && !isNegligible(low - 1)) low--
     if (low > 0) e[low - 1] = 0
     if (low === high) {
       high--
       continue
     }
     if (sweeps++ > SWEEPS_PER_VALUE * d.length) return false
-    const zero = d.subarray(low, high + 1).findLastIndex((x) => Math.abs(x) <= negligible)
+    const zero = d.subarray(low, high + 1).findLastIndex((x) => Math.abs(x) <= TINY)
     if (zero >= 0) splitAtZero(b, low + zero, low, high)
     else sweep(b, low, high)
   }
   return true
 }
 
+/** Decomposes a matrix that has at least as many rows as columns. */
 const ofTall = (columns: Matrix, wanted: Wanted): Svd | undefined => {
   const { matrix, factor } = moderated(columns)
   const b = bidiagonalise(matrix, wanted)
@@ -162,6 +155,6 @@ const ofTall = (columns: Matrix, wanted: Wanted): Svd | undefined => {
 /** Decomposes the matrix with these rows, or gives undefined if the method does not converge. */
 export const svd = (rows: Matrix, { left }: { readonly left: boolean }): Svd | undefined => {
   if (rows.length >= rows[0]!.re.length) return ofTall(transpose(rows), { left, right: true })
-  const adjoint = ofTall(rows.map(conjugate), { left: true, right: left })
-  return adjoint && { values: adjoint.values, left: adjoint.right, right: adjoint.left }
+  const flipped = ofTall(rows.map(conjugate), { left: true, right: left })
+  return flipped && { values: flipped.values, left: flipped.right, right: flipped.left }
 }

@@ -1,5 +1,5 @@
-/** Sparse matrices. */
-import { slice, type Vector, zerosLike } from "./vectors.js"
+/** Sparse matrices: as the list of entries that programs give, and compressed by column for the methods. */
+import { type Complex, type Matrix, sizeAt, slice, type Vector, zerosLike } from "./vectors.js"
 
 /** Entries in any order. Those with the same place add up. */
 export interface Entries {
@@ -15,6 +15,7 @@ export interface Compressed {
   readonly values: Vector
 }
 
+/** Sorts entries by column, and adds up those with the same place. */
 export const compress = (entries: Entries, rowCount: number, columnCount: number): Compressed => {
   const count = entries.rows.length
   const firstInColumn = new Int32Array(columnCount).fill(-1)
@@ -36,4 +37,88 @@ export const compress = (entries: Entries, rowCount: number, columnCount: number
     }
   }
   return { starts, rows: rows.slice(0, end), values: slice(values, 0, end) }
+}
+
+/** The entries of a dense matrix that are not zero. The matrix is given as its columns. */
+export const compressColumns = (columns: Matrix): Compressed => {
+  const height = columns[0]!.re.length
+  const starts = new Int32Array(columns.length + 1)
+  const rows = new Int32Array(height * columns.length)
+  const { re, im } = zerosLike(columns[0]!, rows.length)
+  let end = 0
+  columns.forEach((column, j) => {
+    for (let row = 0; row < height; row++) {
+      if (sizeAt(column, row) === 0) continue
+      re[end] = column.re[row]!
+      if (im !== undefined) im[end] = column.im![row]!
+      rows[end++] = row
+    }
+    starts[j + 1] = end
+  })
+  return {
+    starts,
+    rows: rows.subarray(0, end),
+    values: { re: re.subarray(0, end), im: im?.subarray(0, end) },
+  }
+}
+
+/** |A| |x|: for each row of A x, the sum of the sizes of its terms. */
+export const sizesOfTerms = (
+  { starts, rows, values }: Compressed,
+  x: Float64Array,
+  rowCount: number,
+): Float64Array => {
+  const sizes = new Float64Array(rowCount)
+  for (let column = 0; column < x.length; column++)
+    for (let k = starts[column]!; k < starts[column + 1]!; k++)
+      sizes[rows[k]!]! += sizeAt(values, k) * Math.abs(x[column]!)
+  return sizes
+}
+
+/** Subtracts a multiple of a sparse column from `x`. */
+export const subtractColumn = (
+  x: Vector,
+  factor: Complex,
+  { starts, rows, values }: Compressed,
+  column: number,
+): void => {
+  const { re, im } = factor
+  const { re: xRe, im: xIm } = x
+  const { re: aRe, im: aIm } = values
+  const end = starts[column + 1]!
+  if (xIm === undefined || aIm === undefined)
+    for (let k = starts[column]!; k < end; k++) xRe[rows[k]!]! -= re * aRe[k]!
+  else
+    for (let k = starts[column]!; k < end; k++) {
+      xRe[rows[k]!]! -= re * aRe[k]! - im * aIm[k]!
+      xIm[rows[k]!]! -= re * aIm[k]! + im * aRe[k]!
+    }
+}
+
+/**
+ * Subtracts from `x[target]` the inner product of a sparse vector with `x`. The vector's rows are `rows[from..to]`, and
+ * its entries, which are conjugated, start at `values[offset]`.
+ */
+export const subtractSparseDot = (
+  x: Vector,
+  target: number,
+  values: Vector,
+  offset: number,
+  rows: Int32Array,
+  from: number,
+  to: number,
+): void => {
+  const { re: xRe, im: xIm } = x
+  const { re: aRe, im: aIm } = values
+  let re = 0
+  let im = 0
+  for (let i = from, k = offset; i < to; i++, k++) {
+    const row = rows[i]!
+    re += aRe[k]! * xRe[row]!
+    if (xIm === undefined) continue
+    re += aIm![k]! * xIm[row]!
+    im += aRe[k]! * xIm[row]! - aIm![k]! * xRe[row]!
+  }
+  xRe[target]! -= re
+  if (xIm !== undefined) xIm[target]! -= im
 }

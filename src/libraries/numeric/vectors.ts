@@ -1,10 +1,15 @@
-/** Real and complex vectors. The operands of one operation are all real or all complex. */
+/**
+ * Arithmetic on complex numbers and on dense vectors, for the numerical libraries. A vector is real or complex, so one
+ * method serves both kinds. The vectors in one operation must all be of the same kind.
+ */
 
+/** A complex number, or a real one whose `im` is 0. */
 export interface Complex {
   readonly re: number
   readonly im: number
 }
 
+/** A vector, as an array of real parts and one of imaginary parts. */
 export interface Vector {
   readonly re: Float64Array
   /** Undefined in a real vector. */
@@ -14,16 +19,25 @@ export interface Vector {
 /** A matrix as its rows or as its columns. It is never empty. */
 export type Matrix = ReadonlyArray<Vector>
 
+/** The gap between 1 and the next double. */
 export const EPSILON: number = Number.EPSILON
 
+/** A real number as a complex one. */
 export const real = (re: number): Complex => ({ re, im: 0 })
+/** The complex conjugate. */
 export const conj = (z: Complex): Complex => ({ re: z.re, im: -z.im })
+/** The modulus. */
 export const abs = (z: Complex): number => (z.im === 0 ? Math.abs(z.re) : Math.hypot(z.re, z.im))
+/** z + w. */
 export const plus = (z: Complex, w: Complex): Complex => ({ re: z.re + w.re, im: z.im + w.im })
+/** z - w. */
 export const minus = (z: Complex, w: Complex): Complex => ({ re: z.re - w.re, im: z.im - w.im })
+/** z times a real number. */
 export const scaled = (z: Complex, factor: number): Complex => ({ re: z.re * factor, im: z.im * factor })
+/** cos(angle) + i sin(angle). */
 export const cis = (angle: number): Complex => ({ re: Math.cos(angle), im: Math.sin(angle) })
 
+/** z times w. */
 export const times = (z: Complex, w: Complex): Complex => ({
   re: z.re * w.re - z.im * w.im,
   im: z.re * w.im + z.im * w.re,
@@ -37,27 +51,34 @@ export const phase = (z: Complex): Complex => {
   return scaled(direction, 1 / abs(direction))
 }
 
+/** z / w, without overflow or underflow on the way. */
 export const over = (z: Complex, w: Complex): Complex => {
+  if (w.im === 0) return { re: z.re / w.re, im: z.im / w.re }
   const turned = times(z, conj(phase(w)))
   const size = abs(w)
   return { re: turned.re / size, im: turned.im / size }
 }
 
+/** A new vector of zeros. */
 export const zeros = (length: number, isComplex: boolean): Vector => ({
   re: new Float64Array(length),
   im: isComplex ? new Float64Array(length) : undefined,
 })
 
+/** A real vector that shares this array. */
 export const realVector = (re: Float64Array): Vector => ({ re, im: undefined })
 
+/** A new vector of zeros, real or complex as `v` is. */
 export const zerosLike = (v: Vector, length: number = v.re.length): Vector =>
   zeros(length, v.im !== undefined)
 
+/** A copy of the entries from `from` up to `to`. */
 export const slice = (v: Vector, from = 0, to: number = v.re.length): Vector => ({
   re: v.re.slice(from, to),
   im: v.im?.slice(from, to),
 })
 
+/** A copy that shares nothing with `v`. */
 export const copy = (v: Vector): Vector => slice(v)
 
 /** A copy, padded with zeros or cut short. */
@@ -68,25 +89,62 @@ export const resized = (v: Vector, length: number): Vector => {
   return result
 }
 
+/** The entries of `x` followed by those of `y`. */
+export const concatenated = (x: Vector, y: Vector): Vector => {
+  const result = resized(x, x.re.length + y.re.length)
+  result.re.set(y.re, x.re.length)
+  result.im?.set(y.im!, x.re.length)
+  return result
+}
+
+/** `v` as a complex vector, which shares the arrays that `v` has. */
 export const asComplex = (v: Vector): Vector => ({ re: v.re, im: v.im ?? new Float64Array(v.re.length) })
 
+/** A copy with each entry conjugated. */
 export const conjugate = (v: Vector): Vector => ({ re: v.re.slice(), im: v.im?.map((x) => -x) })
 
+/** Reads an entry. */
 export const at = (v: Vector, index: number): Complex => ({ re: v.re[index]!, im: v.im?.[index] ?? 0 })
 
+/** |re| + |im| of an entry, which is within a factor of √2 of its modulus and quicker to find. */
+export const sizeAt = ({ re, im }: Vector, index: number): number =>
+  im === undefined ? Math.abs(re[index]!) : Math.abs(re[index]!) + Math.abs(im[index]!)
+
+/** Writes an entry. A real vector takes only the real part. */
 export const put = (v: Vector, index: number, z: Complex): void => {
   v.re[index] = z.re
   if (v.im !== undefined) v.im[index] = z.im
 }
 
+/** Exchanges two items of an array. */
+export const swap = (array: Int32Array | Float64Array, i: number, j: number): void => {
+  const first = array[i]!
+  array[i] = array[j]!
+  array[j] = first
+}
+
+/** Exchanges two entries of a vector. */
+export const swapEntries = ({ re, im }: Vector, i: number, j: number): void => {
+  swap(re, i, j)
+  if (im !== undefined) swap(im, i, j)
+}
+
+/** A new vector with the given entries. */
 export const tabulate = (length: number, isComplex: boolean, entry: (index: number) => Complex): Vector => {
   const v = zeros(length, isComplex)
   for (let index = 0; index < length; index++) put(v, index, entry(index))
   return v
 }
 
+/** A longer sum is split in halves, so that its rounding error hardly grows with its length. */
+export const LONGEST_PLAIN_SUM = 128
+
 /** The sum of conj(x[i]) y[i]. */
 export const dot = (x: Vector, y: Vector, from = 0, to: number = x.re.length): Complex => {
+  if (to - from > LONGEST_PLAIN_SUM) {
+    const middle = (from + to) >>> 1
+    return plus(dot(x, y, from, middle), dot(x, y, middle, to))
+  }
   const { re: a, im: b } = x
   const { re: c, im: d } = y
   let re = 0
@@ -124,7 +182,12 @@ export const addMultiple = (
 export const scale = (v: Vector, factor: Complex): Vector => {
   const { re, im } = v
   if (im === undefined) for (let i = 0; i < re.length; i++) re[i]! *= factor.re
-  else for (let i = 0; i < re.length; i++) put(v, i, times(at(v, i), factor))
+  else
+    for (let i = 0; i < re.length; i++) {
+      const before = re[i]!
+      re[i] = before * factor.re - im[i]! * factor.im
+      im[i] = before * factor.im + im[i]! * factor.re
+    }
   return v
 }
 
@@ -135,6 +198,7 @@ export const largest = ({ re, im }: Vector, from = 0): number => {
   return im === undefined ? most : Math.max(most, largest(realVector(im), from))
 }
 
+/** Whether a vector is free of infinities and NaNs. */
 export const isFiniteVector = (v: Vector): boolean => largest(v) < Infinity
 
 /** A power of two that brings `size` near 1. Scaling by it rounds nothing. */
@@ -150,11 +214,46 @@ export const norm = (v: Vector, from = 0): number => {
   return Math.sqrt(dot(moderate, moderate).re) / factor
 }
 
+const rotateParts = (x: Float64Array, y: Float64Array, c: number, s: number): void => {
+  for (let i = 0; i < x.length; i++) {
+    const first = x[i]!
+    const second = y[i]!
+    x[i] = c * first + s * second
+    y[i] = c * second - s * first
+  }
+}
+
+/** Replaces x and y by c x + s y and c y - s x, where c and s are the cosine and sine of an angle. */
+export const rotate = (x: Vector, y: Vector, c: number, s: number): void => {
+  rotateParts(x.re, y.re, c, s)
+  if (x.im !== undefined) rotateParts(x.im, y.im!, c, s)
+}
+
 /** The sum of `weights[j]` times `vectors[j]`. */
 export const combination = (vectors: Matrix, weights: Vector): Vector => {
   const sum = zerosLike(vectors[0]!)
   vectors.forEach((v, j) => addMultiple(sum, at(weights, j), v))
   return sum
+}
+
+/** The entries of `v` at these indices, in their order. */
+export const picked = (v: Vector, indices: ArrayLike<number>): Vector => {
+  const result = zerosLike(v, indices.length)
+  for (let k = 0; k < indices.length; k++) {
+    result.re[k] = v.re[indices[k]!]!
+    if (result.im !== undefined) result.im[k] = v.im![indices[k]!]!
+  }
+  return result
+}
+
+/** The reverse of `picked`: a vector that has `v[k]` at `indices[k]`, and zeros elsewhere. */
+export const placed = (v: Vector, indices: ArrayLike<number>, length: number = indices.length): Vector => {
+  const result = zerosLike(v, length)
+  for (let k = 0; k < indices.length; k++) {
+    result.re[indices[k]!] = v.re[k]!
+    if (result.im !== undefined) result.im[indices[k]!] = v.im![k]!
+  }
+  return result
 }
 
 /** Entry `index` of each vector. */
@@ -170,6 +269,17 @@ export const across = (matrix: Matrix, index: number): Vector => {
 /** Turns rows into columns, or columns into rows. */
 export const transpose = (matrix: Matrix): Matrix =>
   Array.from({ length: matrix[0]!.re.length }, (_, index) => across(matrix, index))
+
+/** The columns of A*, given those of A; or likewise its rows. */
+export const adjoint = (matrix: Matrix): Matrix => transpose(matrix).map(conjugate)
+
+/** The columns of the identity matrix, each of the length and kind of `like`. */
+export const identityLike = (like: Vector): Matrix =>
+  Array.from(like.re, (_, index) => {
+    const column = zerosLike(like)
+    column.re[index] = 1
+    return column
+  })
 
 /** A copy whose largest entry is near 1, and what it was multiplied by. */
 export const moderated = (matrix: Matrix): { readonly matrix: Matrix; readonly factor: number } => {

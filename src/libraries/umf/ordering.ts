@@ -154,11 +154,10 @@ const edgesOf = (
   return edges
 }
 
-/**
- * Orders the columns. Where pivots can be expected on the diagonal, fill follows the graph of A + A'. Otherwise
- * it is bounded by that of A'A, in which each row is a clique.
- */
-export const columnOrder = (a: Compressed, hasStrongDiagonal: boolean): Int32Array => {
-  const pattern = patternOfRows(a)
-  return minimumDegree(pattern.length, hasStrongDiagonal ? edgesOf(a, pattern) : pattern)
-}
+/** Orders the columns for pivots on the diagonal. The factors then fill in along the graph of A + A'. */
+export const orderForDiagonalPivots = (a: Compressed): Int32Array =>
+  minimumDegree(a.starts.length - 1, edgesOf(a, patternOfRows(a)))
+
+/** Orders the columns for pivots anywhere. The fill is bounded by the graph of A'A, in which each row is a clique. */
+export const orderForAnyPivots = (a: Compressed): Int32Array =>
+  minimumDegree(a.starts.length - 1, patternOfRows(a))
