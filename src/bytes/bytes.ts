@@ -25,15 +25,19 @@ export const isContinuation = (byte: number): boolean => byte >> 6 === 0b10
 /** A call of `TextDecoder` costs more than this many characters do. */
 const SHORT_TEXT = 64
 
-const isShortAscii = (bytes: Uint8Array): boolean => {
-  if (bytes.length > SHORT_TEXT) return false
-  for (let at = 0; at < bytes.length; at++) if (bytes[at]! > 127) return false
-  return true
+/** The string for a few bytes of ASCII, or undefined for any other bytes. */
+const shortAscii = (bytes: Uint8Array): string | undefined => {
+  if (bytes.length > SHORT_TEXT) return undefined
+  // oxlint-disable-next-line unicorn/no-new-array -- a length; spreading a typed array is several times slower
+  const codes = new Array<number>(bytes.length)
+  for (let at = 0; at < codes.length; at++) if ((codes[at] = bytes[at]!) > 127) return undefined
+  return String.fromCharCode(...codes)
 }
 
 /** Bytes read as UTF-8, or the index of the first sequence that is not valid. */
 export const toExactText = (bytes: Uint8Array): string | { readonly index: number } => {
-  if (isShortAscii(bytes)) return Reflect.apply(String.fromCharCode, undefined, bytes)
+  const short = shortAscii(bytes)
+  if (short !== undefined) return short
   try {
     return strictDecoder.decode(bytes)
   } catch (thrown) {

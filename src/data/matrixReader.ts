@@ -76,7 +76,7 @@ export function* readVector(
 
   const count = yield* items.length(pacer)
   if (count * size > memory) return yield* overflow()
-  const bytes = new Uint8Array(count * size)
+  const bytes = new Uint8Array(new ArrayBuffer(count * size))
   const fault = yield* storeRow(items, bytes, rectangularLayout(1, count), 0, size, pacer)
   return fault === undefined ? bytes : yield* badVector({ detail: fault.detail, item: fault.col })
 }
