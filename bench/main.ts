@@ -1,10 +1,11 @@
-/** The command beside the C avram: `npm run bench [-- PART...]`. See docs/performance.md. */
+/** The command beside the C avram, and the library's functions: `npm run bench [-- PART...]`. See docs/performance.md. */
 import { cpus } from "node:os"
 import { bootstrap } from "./command/bootstrap.js"
 import { fileCases, startUp } from "./command/files.js"
 import { libraryLoops } from "./command/libraries.js"
 import { parallelCases } from "./command/parallel.js"
 import { ursalaWorkloads } from "./command/ursala.js"
+import { libraryFunctions } from "./functions/functions.js"
 import { columns, showTargets, stop } from "./targets.js"
 
 const usual = {
@@ -13,12 +14,13 @@ const usual = {
   files: fileCases,
   "start-up": startUp,
   parallel: parallelCases,
+  functions: libraryFunctions,
 }
 const parts = { ...usual, bootstrap }
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(usual)
 if (chosen.some((name) => !(name in parts))) stop(`The parts are ${Object.keys(parts).join(", ")}.`)
 
 console.log(`Node ${process.version} on ${cpus().length} cores of ${cpus()[0]?.model}\n`)
-columns("", "C, s", "ours, s", "speed", "C, MB", "ours, MB")
+if (chosen.some((name) => name !== "functions")) columns("", "C, s", "ours, s", "speed", "C, MB", "ours, MB")
 for (const [name, run] of Object.entries(parts)) if (chosen.includes(name)) await run()
 showTargets()
