@@ -1,5 +1,5 @@
 /** Starts HiGHS, the solver behind `glpk` and `lpsolve`, whether or not the application is bundled. */
-import type { Highs } from "highs"
+import type { Highs, InitOptions } from "highs"
 import type { Loader } from "./embeddedHighs.js"
 
 declare const WebAssembly: {
@@ -7,7 +7,8 @@ declare const WebAssembly: {
   instantiate: (module: object, imports: object) => Promise<object>
 }
 
-const SILENT = { print: () => {}, printErr: () => {} }
+/** The loader turns the object that it is given into the instance, so each call needs a new one. */
+const silent = (): InitOptions => ({ print: () => {}, printErr: () => {} })
 
 const unzipped = (base64: string): Promise<ArrayBuffer> => {
   const text = atob(base64)
@@ -21,7 +22,7 @@ const startEmbedded = async (load: Loader, binary: string): Promise<Highs> => {
   // The hook has no way to report a failure, and the loader would wait for ever.
   return new Promise((resolve, reject) => {
     load({
-      ...SILENT,
+      ...silent(),
       instantiateWasm: (imports, receive) =>
         void WebAssembly.instantiate(module, imports).then(receive).catch(reject),
     }).then(resolve, reject)
@@ -36,7 +37,7 @@ export const loadHighs = async (): Promise<Highs> => {
   const installed = await import("highs")
   try {
     // The package describes its ES module with CommonJS types, which put the loader one level too deep.
-    return await (installed.default as unknown as Loader)(SILENT)
+    return await (installed.default as unknown as Loader)(silent())
   } catch (failure) {
     const { embeddedHighs } = await import("./embeddedHighs.js")
     if (embeddedHighs === undefined) throw failure
