@@ -10,6 +10,7 @@ export * from "./io.js"
 export * from "./limits.js"
 export * from "./machine.js"
 export * from "./matrix.js"
+export * from "./ursala.js"
 export * from "./version.js"
 
 /** What the library's errors have in common. */

@@ -7,10 +7,11 @@
 import * as Effect from "effect/Effect"
 import { type MemoryOverflow, OutOfSteps, type UncaughtException } from "../errors/machine.js"
 import type { Task } from "../scheduler/tasks.js"
+import type { Settings } from "../services/Limits.js"
 import type { Version } from "../services/Version.js"
 import type { Tree } from "../tree/Tree.js"
 import { applyEntered, enter } from "./host/evaluation.js"
-import { currentConfiguration, keepWarm, type Loaded, runOnce, warmUp } from "./host/session.js"
+import { currentConfiguration, keepWarmByLimits, runOnce, warmUp } from "./host/session.js"
 import type { Call } from "./interpreter/call.js"
 import { Meter } from "./interpreter/meter.js"
 import type { Configuration, Vm } from "./interpreter/vm.js"
@@ -62,9 +63,6 @@ export const apply = (
     ),
   )
 
-/** A machine has one memory limit. A loaded program keeps a machine for each of the last few limits that were asked for. */
-const MAX_MACHINES = 4
-
 /**
  * Prepares a program for many metered calls, which saves copying it into a machine for each. It keeps the version, limits
  * and libraries that are in force now. Its calls run concurrently, and each counts as it would under {@link apply}.
@@ -90,28 +88,25 @@ export const load = (
   Version
 > =>
   Effect.flatMap(currentConfiguration, (services) => {
-    // By memory limit, with the one that was used longest ago first.
-    const machines = new Map<number | undefined, Loaded>()
-    const loadedFor = (memory: number | undefined): Loaded => {
-      const loaded = machines.get(memory) ?? keepWarm(metered(services, memory), program)
-      machines.delete(memory)
-      if (machines.size === MAX_MACHINES) machines.delete(machines.keys().next().value)
-      machines.set(memory, loaded)
-      return loaded
-    }
-    return Effect.as(warmUp(loadedFor(undefined)), (argument: Tree, { steps, memory }: Options) =>
-      Effect.suspend(() =>
-        loadedFor(memory)("Metered.apply", (vm, call) => applyOnBudget(vm, call, argument, steps)),
-      ),
-    )
+    const configuration = metered(services, undefined)
+    const loadedUnder = keepWarmByLimits(configuration, program)
+    const applyLoaded = (argument: Tree, { steps, memory }: Options): Effect.Effect<Outcome, Failure> =>
+      Effect.suspend(() => {
+        const run = loadedUnder(withMemory(configuration.limits, memory))
+        return run("Metered.apply", (vm, call) => applyOnBudget(vm, call, argument, steps))
+      })
+    return Effect.as(warmUp(loadedUnder(configuration.limits)), applyLoaded)
   })
 
 const atLeastZero = (bound: number): number => (bound > 0 ? bound : 0)
 
+const withMemory = (limits: Settings, memory: number | undefined): Settings =>
+  memory === undefined ? limits : { ...limits, memory: atLeastZero(memory) }
+
 /** A metered machine counts every step itself, so it spreads no work over threads. */
 const metered = (services: Configuration, memory: number | undefined): Configuration => ({
   ...services,
-  limits: { ...services.limits, memory: atLeastZero(memory ?? services.limits.memory) },
+  limits: withMemory(services.limits, memory),
   spreading: undefined,
   isMetered: true,
 })

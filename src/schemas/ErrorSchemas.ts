@@ -139,6 +139,21 @@ export const MemoryOverflow: ErrorSchema<Errors.MemoryOverflow> = errorSchema(
   Errors.MemoryOverflow,
   { limit: Schema.Literal("memory", "recursionDepth", "inputSize", "outputSize") },
 )
+/** The Schema of {@link Errors.CompileError}. */
+export const CompileError: ErrorSchema<Errors.CompileError> = errorSchema(
+  "CompileError",
+  Errors.CompileError,
+  {
+    lines: Lines,
+    line: optional(Count),
+    column: optional(Count),
+  },
+)
+/** The Schema of {@link Errors.UnknownName}. */
+export const UnknownName: ErrorSchema<Errors.UnknownName> = errorSchema("UnknownName", Errors.UnknownName, {
+  requested: Text,
+  suggestion: optional(Text),
+})
 /** The Schema of {@link Errors.OutOfSteps}. */
 export const OutOfSteps: ErrorSchema<Errors.OutOfSteps> = errorSchema("OutOfSteps", Errors.OutOfSteps, {
   budget: AnyNumber,

@@ -1,83 +1,123 @@
 /**
- * The compiled libraries of Ursala, the language that targets avram.
- *
- * @example
- * const rat = yield* Ursala.library("lib/rat.avm")
- * const difference = Typed.make(rat.get("difference") ?? null, {
- *   input: Codec.pair(Codec.rational, Codec.rational),
- *   output: Codec.rational,
- * })
+ * Ursala is the language that compiles to virtual code. This module reads its compiled libraries, and runs its compiler
+ * inside an application. Neither is part of this package: both come from a checkout of Ursala.
  */
 import type { FileSystem } from "@effect/platform/FileSystem"
+import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
-import { standardTable } from "../data/characters.js"
-import { spelling } from "../data/strings.js"
-import { buildTree } from "../data/treeReader.js"
-import { toExactText } from "../bytes/bytes.js"
-import { type CantRead, InvalidLibrary, MemoryOverflow } from "../errors/Errors.js"
-import { bytesPerPair, Limits } from "../services/Limits.js"
-import { sliced } from "../scheduler/slicing.js"
-import type { Tree } from "../tree/Tree.js"
-import type { Work } from "../tree/work.js"
-import { extracting } from "./archive.js"
-import { recognizing } from "../files/dataFile.js"
-import { openForReading } from "../files/fileSource.js"
-import { readToEnd } from "../files/receiving.js"
+import { dual } from "effect/Function"
+import * as Iterable from "effect/Iterable"
+import * as Layer from "effect/Layer"
+import { nearestName } from "../code/suggestions.js"
+import { convert } from "../data/conversion.js"
+import {
+  type CantRead,
+  type CompileError,
+  InvalidLibrary,
+  type MemoryOverflow,
+  UnknownName,
+} from "../errors/Errors.js"
 import { onFile } from "../files/spans.js"
+import type { Tree } from "../tree/Tree.js"
+import { readCheckout, readFile, treeInFile } from "./checkout.js"
+import { makeCompile } from "./compiler.js"
+import { type Values, valuesIn } from "./entries.js"
+
+export type { Values } from "./entries.js"
 
 /**
- * The functions and other values in a compiled library, plain or archived, by name. They are complete as they stand,
- * with whatever they took from other libraries.
+ * Reads a compiled library, plain or archived, and gives its functions and other values by name.
+ *
+ * @example
+ * ```ts
+ * import { Codec, Typed, Ursala } from "avram-effect"
+ * import { Effect } from "effect"
+ *
+ * const minusOneSixth = Effect.gen(function* () {
+ *   const rat = yield* Ursala.library("Ursala/lib/rat.avm")
+ *   const difference = Typed.make(yield* Ursala.get(rat, "difference"), {
+ *     input: Codec.pair(Codec.rational, Codec.rational),
+ *     output: Codec.rational,
+ *   })
+ *   return yield* difference([{ numerator: 1n, denominator: 3n }, { numerator: 1n, denominator: 2n }])
+ * })
+ * ```
  */
 export const library = (
   path: string,
-): Effect.Effect<ReadonlyMap<string, Tree>, CantRead | InvalidLibrary | MemoryOverflow, FileSystem> =>
+): Effect.Effect<Values, CantRead | InvalidLibrary | MemoryOverflow, FileSystem> =>
   Effect.suspend(() => {
     let size: number | undefined
     const loading = Effect.gen(function* () {
-      const opening = openForReading(path, () => Effect.void)
-      const bytes = yield* Effect.scoped(Effect.flatMap(opening, readToEnd))
+      const bytes = yield* readFile(path)
       size = bytes.length
-      const file = yield* sliced(() => recognizing(bytes))
-      if (file === undefined)
-        return yield* new InvalidLibrary({ filename: path, detail: "it is not a data file" })
-      const tree = yield* buildTree(file.decoder)
-      const { memory } = yield* Limits
-      const entries = yield* sliced(() => entriesIn(tree, memory))
-      if (entries === "too large") return yield* new MemoryOverflow({ limit: "memory" })
-      if (entries !== "invalid") return entries
+      const tree = yield* treeInFile(path, bytes)
+      const values = yield* convert(({ memory }) => valuesIn(tree, memory))
+      if (values !== undefined) return values
       return yield* new InvalidLibrary({ filename: path, detail: "it is not a list of names and values" })
     })
     return onFile("Ursala.library", path, loading, () => size)
   })
 
-type Entries = Map<string, Tree> | "invalid" | "too large"
+/** A suggestion for a misspelt name is sought among this many, so that it takes little time in a library of any size. */
+const MOST_COMPARED = 2000
 
-/** An archive has a nil among its items, so it never passes for a plain library. */
-function* entriesIn(tree: Tree, memory: number): Work<Entries> {
-  const plain = yield* named(tree, memory)
-  if (plain !== "invalid") return plain
-  const archive = yield* extracting(tree, memory / bytesPerPair)
-  if (typeof archive === "string") return archive
-  // Many a tree comes to nothing in this way.
-  return archive.contents === null ? "invalid" : yield* named(archive.contents, memory)
+/** The value of a name in a library. The error for a misspelt name suggests the right one. */
+export const get: {
+  (name: string): (values: Values) => Effect.Effect<Tree, UnknownName>
+  (values: Values, name: string): Effect.Effect<Tree, UnknownName>
+} = dual(2, (values: Values, requested: string) =>
+  Effect.suspend(() => {
+    const value = values.get(requested)
+    if (value !== undefined) return Effect.succeed(value)
+    const suggestion = nearestName(requested, Iterable.take(values.keys(), MOST_COMPARED))
+    return Effect.fail(new UnknownName(suggestion === undefined ? { requested } : { requested, suggestion }))
+  }),
+)
+
+/** The operation behind {@link compile}. */
+export interface Service {
+  readonly compile: (source: string) => Effect.Effect<Values, CompileError | MemoryOverflow>
 }
 
-/** The most that a `Map` holds. */
-const MOST_ENTRIES = 2 ** 24
+/** The service that compiles Ursala. {@link layerCompiler} provides it. */
+export class Compiler extends Context.Tag("avram-effect/Ursala/Compiler")<Compiler, Service>() {}
 
-/** Of two entries with one name, the first counts. */
-function* named(list: Tree, memory: number): Work<Entries> {
-  const entries = new Map<string, Tree>()
-  let size = 0
-  for (let rest = list; rest !== null; rest = rest.tail) {
-    if (!rest.head?.head) return "invalid"
-    const bytes = yield* spelling(rest.head.head, standardTable())
-    const name = "index" in bytes ? bytes : toExactText(bytes)
-    if (typeof name !== "string") return "invalid"
-    if ((size += 2 * name.length + bytesPerPair) > memory || entries.size === MOST_ENTRIES) return "too large"
-    if (!entries.has(name)) entries.set(name, rest.head.tail)
-    yield
-  }
-  return entries
-}
+/**
+ * Reads the compiler `bin/fun` and the compiled libraries in `src/` and `lib/` from a checkout of Ursala, once. The
+ * compiler keeps the external libraries and the limits that are in force when the layer is built. It needs the `math`
+ * library for a source with floating-point numbers, so provide this layer with `NodeAvram.layer`.
+ */
+export const layerCompiler = (
+  folder: string,
+): Layer.Layer<Compiler, CantRead | InvalidLibrary | MemoryOverflow, FileSystem> =>
+  Layer.effect(
+    Compiler,
+    readCheckout(folder).pipe(
+      Effect.flatMap(makeCompile),
+      Effect.map((compileSource) => ({ compile: compileSource })),
+    ),
+  )
+
+/**
+ * Compiles the text of a `.fun` file that has a `#library+` directive, and gives its values by name. It finds the
+ * libraries of the checkout that the source uses. It writes no file, and can start no other program.
+ *
+ * The compiler evaluates the source's declarations, which may never end. Give a stranger's source a timeout.
+ *
+ * @example
+ * ```ts
+ * import { Codec, NodeAvram, Typed, Ursala } from "avram-effect"
+ * import { Console, Effect } from "effect"
+ *
+ * const main = Effect.gen(function* () {
+ *   const values = yield* Ursala.compile("#import nat\n#library+\nsquare = product+ ~&iiX\n")
+ *   const square = Typed.make(yield* Ursala.get(values, "square"), { input: Codec.natural, output: Codec.natural })
+ *   yield* Console.log(yield* square(12)) // 144
+ * })
+ *
+ * NodeAvram.runMain(Effect.provide(main, Ursala.layerCompiler("Ursala")))
+ * ```
+ */
+export const compile = (source: string): Effect.Effect<Values, CompileError | MemoryOverflow, Compiler> =>
+  Effect.flatMap(Compiler, (compiler) => compiler.compile(source))

@@ -1,7 +1,9 @@
 /**
- * Ursala's archives. The compiler takes each subtree that occurs often out of a tree, and notes where it was. While
- * an archive is `((pointer, subtree), rest)`, the subtree belongs at each of the pointer's leaves in the rest. What
- * is left in the end is `(nil, contents)`.
+ * Extracts Ursala's archives, the compressed form of a library. To compress a tree, the compiler repeatedly cuts out a
+ * subtree that occurs often, and records the places where it was as a pointer.
+ *
+ * So an archive is `((pointer, subtree), rest)`, and putting the subtree at each of the pointer's leaves in `rest` gives
+ * another archive. The last one is `(nil, contents)`.
  */
 import { Pile } from "../tree/pile.js"
 import { join, type Pair, type Tree, unit } from "../tree/Tree.js"
@@ -17,7 +19,8 @@ export function* extracting(
   while (tree?.head) {
     const { head: pointer, tail: subtree } = tree.head
     if (pointer === null) return "invalid"
-    // A pointer and the tree that it points into, or a mark that the last two results are to be joined.
+    // A pointer can be too deep to recurse on, so the walk has a stack. Each entry is a pointer with the tree that it
+    // points into, or a mark that the last two results are to be joined.
     const pending = new Pile<readonly [Tree, Tree] | "join">()
     const results = new Pile<Tree>()
     pending.push([pointer, tree.tail])
@@ -42,6 +45,6 @@ export function* extracting(
   return tree === null ? "invalid" : { contents: tree.tail }
 }
 
-/** Last first. A store that ends too soon grows, as it does under `assign`. */
+/** The entries for a pointer's halves, in the order to push them. A tree that is too small grows, as under `assign`. */
 const stepsOf = (path: Pair, store: Tree) =>
   ["join", [path.tail, store?.tail ?? null], [path.head, store?.head ?? null]] as const

@@ -50,7 +50,11 @@ function* installPacked(vm: Vm, packed: Packed): Work<void> {
   // A concurrent call may have installed the program while this one was packing it.
   if (vm.program !== NIL) return
   const address = yield* intern(vm, packed)
-  if (address >= 0) setProgram(vm, address)
+  if (address < 0) return
+  setProgram(vm, address)
+  // The table of calls is set up by a collection. A large program that will be called again needs it from its first
+  // step, or the work that it begins with, such as unpacking itself, would not be remembered.
+  if (vm.isShared) yield* makeRoom(vm, 0)
 }
 
 const setProgram = (vm: Vm, address: Address): void => {

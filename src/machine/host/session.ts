@@ -3,7 +3,7 @@ import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import { tableOf } from "../../data/characterTable.js"
 import { failWith, type Task } from "../../scheduler/tasks.js"
-import { fromContext } from "../../services/Limits.js"
+import { fromContext, type Settings } from "../../services/Limits.js"
 import { type Version, version } from "../../services/Version.js"
 import type { Tree } from "../../tree/pair.js"
 import { HotCode } from "../compiler/hotCode.js"
@@ -127,9 +127,35 @@ class WarmProgram {
   }
 }
 
-/** Prepares a program for many calls. Nothing is done until the first. */
-export const keepWarm = (configuration: Configuration, program: Tree): Loaded =>
-  new WarmProgram(configuration, program).run
+/** A program that is called under many different limits keeps a machine for only the most recent of them. */
+const MAX_MACHINES = 4
+
+/** The limits that a machine is built for. */
+export type MachineLimits = Pick<Settings, "memory" | "recursionDepth">
+
+/**
+ * Prepares a program for many calls that choose their own limits. All the calls of one machine have the same limits, so
+ * there is a machine for each choice. None is made before its first call.
+ */
+export const keepWarmByLimits = (
+  configuration: Configuration,
+  program: Tree,
+): ((limits: MachineLimits) => Loaded) => {
+  // The one that was used longest ago comes first.
+  const recent: Array<MachineLimits & { readonly run: Loaded }> = []
+  return ({ memory, recursionDepth }) => {
+    const index = recent.findIndex(
+      (entry) => entry.memory === memory && entry.recursionDepth === recursionDepth,
+    )
+    if (index >= 0) recent.push(...recent.splice(index, 1))
+    else {
+      const limits = { ...configuration.limits, memory, recursionDepth }
+      const { run } = new WarmProgram({ ...configuration, limits }, program)
+      if (recent.push({ memory, recursionDepth, run }) > MAX_MACHINES) recent.shift()
+    }
+    return recent.at(-1)!.run
+  }
+}
 
 /** Installs the program now, so that a program that is nil or too large fails here and not in each call. */
 export const warmUp = (loaded: Loaded): Effect.Effect<Loaded, Failure> =>
@@ -139,7 +165,7 @@ function* idle(): Task<void> {}
 
 /** Loads a program for many calls, with the services in the context. */
 export const load = (program: Tree): Effect.Effect<Loaded, Failure, Version> =>
-  Effect.flatMap(currentConfiguration, (configuration) => warmUp(keepWarm(configuration, program)))
+  Effect.flatMap(currentConfiguration, (configuration) => warmUp(new WarmProgram(configuration, program).run))
 
 /** The body of a call that applies the program to one tree. */
 export const applyingTo =
