@@ -1,6 +1,9 @@
-/** C values in the machine's heap, for kernels. A reader gives -1 or NaN for anything unusual. */
+/**
+ * Reads and writes C's values directly in the machine's heap, for the kernels of the built-in libraries. A reader gives
+ * -1 or NaN for anything but the ordinary form, and the kernel then leaves the call to the full function.
+ */
 import { standardTable } from "../data/characters.js"
-import { NIL, POISON } from "../machine/heap/addresses.js"
+import { type Address, NIL, POISON } from "../machine/heap/addresses.js"
 import type { Heap } from "../machine/heap/heap.js"
 
 const { codes, ids } = standardTable()
@@ -8,7 +11,7 @@ const { codes, ids } = standardTable()
 /** Copies a list of at most `most` characters to `bytes` from `start`, and gives how many there are. */
 export const readBytes = (
   cells: Int32Array,
-  list: number,
+  list: Address,
   bytes: Uint8Array,
   start: number,
   most: number,
@@ -22,8 +25,8 @@ export const readBytes = (
   return count
 }
 
-/** The list of some bytes, of which there is one at least. */
-export const writeBytes = (heap: Heap, bytes: Uint8Array, start: number, count: number): number => {
+/** Makes the list of `count` bytes, of which there must be at least one. The caller must know that there is room. */
+export const writeBytes = (heap: Heap, bytes: Uint8Array, start: number, count: number): Address => {
   const { cells, top: first } = heap
   let top = first
   for (let at = start; at < start + count; at++, top += 2) {
@@ -35,8 +38,8 @@ export const writeBytes = (heap: Heap, bytes: Uint8Array, start: number, count: 
   return first
 }
 
-/** A natural of at most 30 bits. Any item but nil is a 1. */
-export const readNatural = (cells: Int32Array, list: number): number => {
+/** Reads a natural of at most 30 bits. As in the C avram, any item but nil is a 1. */
+export const readNatural = (cells: Int32Array, list: Address): number => {
   let value = 0
   for (let place = 0; list !== NIL; list = cells[list | 1]!, place++) {
     if (place === 30) return -1
@@ -48,21 +51,13 @@ export const readNatural = (cells: Int32Array, list: number): number => {
 const scratch = new Uint8Array(16)
 const view = new DataView(scratch.buffer)
 
-export const readDouble = (cells: Int32Array, list: number): number =>
-  readBytes(cells, list, scratch, 0, 8) === 8 ? view.getFloat64(0, true) : Number.NaN
-
-export const writeDouble = (heap: Heap, value: number): number => {
-  view.setFloat64(0, value, true)
-  return writeBytes(heap, scratch, 0, 8)
-}
-
 interface Complex {
   readonly re: number
   readonly im: number
 }
 
-/** A real number will do. */
-export const readComplex = (cells: Int32Array, list: number): Complex => {
+/** Reads a complex number, which is sixteen characters, or a real one, which is eight. */
+export const readComplex = (cells: Int32Array, list: Address): Complex => {
   const size = readBytes(cells, list, scratch, 0, 16)
   return {
     re: size === 8 || size === 16 ? view.getFloat64(0, true) : Number.NaN,
@@ -70,7 +65,8 @@ export const readComplex = (cells: Int32Array, list: number): Complex => {
   }
 }
 
-export const writeComplex = (heap: Heap, { re, im }: Complex): number => {
+/** Makes the list for a complex number. The caller must know that there is room. */
+export const writeComplex = (heap: Heap, { re, im }: Complex): Address => {
   view.setFloat64(0, re, true)
   view.setFloat64(8, im, true)
   return writeBytes(heap, scratch, 0, 16)

@@ -7,6 +7,7 @@ import * as Machine from "../../src/machine/Machine.js"
 import * as Limits from "../../src/services/Limits.js"
 import * as Version from "../../src/services/Version.js"
 import { repeated, string } from "../support/trees.js"
+import { checkInvariants } from "./invariants.js"
 import { agree, model, outcomeOf } from "./model.js"
 import { generator } from "./randomPrograms.js"
 
@@ -15,7 +16,10 @@ const hot = { hotAt: 1, minUnitSize: 0, firstCapacity: 1 << 16 }
 const tunings: Record<string, Partial<Settings>> = {
   "the interpreter": { hotAt: 0x7000 },
   "the interpreter, collecting at every step": { hotAt: 0x7000, window: 4, minSweep: 0 },
+  "the interpreter, compacting survivors between sweeps": { hotAt: 0x7000, window: 10, minSweep: 60 },
+  "the interpreter, interning in slices": { hotAt: 0x7000, window: 20, internBudget: 1, worthRemembering: 0 },
   "generated code": hot,
+  "generated code that interns in slices": { ...hot, window: 50, internBudget: 3, worthRemembering: 0 },
   "generated code in small functions": { ...hot, maxUnitSize: 3, hotAt: 2 },
   "generated code with cold branches": { ...hot, hotAt: 64 },
   "generated code that runs out of stack": { ...hot, maxUnitSize: 6, stackBudget: 200 },
@@ -43,7 +47,7 @@ const tunings: Record<string, Partial<Settings>> = {
   },
 }
 
-const runs = Number(process.env.AVRAM_PROPERTY_RUNS ?? 250)
+const runs = Number(process.env.AVRAM_PROPERTY_RUNS ?? 100)
 
 /** Counts the functions that are generated, and keeps their text. */
 const watchGeneration = () => {
@@ -82,7 +86,7 @@ describe("random programs give the model's answers", () => {
           expect(values).toBeGreaterThan(runs)
           expect(generated.length > runs / 10).toBe(name.startsWith("generated"))
         }).pipe(
-          Effect.provideService(Tuning, { ...defaultTuning, ...tuning }),
+          Effect.provideService(Tuning, { ...defaultTuning, ...tuning, inspect: checkInvariants }),
           Effect.provide(Version.layer),
         ),
       runs * 240,

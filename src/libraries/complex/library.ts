@@ -1,9 +1,10 @@
 /** The `complex` library. A complex number is the sixteen bytes of two doubles, the real part first. */
 import * as Either from "effect/Either"
+import { readDouble, writeDouble } from "../../machine/heap/doubles.js"
 import { type Functions, type LibraryFunction, pure } from "../../machine/Library.js"
 import { builtIn, type Kernel, UNUSUAL } from "../../machine/library/builtIn.js"
 import type { Tree } from "../../tree/Tree.js"
-import { readComplex, readDouble, writeComplex, writeDouble } from "../inHeap.js"
+import { readComplex, writeComplex } from "../inHeap.js"
 import { hypot } from "../math/roots.js"
 import { atan2 } from "../math/trigonometric.js"
 import { badValue, complexOf, listOfDouble, type Outcome, raise, withDoubles } from "../values.js"

@@ -1,18 +1,17 @@
-/** Library functions on doubles, called on the heap's own cells, with no `Tree` made for either side. */
-import { NIL, UNIT } from "../../machine/heap/addresses.js"
+/** The fast path of the `math` functions, which works on the heap's own cells and makes no `Tree`. */
+import { type Address, NIL, UNIT } from "../../machine/heap/addresses.js"
+import { readDouble, writeDouble } from "../../machine/heap/doubles.js"
 import type { Heap } from "../../machine/heap/heap.js"
-import { type Kernel, UNUSUAL } from "../../machine/library/builtIn.js"
-import { readDouble, writeDouble } from "../inHeap.js"
+import { type Arithmetic, type Kernel, UNUSUAL } from "../../machine/library/builtIn.js"
 
-/** The ordinary case of a function of one double or a pair of them. It gives NaN where the function must decide. */
-export type Compute = (x: number, y: number) => number | boolean
-
-export const onDoubles = (arity: Kernel["arity"], compute: Compute): Kernel => ({
+/** The kernel of a function of one double, or of a pair of them. */
+export const onDoubles = (arity: Kernel["arity"], arithmetic: Arithmetic): Kernel => ({
   arity,
-  apply: ({ heap }, first, second) => applyToDoubles(heap, compute, first, second),
+  arithmetic,
+  apply: ({ heap }, first, second) => applyToDoubles(heap, arithmetic, first, second),
 })
 
-const applyToDoubles = (heap: Heap, compute: Compute, first: number, second: number): number => {
+const applyToDoubles = (heap: Heap, { compute }: Arithmetic, first: Address, second: Address): number => {
   const { cells, top } = heap
   const x = readDouble(cells, first)
   const y = second === first ? x : readDouble(cells, second)

@@ -1,7 +1,7 @@
 /** The `math` library: C's operations on doubles. */
 import * as Either from "effect/Either"
 import type { Tree } from "../../tree/Tree.js"
-import { builtIn, type Kernel } from "../../machine/library/builtIn.js"
+import { type Arithmetic, builtIn, type Kernel } from "../../machine/library/builtIn.js"
 import { type Functions, type LibraryFunction, pure } from "../../machine/Library.js"
 import {
   badValue,
@@ -21,7 +21,7 @@ import { asprintf } from "./asprintf.js"
 import { exp, log, pow } from "./exponential.js"
 import { acosh, asinh, atanh, cosh, sinh, tanh } from "./hyperbolic.js"
 import { isInfinite, isNormal, nextafter, remainder, round, SMALLEST_NORMAL } from "./ieee.js"
-import { type Compute, onDoubles } from "./kernel.js"
+import { onDoubles } from "./kernel.js"
 import { cbrt, hypot } from "./roots.js"
 import { strtod } from "./strtod.js"
 import { acos, asin, atan, atan2, cos, sin, tan } from "./trigonometric.js"
@@ -34,15 +34,15 @@ const repeatable = (call: (argument: Tree) => Outcome): LibraryFunction =>
 /** A function with a kernel, by which the machine does the ordinary cases without making trees. */
 const withKernel = (
   arity: Kernel["arity"],
-  compute: Compute,
+  arithmetic: Arithmetic,
   call: (argument: Tree) => Outcome,
-): LibraryFunction => builtIn(pure(call), { isRepeatable: true, kernel: onDoubles(arity, compute) })
+): LibraryFunction => builtIn(pure(call), { isRepeatable: true, kernel: onDoubles(arity, arithmetic) })
 
 /** A NaN operand is the result. Otherwise, an operand outside the domain gives `outsideDomain`. */
 const unary = (f: (x: number) => number, outsideDomain: Outcome = negativeNaN): LibraryFunction =>
   withKernel(
     1,
-    (x) => f(x),
+    { gives: "double", compute: f },
     withDouble((x) => {
       if (Number.isNaN(x)) return double(x + x)
       const result = f(x)
@@ -58,14 +58,14 @@ const binaryResult = (result: number, x: number, y: number): Outcome => {
 const binary = (f: (x: number, y: number) => number): LibraryFunction =>
   withKernel(
     2,
-    f,
+    { gives: "double", compute: f },
     withDoubles((x, y) => binaryResult(f(x, y), x, y)),
   )
 
 const predicate = (holds: (x: number) => boolean): LibraryFunction =>
   withKernel(
     1,
-    holds,
+    { gives: "truth", compute: holds },
     withDouble((x) => truth(holds(x))),
   )
 
@@ -82,7 +82,7 @@ const formatted = (argument: Tree): Outcome => {
 const byName = {
   islessequal: withKernel(
     2,
-    (x, y) => x <= y,
+    { gives: "truth", compute: (x, y) => x <= y },
     withDoubles((x, y) => truth(x <= y)),
   ),
   isnan: predicate(Number.isNaN),
@@ -109,7 +109,7 @@ const byName = {
   tanh: unary(tanh),
   fabs: withKernel(
     1,
-    Math.abs,
+    { gives: "double", compute: Math.abs },
     withDouble((x) => double(Math.abs(x))),
   ),
   asinh: unary(asinh),

@@ -1,10 +1,11 @@
 /** The ordinary draws, made in the heap. They take the same numbers from `Random` as the functions do. */
 import type { PCGRandom } from "effect/Utils"
 import { NIL, UNIT } from "../../machine/heap/addresses.js"
+import { readDouble, writeDouble } from "../../machine/heap/doubles.js"
 import type { Heap } from "../../machine/heap/heap.js"
 import { type Kernel, type Site, UNUSUAL } from "../../machine/library/builtIn.js"
 import { writeNatural } from "../../machine/heap/primitives.js"
-import { readDouble, readNatural, writeDouble } from "../inHeap.js"
+import { readNatural } from "../inHeap.js"
 import { isNormal } from "../math/ieee.js"
 import { drawBelow, generatorOf } from "../random.js"
 import { accumulate, indexAt, isProbability, isWeight } from "./weights.js"

@@ -1,13 +1,18 @@
 /**
- * Leaving generated code. Every call in it may give a trap. For an exception the caller only passes it on.
- * For a pause it saves the interpreter frames for what it still had to do, which were noted when it was
- * generated, and the interpreter finishes the job.
+ * How generated code returns to the interpreter, which other machines call deoptimisation.
+ *
+ * Any call in generated code may give a trap. If that is an exception, the caller just returns it. If it is a pause,
+ * the caller must also save what it still had to do. The generator has noted, for each call, the frames that the
+ * interpreter would have had on its stack at that point. Those are now built and pushed, and the interpreter finishes
+ * the job.
  */
+import type { Address } from "../heap/addresses.js"
 import { Trap } from "../heap/traps.js"
 import { Frame } from "../heap/stack.js"
 import type { Vm } from "../interpreter/vm.js"
-import { constant, Recipe, type Value, type Variable } from "./values.js"
+import { constant, type Named, Recipe, type Value } from "./values.js"
 
+/** A frame of the interpreter's stack, with symbolic values for its words. */
 export interface PendingFrame {
   readonly frame: Frame
   readonly words: ReadonlyArray<Value>
@@ -16,30 +21,32 @@ export interface PendingFrame {
 /** The frames that wait for a result, the topmost first. */
 export type Frames = ReadonlyArray<PendingFrame>
 
+/** The frames under which an operand is evaluated: one more on top of those that were waiting already. */
 export const under = (frames: Frames, frame: Frame, ...words: ReadonlyArray<Value>): Frames => [
   { frame, words },
   ...frames,
 ]
 
-/** The frame that applies a program afresh. */
-export const again = (program: number, x: Value): PendingFrame => ({
+/** The frame that has the interpreter apply a program to `x` from the start. */
+export const again = (program: Address, x: Value): PendingFrame => ({
   frame: Frame.Evaluate,
   words: [constant(program), x],
 })
 
 /** One place at which generated code can leave. */
 export class Exit {
-  /** Most exits are never taken, so this is worked out on first use. */
+  /** How to build the frames. Most exits are never taken, so this is worked out on first use. */
   private recipe: Recipe | undefined = undefined
 
   constructor(
-    /** What starts the operation again. An operation that has it gives `Trap.Retry`, and never `Suspended`. */
+    /** The frame that starts the operation again. Only an operation that may give `Trap.Retry` has one. */
     private readonly retry: PendingFrame | undefined,
     private readonly frames: Frames,
     /** The variables in all the frames, in the order in which the code hands them over. */
-    private readonly variables: ReadonlyArray<Variable>,
+    private readonly variables: ReadonlyArray<Named>,
   ) {}
 
+  /** Gives the trap that the generated function is to return. For a pause, it first spills the frames. */
   leave(vm: Vm, trap: Trap, saved: ReadonlyArray<number>): Trap {
     if (trap !== Trap.Suspended && trap !== Trap.Retry) return trap
     this.recipe ??= new Recipe(

@@ -1,12 +1,13 @@
 /**
- * Writes a program as a JavaScript function, by running it on values that stand for trees. It must do just what
- * the interpreter does, and at each call it notes the frames that the interpreter would have on its stack.
+ * Writes a program as a JavaScript function, by running it on the symbolic values of `values.ts`.
  *
- * A method that gives a value may give none if no frames wait for it: it has then written the `return` itself.
+ * The function must do exactly what the interpreter would. So that it can hand over to the interpreter at any call,
+ * every method here is given `frames`: those that the interpreter would have on its stack at that point (see
+ * `exits.ts`). No frames means tail position, where a method may write the `return` itself and give no value.
  */
 import { forms, isLoop, Op } from "../../code/forms.js"
-import { type Kernel, traitsOf, UNUSUAL } from "../library/builtIn.js"
-import { NIL, UNIT } from "../heap/addresses.js"
+import { type Arithmetic, type Kernel, traitsOf } from "../library/builtIn.js"
+import { type Address, NIL, POISON, UNIT } from "../heap/addresses.js"
 import { Trap } from "../heap/traps.js"
 import { Frame } from "../heap/stack.js"
 import { granularityOf } from "../interpreter/notes.js"
@@ -16,19 +17,26 @@ import { shouldInline } from "./inlining.js"
 import * as loops from "./loops.js"
 import { assign, isShort, project } from "./pointers.js"
 import { Source } from "./source.js"
-import { constant, type Value, type Variable, variablesOf } from "./values.js"
+import { constant, type Named, type Value, variablesOf } from "./values.js"
 
-/** What the generator asks of the code that manages functions. */
+/** What the generator needs from `hotCode.ts`, which keeps the generated functions. */
 export interface Linker {
   /** A name by which the code can use an object. */
   refer(object: object): string
   /** The name of the function for a program on an argument, and what to pass it. */
-  link(program: number, argument: Value): { readonly callee: string; readonly pieces: ReadonlyArray<Value> }
+  link(program: Address, argument: Value): { readonly callee: string; readonly pieces: ReadonlyArray<Value> }
 }
 
+/** A generated function's text, and the exits that the text refers to by number. */
+export interface Generated {
+  readonly text: string
+  readonly exits: ReadonlyArray<Exit>
+}
+
+/** Writes one function, which has the given name and takes its argument in the given shape. */
 export class Generator {
   private readonly source: Source
-  private readonly parameters: ReadonlyArray<Variable>
+  private readonly parameters: ReadonlyArray<Named>
 
   constructor(
     private readonly vm: Vm,
@@ -40,7 +48,8 @@ export class Generator {
     this.parameters = variablesOf([shape])
   }
 
-  generate(root: number): { readonly text: string; readonly exits: ReadonlyArray<Exit> } {
+  /** Writes the function that applies a program. Its body is a loop, so that a tail call to itself can be a jump. */
+  generate(root: Address): Generated {
     const { source } = this
     source.block("start:for(;;)", () => {
       source.poll(root, this.shape, [], "||d<0")
@@ -50,23 +59,41 @@ export class Generator {
     return { text: source.finish(this.name, this.parameters), exits: source.exits }
   }
 
-  private apply(program: number, x: Value, frames: Frames): Value | undefined {
+  /** Writes the function that takes what is left of the list in a round of a `reduce` or `sort`, and ends the round. */
+  generateRound(program: Address): Generated {
+    const { source } = this
+    const combined = loops.round(source, constant(program), this.combining(program), this.shape, [])
+    source.emit(`return ${source.address(combined)};`)
+    return { text: source.finish(this.name, this.parameters), exits: source.exits }
+  }
+
+  /** Applies a program, either inline or by a call. */
+  private apply(program: Address, x: Value, frames: Frames): Value | undefined {
     const { vm } = this
     const plainly = (): Value | undefined =>
       shouldInline(vm, program, vm.tuning.maxUnitSize - this.source.size)
         ? this.expand(program, x, frames)
         : this.call(program, x, frames)
     if (!isLoop(vm.opcodeOf(program)) || vm.memo.isSpent(program)) return plainly()
-    // The interpreter looks the loop up, for as long as that pays.
+    // While a loop has credit, it goes to the interpreter, which looks it up in the table of calls.
     const recalling = (): Value | undefined => this.interpreted(constant(program), x, frames)
     return this.either(`m.isSpent(${program})`, plainly, recalling, frames)
   }
 
-  private body(program: number): loops.Body {
+  /** Applies a program where frames wait for it, so that there is always a value. */
+  private body(program: Address): loops.Body {
     return (x, frames) => this.apply(program, x, frames)!
   }
 
-  private expand(program: number, x: Value, frames: Frames): Value | undefined {
+  /** How a `reduce` or a `sort` combines two items. */
+  private combining(program: Address): loops.Body {
+    const op = this.vm.opcodeOf(program)
+    const f = this.vm.operand(program, op, 0)
+    return op === Op.Sort ? loops.merge(this.source, constant(f), this.body(f)) : this.body(f)
+  }
+
+  /** Writes a combinator inline. Any that has no case here is handed to the interpreter. */
+  private expand(program: Address, x: Value, frames: Frames): Value | undefined {
     const { source, vm } = this
     const { cells } = vm.heap
     const op = vm.opcodeOf(program)
@@ -98,7 +125,7 @@ export class Generator {
       case Op.Recur: {
         const call = project(source, first, x, Trap.InvalidRecursion)
         const [f, argument] = source.halves(call, Trap.InvalidRecursion)
-        // A loop is a recur with no frames under it, and remembering its turns would deepen the stack.
+        // A tail call is not remembered, because that would make a loop deepen the stack.
         return this.recur(f, argument, frames, frames.length > 0, call)
       }
       case Op.Mapcur: {
@@ -110,7 +137,7 @@ export class Generator {
       case Op.Assign:
         return assign(source, first, this.body(second)(x, under(frames, Frame.Assign, constant(first), x)), x)
       case Op.Compare:
-        return this.compare(...source.halves(x, Trap.InvalidComparison))
+        return this.compare(program, x, frames)
       case Op.Member:
         return primitive("member", source.halves(x, Trap.InvalidMembership))
       case Op.Cat:
@@ -122,21 +149,14 @@ export class Generator {
       case Op.Transpose:
         return primitive("transpose", [x])
       case Op.Map:
-        return loops.map(source, Frame.Map, constant(first), this.body(first), x, frames)
+        return loops.map(source, Frame.Map, constant(program), this.body(first), x, frames)
       case Op.Filter:
-        return loops.filter(source, constant(first), this.body(first), x, frames)
+        return loops.filter(source, constant(program), this.body(first), x, frames)
       case Op.Reduce:
-        return loops.reduce(source, constant(program), constant(second), this.body(first), x, frames)
+        return loops.reduce(source, constant(program), constant(second), this.combining(program), x, frames)
       case Op.Sort: {
-        const merge = loops.merge(source, constant(first), this.body(first))
-        return loops.reduce(
-          source,
-          constant(program),
-          constant(NIL),
-          merge,
-          primitive("singletons", [x]),
-          frames,
-        )
+        const runs = primitive("singletons", [x])
+        return loops.reduce(source, constant(program), constant(NIL), this.combining(program), runs, frames)
       }
       case Op.Iterate:
         return loops.iterate(source, constant(program), this.body(first), this.body(second), x, frames)
@@ -149,7 +169,10 @@ export class Generator {
         const traits = found && traitsOf(found)
         if (traits?.kernel === undefined) break
         if (!traits.isRepeatable) source.emit("m.taint();")
-        return this.inHeap(program, traits.kernel, x, frames)
+        const { kernel } = traits
+        return kernel.arithmetic === undefined
+          ? this.byKernel(program, kernel, x, frames)
+          : this.onNumbers(program, kernel.arity, kernel.arithmetic, x, frames)
       }
       case Op.Note:
         if (granularityOf(vm, program) === undefined) return this.apply(first, x, frames)
@@ -159,12 +182,20 @@ export class Generator {
     return this.interpreted(constant(program), x, frames)
   }
 
-  private couple(f: number, x: Value, g: number, y: Value, frames: Frames): Value {
+  /** The pair of `f` applied to `x` and `g` applied to `y`. */
+  private couple(f: Address, x: Value, g: Address, y: Value, frames: Frames): Value {
     const first = this.body(f)(x, under(frames, Frame.Couple, constant(g), y))
     return this.source.pair(first, this.body(g)(y, under(frames, Frame.Join, first)))
   }
 
-  private branch(test: Value, onTrue: number, onFalse: number, x: Value, frames: Frames): Value | undefined {
+  /** Applies one of two programs to `x`, according to whether `test` is a pair. */
+  private branch(
+    test: Value,
+    onTrue: Address,
+    onFalse: Address,
+    x: Value,
+    frames: Frames,
+  ): Value | undefined {
     const { source } = this
     const known = source.isPair(test)
     if (known !== undefined) return this.apply(known ? onTrue : onFalse, x, frames)
@@ -175,6 +206,7 @@ export class Generator {
     return this.either(`${source.address(test)}!==0`, taken, () => this.apply(onFalse, x, frames), frames)
   }
 
+  /** Writes an `if` and an `else`, and joins their results in one variable unless they are in tail position. */
   private either(
     condition: string,
     onTrue: () => Value | undefined,
@@ -192,34 +224,69 @@ export class Generator {
     return result
   }
 
-  private compare(left: Value, right: Value): Value {
+  /**
+   * Compares the halves of `x`. Old trees are equal only if their addresses are, so `equal` is called only for young
+   * ones.
+   */
+  private compare(program: Address, x: Value, frames: Frames): Value {
     const { source } = this
+    const [left, right] = source.halves(x, Trap.InvalidComparison)
     const [a, b] = [source.address(left), source.address(right)]
     const mayBeYoung = [left, right]
       .filter((each) => each.kind !== "constant")
       .map((each) => `${source.address(each)}>=${source.heap.young}`)
     const isByAddress = mayBeYoung.length === 0 || a === "0" || b === "0"
-    const slowly = isByAddress ? "" : `||(${mayBeYoung.join("||")})&&equal(h,${a},${b})!==0`
-    return source.define(`${a}===${b}${slowly}?${UNIT}:0`)
+    if (isByAddress) return source.define(`${a}===${b}?${UNIT}:0`)
+    const test = `${a}===${b}?${UNIT}:${mayBeYoung.join("||")}?equal(h,${a},${b}):0`
+    // A comparison with a small tree ends within a few pairs, and so never has to be tried again.
+    const isBrief = [left, right].some((each) => each.kind === "constant" && each.address < POISON)
+    return isBrief ? source.define(test) : this.checked(test, frames, again(program, x))
   }
 
-  private inHeap(program: number, kernel: Kernel, x: Value, frames: Frames): Value {
+  /** What a kernel is given: the argument twice, or its halves, which are `POISON` if it is nil. */
+  private operandsOf(x: Value, arity: Kernel["arity"]): ReadonlyArray<Value> {
+    if (arity === 1) return [x, x]
+    if (x.kind === "unbuilt") return [x.head, x.tail]
+    const pair = this.source.address(x)
+    return [this.source.define(`H[${pair}]`), this.source.define(`H[${pair}|1]`)]
+  }
+
+  /** Calls a function on doubles, and keeps its result as a number. Where a NaN turns up, the interpreter takes over. */
+  private onNumbers(
+    program: Address,
+    arity: Kernel["arity"],
+    arithmetic: Arithmetic,
+    x: Value,
+    frames: Frames,
+  ): Value {
     const { source } = this
-    const operands =
-      kernel.arity === 1
-        ? [source.address(x), source.address(x)]
-        : x.kind === "unbuilt"
-          ? [source.address(x.head), source.address(x.tail)]
-          : [`H[${source.address(x)}]`, `H[${source.address(x)}|1]`]
+    const operands = this.operandsOf(x, arity).map((operand) => source.number(operand))
+    const areNumbers = [...new Set(operands)].map((number) => `${number}===${number}`).join("&&")
+    const call = `${this.linker.refer(arithmetic.compute)}(${operands.join()})`
+    const isDouble = arithmetic.gives === "double"
+    const result = source.define(
+      isDouble ? `${areNumbers}?${call}:NaN` : `${areNumbers}?${call}?${UNIT}:0:-1`,
+    )
+    const hasFailed = isDouble ? `${result.name}!==${result.name}` : `${result.name}<0`
+    source.exitIf(hasFailed, String(Trap.Retry), frames, again(program, x))
+    return isDouble ? source.double(result) : result
+  }
+
+  /** Calls a library function's kernel, and the interpreter if the kernel declines. */
+  private byKernel(program: Address, kernel: Kernel, x: Value, frames: Frames): Value {
+    const { source } = this
+    const operands = this.operandsOf(x, kernel.arity).map((operand) => source.address(operand))
     const result = source.define(`${this.linker.refer(kernel)}.apply(vm,${operands.join()})`)
-    source.block(`if(${result.name}===${UNUSUAL})`, () => {
+    source.block(`if(${result.name}<0)`, () => {
       const answer = this.interpreted(constant(program), x, frames)
       if (answer !== undefined) source.emit(`${result.name}=${source.address(answer)};`)
     })
     return result
   }
 
-  /** Applies `f` to itself paired with `x`. That pair may exist already. */
+  /**
+   * Applies `f` to the pair `(f, x)`, which may exist already. With `mayRecall`, the table of calls may answer instead.
+   */
   private recur(
     f: Value,
     x: Value,
@@ -240,7 +307,8 @@ export class Generator {
     return this.either(`m.wants(${source.address(f)},vm.stack.top)`, recalling, plainly, frames)
   }
 
-  private call(program: number, x: Value, frames: Frames): Value | undefined {
+  /** Calls a program's generated function. A tail call to this very function becomes a jump. */
+  private call(program: Address, x: Value, frames: Frames): Value | undefined {
     const { source } = this
     const startsWithCode = x.kind === "unbuilt" && x.head.kind === "constant" && x.head.isCode
     const { callee, pieces } = this.linker.link(program, startsWithCode ? x : source.asBuilt(x))
@@ -254,6 +322,7 @@ export class Generator {
     return undefined
   }
 
+  /** Has the interpreter apply a program. */
   private interpreted(program: Value, x: Value, frames: Frames): Value | undefined {
     return this.invoke(
       `interpret(vm,DEEPER,${this.source.address(program)},${this.source.address(x)})`,
@@ -261,13 +330,14 @@ export class Generator {
     )
   }
 
+  /** Writes a call that may give a trap. In tail position its result is simply returned. */
   private invoke(expression: string, frames: Frames): Value | undefined {
     if (frames.length > 0) return this.checked(expression, frames)
     this.source.emit(`return ${expression};`)
     return undefined
   }
 
-  /** The result of an expression that may give a trap. */
+  /** The result of an expression, with an exit for the case that it gives a trap. */
   private checked(expression: string, frames: Frames, retry?: PendingFrame): Value {
     const result = this.source.define(expression)
     this.source.exitIf(`${result.name}<0`, result.name, frames, retry)

@@ -1,44 +1,60 @@
 /**
- * The second tier: programs that run often become JavaScript functions, one for each shape of argument. A
- * function is generated when it is first called while its program is hot; until then a stand-in interprets it.
+ * The second tier, which keeps and runs the JavaScript functions that are generated for hot programs.
+ *
+ * A generated function is called a unit. A program has one unit for each shape in which it is given its argument
+ * (`shapes.ts`). A unit starts as a stub that calls the interpreter, and is generated when it is first called while its
+ * program is hot. So code is never written for a branch that does not run.
  */
+import { isLoop } from "../../code/forms.js"
+import type { Address } from "../heap/addresses.js"
+import { readDouble, writeDouble } from "../heap/doubles.js"
 import { interpretNested, recallNested } from "../interpreter/interpreter.js"
 import { cat, distribute, equal, member, reverse, singletons, transpose } from "../heap/primitives.js"
-import { Trap } from "../heap/traps.js"
+import { type AddressOrTrap, Trap } from "../heap/traps.js"
 import type { Tier } from "../interpreter/tier.js"
 import type { Vm } from "../interpreter/vm.js"
-import { Generator, type Linker } from "./generator.js"
+import { type Generated, Generator, type Linker } from "./generator.js"
 import { sizeOf } from "./inlining.js"
 import { placesTakenApart, split } from "./shapes.js"
 import { constant, Recipe, unbuilt, type Value, variable, variablesOf } from "./values.js"
 
+/** A generated function, or the stub that stands for it. `depth` is the native stack that is left, in words. */
 interface Unit {
-  run: (depth: number, ...pieces: Array<number>) => number
+  run: (depth: number, ...pieces: Array<Address>) => AddressOrTrap
 }
 
-/** A program's functions. */
+/** The places at which a program takes its argument apart, and its units by the key of their shape. */
 interface Family {
   readonly places: ReadonlySet<number>
   readonly units: Map<string, Unit>
 }
 
-/** How the interpreter enters a program: on any argument, or on one whose head is the program itself. */
+/** The units by which the interpreter enters a program. */
 interface Entry {
-  readonly program: number
+  readonly program: Address
+  /** For any argument. */
   readonly plain: Unit
+  /** For an argument whose head is the program itself. It is given only the tail. */
   readonly recursive: Unit
+  /** For a `reduce` or a `sort`: the rest of a round. It is generated on first use. */
+  round?: Unit
 }
 
-/** A heat of this or more is this plus the number of an entry. */
+/** Once a program has an entry, its heat is this plus the entry's index. `MAX_FAMILIES` keeps that within 16 bits. */
 const ENTERED = 0x8000
 const MAX_FAMILIES = 20_000
+/** A program with this many units takes any further arguments whole. */
 const MAX_SHAPES = 6
-/** A smaller heap has too little slack for what a nest of generated calls allocates between checks. */
+/**
+ * No code is generated for a smaller heap, whose slack is too little for what generated code allocates between polls.
+ */
 const MIN_CAPACITY = 1 << 16
-const STAND_IN_WORDS = 64
+/** An estimate of the native stack that a stub needs. */
+const STUB_WORDS = 64
 
 const NO_PLACES: ReadonlySet<number> = new Set()
 const ANY = variable("argument")
+/** The functions that generated code can call by name. */
 const runtime = {
   interpret: interpretNested,
   recall: recallNested,
@@ -49,17 +65,20 @@ const runtime = {
   distribute,
   singletons,
   transpose,
+  readDouble,
+  writeDouble,
 }
 
+/** One machine's generated code. `Tier` describes the public members. */
 export class HotCode implements Tier {
-  private families = new Map<number, Family>()
+  private families = new Map<Address, Family>()
   private entries: Array<Entry> = []
   private generatedCount = 0
   private isEnabled = true
 
   constructor(private readonly vm: Vm) {}
 
-  get roots(): Array<number> {
+  get roots(): Array<Address> {
     return [...this.families.keys()]
   }
 
@@ -67,14 +86,22 @@ export class HotCode implements Tier {
     return this.families.size > MAX_FAMILIES
   }
 
-  enter(program: number, x: number, depth: number): number {
-    const { cells, heat, slack, holdsLarge } = this.vm.heap
-    if (holdsLarge) return Trap.Retry
-    const mark = heat[program >> 1]!
-    const entry = mark >= ENTERED ? this.entries[mark - ENTERED] : this.admit(program)
+  enter(program: Address, x: Address, depth: number): AddressOrTrap {
+    const entry = this.entryOf(program)
     if (entry === undefined) return Trap.Retry
-    if (depth > slack >> 2) depth = slack >> 2
-    return cells[x] === program ? entry.recursive.run(depth, cells[x | 1]!) : entry.plain.run(depth, x)
+    const { cells } = this.vm.heap
+    const allowed = this.allowedDepth(depth)
+    return cells[x] === program ? entry.recursive.run(allowed, cells[x | 1]!) : entry.plain.run(allowed, x)
+  }
+
+  enterRound(program: Address, list: Address, depth: number): AddressOrTrap {
+    const entry = this.entryOf(program)
+    if (entry === undefined || depth < 0) return Trap.Retry
+    if (entry.round === undefined) {
+      entry.round = { run: () => Trap.Retry }
+      this.compile(entry.round, ANY, (generator) => generator.generateRound(program))
+    }
+    return entry.round.run(this.allowedDepth(depth), list)
   }
 
   discard(): void {
@@ -87,15 +114,33 @@ export class HotCode implements Tier {
     this.closeEntries()
   }
 
+  private entryOf(program: Address): Entry | undefined {
+    const heat = this.vm.heap.heat[program >> 1]!
+    return heat >= ENTERED ? this.entries[heat - ENTERED] : this.admit(program)
+  }
+
+  /** Generated calls allocate in proportion to their depth without checking for room, so the heap's slack limits it. */
+  private allowedDepth(depth: number): number {
+    const most = this.vm.heap.slack >> 2
+    return depth > most ? most : depth
+  }
+
+  /** Stops the interpreter from entering generated code. Each program is left halfway to being hot again. */
   private closeEntries(): void {
     for (const { program } of this.entries) this.vm.heap.heat[program >> 1] = this.vm.hotAt >> 1
     this.entries = []
   }
 
-  private admit(program: number): Entry | undefined {
+  /**
+   * Gives a hot program an entry. If it cannot have one, it is cooled, so that the interpreter does not ask at every
+   * run.
+   */
+  private admit(program: Address): Entry | undefined {
     const { heap, hotAt, tuning } = this.vm
     const mayGenerate = this.isEnabled && !this.isFull && heap.capacity >= MIN_CAPACITY
-    if (!mayGenerate || sizeOf(this.vm, program, tuning.minUnitSize) < tuning.minUnitSize) {
+    const isWorthIt =
+      isLoop(this.vm.opcodeOf(program)) || sizeOf(this.vm, program, tuning.minUnitSize) >= tuning.minUnitSize
+    if (!mayGenerate || !isWorthIt) {
       heap.heat[program >> 1] = hotAt >> 1
       return undefined
     }
@@ -108,7 +153,8 @@ export class HotCode implements Tier {
     return entry
   }
 
-  private unitFor(program: number, argument: Value): { unit: Unit; pieces: ReadonlyArray<Value> } {
+  /** The unit that applies a program to an argument, and the pieces of the argument to pass to it. */
+  private unitFor(program: Address, argument: Value): { unit: Unit; pieces: ReadonlyArray<Value> } {
     let family = this.families.get(program)
     if (family === undefined) {
       family = { places: placesTakenApart(this.vm, program), units: new Map() }
@@ -117,31 +163,33 @@ export class HotCode implements Tier {
     let cut = split(argument, family.places)
     if (!family.units.has(cut.key) && family.units.size >= MAX_SHAPES) cut = split(argument, NO_PLACES)
     let unit = family.units.get(cut.key)
-    if (unit === undefined) family.units.set(cut.key, (unit = this.standIn(program, cut.shape)))
+    if (unit === undefined) family.units.set(cut.key, (unit = this.stub(program, cut.shape)))
     return { unit, pieces: cut.pieces }
   }
 
-  private standIn(program: number, shape: Value): Unit {
+  /** A unit that interprets its program until that is warm, and then replaces itself with generated code. */
+  private stub(program: Address, shape: Value): Unit {
     const { vm } = this
     let recipe: Recipe | undefined
     let calls = 0
     const unit: Unit = {
       run: (depth, ...pieces) => {
         const isHot = Math.max(vm.heap.heat[program >> 1]!, calls++) >= vm.hotAt >> 1
-        if (isHot && this.isEnabled && this.compile(unit, program, shape))
-          return unit.run(depth - STAND_IN_WORDS, ...pieces)
-        const argument: Array<number> = []
+        if (isHot && this.isEnabled && this.compile(unit, shape, (generator) => generator.generate(program)))
+          return unit.run(depth - STUB_WORDS, ...pieces)
+        const argument: Array<Address> = []
         recipe ??= new Recipe(variablesOf([shape]), [shape])
         recipe.build(vm.heap, pieces, argument)
-        return interpretNested(vm, depth - STAND_IN_WORDS, program, argument[0]!)
+        return interpretNested(vm, depth - STUB_WORDS, program, argument[0]!)
       },
     }
     return unit
   }
 
-  private compile(unit: Unit, program: number, shape: Value): boolean {
+  /** Generates a unit's function, or gives false if the host forbids generating code. */
+  private compile(unit: Unit, shape: Value, write: (generator: Generator) => Generated): boolean {
     const { vm } = this
-    // A name of its own keeps V8 from sharing one function's feedback with another of the same text.
+    // V8 would share its type feedback between two functions of the same text, so each has a name of its own.
     const name = `unit${this.generatedCount++}`
     const objects: Array<object> = []
     const linker: Linker = {
@@ -151,7 +199,7 @@ export class HotCode implements Tier {
         return { callee: found === unit ? name : `${linker.refer(found)}.run`, pieces }
       },
     }
-    const { text, exits } = new Generator(vm, linker, name, shape).generate(program)
+    const { text, exits } = write(new Generator(vm, linker, name, shape))
     const scope = {
       ...runtime,
       ...Object.fromEntries(objects.map((object, index) => [`o${index}`, object])),
@@ -166,7 +214,7 @@ export class HotCode implements Tier {
       unit.run = new Function(...Object.keys(scope), `"use strict";return(${text})`)(...Object.values(scope))
       return true
     } catch (error) {
-      // A content security policy, or --disallow-code-generation-from-strings.
+      // An EvalError comes from a content security policy, or from --disallow-code-generation-from-strings.
       if (!(error instanceof EvalError)) throw error
       this.disable()
       return false

@@ -1,4 +1,8 @@
-/** The combinators that become loops in generated code. Each is given a way to write its body. */
+/**
+ * Writes the JavaScript loops for `map`, `mapcur`, `filter`, `reduce`, `sort` and `iterate`. The generator supplies the
+ * body of each. A loop polls after every turn, under the same frames as the interpreter's version in
+ * `interpreter/lists.ts`, so that the interpreter can take over in the middle of a list.
+ */
 import { NIL } from "../heap/addresses.js"
 import { Trap } from "../heap/traps.js"
 import { Frame } from "../heap/stack.js"
@@ -9,20 +13,23 @@ import { constant, type Value } from "./values.js"
 /** Writes the application of an operand, under these frames, and gives its result. */
 export type Body = (x: Value, frames: Frames) => Value
 
-/** One turn's application, after which the loop may pause. */
+/** Writes one turn's application, and then a poll. */
 const turn = (source: Source, body: Body, x: Value, frames: Frames): Value => {
   const result = body(x, frames)
   source.poll(NIL, result, frames)
   return result
 }
 
-/** The halves of what is known to be a pair. */
+/** The halves of a value that is known to be a pair. */
 const halves = (source: Source, pair: Value): readonly [Value, Value] => {
   source.assumePair(pair)
   return source.halves(pair, Trap.InvalidDeconstruction)
 }
 
-/** A list that is made from its front. Nothing else can see it yet, so its end may be changed. */
+/**
+ * Starts a list that is built from front to back. Nothing else can see the list yet, so its last cell may be changed.
+ * At a pause the part so far is left in a `Prefix` frame, and is never changed again.
+ */
 const newList = (source: Source) => {
   const first = source.define("0")
   const last = source.define("0")
@@ -36,7 +43,10 @@ const newList = (source: Source) => {
   return { first, keep, endWith }
 }
 
-/** A loop along a list that makes a new one. `step` adds items with `keep`, and gives the rest of the list. */
+/**
+ * Writes a loop that goes along a list and makes a new one. `step` adds items with `keep`, and gives the rest of the
+ * list.
+ */
 const alongList = (
   source: Source,
   list: Value,
@@ -52,7 +62,7 @@ const alongList = (
   return first
 }
 
-/** Merges a pair of lists. A sort is a reduce by this. */
+/** The body that merges a pair of sorted lists. A `sort` is a `reduce` by this. */
 export const merge =
   (source: Source, predicate: Value, body: Body): Body =>
   (lists, frames) => {
@@ -74,7 +84,9 @@ export const merge =
     return first
   }
 
-/** `frame` is `Map` or `Mapcur`, which are alike but for how they apply `f` to an item. */
+/**
+ * Writes a `map` or a `mapcur`, which differ only in their frame and their body. `f` is the first word of the frame.
+ */
 export const map = (source: Source, frame: Frame, f: Value, body: Body, list: Value, frames: Frames): Value =>
   alongList(source, list, frames, (cell, waiting, keep) => {
     const [item, rest] = halves(source, cell)
@@ -82,14 +94,30 @@ export const map = (source: Source, frame: Frame, f: Value, body: Body, list: Va
     return rest
   })
 
-export const filter = (source: Source, predicate: Value, body: Body, list: Value, frames: Frames): Value =>
+/** Writes a `filter`. */
+export const filter = (source: Source, program: Value, body: Body, list: Value, frames: Frames): Value =>
   alongList(source, list, frames, (cell, waiting, keep) => {
     const [item, rest] = halves(source, cell)
-    const test = turn(source, body, item, under(waiting, Frame.Filter, predicate, cell))
+    const test = turn(source, body, item, under(waiting, Frame.Filter, program, cell))
     source.block(`if(${source.address(test)}!==0)`, () => keep(item))
     return rest
   })
 
+/** Writes one round of a `reduce`, which combines the items two by two. An odd item at the end is kept as it is. */
+export const round = (source: Source, program: Value, body: Body, list: Value, frames: Frames): Value =>
+  alongList(source, list, frames, (cell, waiting, keep) => {
+    const [item, others] = halves(source, cell)
+    const rest = source.define("0")
+    source.block(`if(${source.address(others)}===0)`, () => keep(item))
+    source.block("else", () => {
+      const [second, later] = halves(source, others)
+      keep(turn(source, body, source.pair(item, second), under(waiting, Frame.Pairing, program, later)))
+      source.emit(`${rest.name}=${source.address(later)};`)
+    })
+    return rest
+  })
+
+/** Writes a `reduce`, which has rounds until one item is left. */
 export const reduce = (
   source: Source,
   program: Value,
@@ -100,22 +128,13 @@ export const reduce = (
 ): Value => {
   const items = source.define(source.address(list))
   source.block(`while(${items.name}!==0&&H[${items.name}|1]!==0)`, () => {
-    const combined = alongList(source, items, under(frames, Frame.Round, program), (cell, waiting, keep) => {
-      const [item, others] = halves(source, cell)
-      const rest = source.define("0")
-      source.block(`if(${source.address(others)}===0)`, () => keep(item))
-      source.block("else", () => {
-        const [second, later] = halves(source, others)
-        keep(turn(source, body, source.pair(item, second), under(waiting, Frame.Pairing, program, later)))
-        source.emit(`${rest.name}=${source.address(later)};`)
-      })
-      return rest
-    })
+    const combined = round(source, program, body, items, under(frames, Frame.Round, program))
     source.emit(`${items.name}=${source.address(combined)};`)
   })
   return source.define(`${items.name}===0?${source.address(empty)}:H[${items.name}]`)
 }
 
+/** Writes an `iterate`. */
 export const iterate = (
   source: Source,
   program: Value,

@@ -1,22 +1,27 @@
-/** Reading and writing through a pointer, in generated code. */
-import { NIL, UNIT } from "../heap/addresses.js"
+/**
+ * Writes the code for `field` and `assign`, whose pointers are known when the code is generated and so can be unrolled.
+ */
+import { type Address, NIL, UNIT } from "../heap/addresses.js"
 import { Trap } from "../heap/traps.js"
 import type { Source } from "./source.js"
 import { constant, type Value } from "./values.js"
 
-/** The most nodes of a pointer that are written out. */
+/** The most pairs that a pointer may have and still be unrolled. */
 const MAX_SIZE = 48
 
-const sizeOf = (cells: Int32Array, pointer: number, most: number): number => {
+/** How many pairs a pointer has, counting only a little past `most`. */
+const sizeOf = (cells: Int32Array, pointer: Address, most: number): number => {
   if (pointer === NIL || most < 0) return 0
   const size = 1 + sizeOf(cells, cells[pointer]!, most - 1)
   return size + sizeOf(cells, cells[pointer | 1]!, most - size)
 }
 
-export const isShort = (cells: Int32Array, pointer: number): boolean =>
+/** Whether a pointer is small enough to unroll. The interpreter follows the others. */
+export const isShort = (cells: Int32Array, pointer: Address): boolean =>
   sizeOf(cells, pointer, MAX_SIZE) <= MAX_SIZE
 
-export const project = (source: Source, pointer: number, x: Value, failure: Trap): Value => {
+/** The parts of `x` that a pointer picks. If one is missing, the code returns `failure`. */
+export const project = (source: Source, pointer: Address, x: Value, failure: Trap): Value => {
   const { cells } = source.heap
   const sides: Array<0 | 1> = []
   while ((cells[pointer] === NIL) !== (cells[pointer | 1] === NIL)) {
@@ -31,7 +36,8 @@ export const project = (source: Source, pointer: number, x: Value, failure: Trap
   )
 }
 
-export const assign = (source: Source, pointer: number, value: Value, store: Value): Value => {
+/** A copy of `store` with `value` at the places that a pointer names. Where the store is nil, it grows. */
+export const assign = (source: Source, pointer: Address, value: Value, store: Value): Value => {
   if (pointer === UNIT) return value
   const left = source.heap.cells[pointer]!
   const right = source.heap.cells[pointer | 1]!

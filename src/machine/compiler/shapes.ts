@@ -1,27 +1,32 @@
 /**
- * A generated function takes its argument in pieces. Its shape is a value whose variables are the parameters,
- * so a pair that the caller would build and the callee take apart is never built.
+ * Lets a generated function take its argument in pieces.
+ *
+ * A virtual program has one argument, so callers keep building pairs that callees at once take apart. A generated
+ * function therefore has a shape: an unbuilt tree whose leaves are its JavaScript parameters. The pairs of the shape
+ * are never allocated.
  */
 import { Op } from "../../code/forms.js"
-import { NIL } from "../heap/addresses.js"
+import { type Address, NIL } from "../heap/addresses.js"
 import type { Vm } from "../interpreter/vm.js"
 import { unbuilt, type Value, variable } from "./values.js"
 
 /** A place in an argument: 1 is the whole, and 2n and 2n + 1 are the halves of n. */
 type Place = number
 
+/** The last place at which an argument may be split, which is four levels down. */
 const DEEPEST_SPLIT: Place = 31
 const MAX_PARAMETERS = 8
+/** How many nodes of a program are looked at to find the places that it takes apart. */
 const SCAN_BUDGET = 300
 
 /** The places in its argument that a program is seen to take apart. Missing some costs only speed. */
-export const placesTakenApart = (vm: Vm, root: number): ReadonlySet<Place> => {
+export const placesTakenApart = (vm: Vm, root: Address): ReadonlySet<Place> => {
   const { cells } = vm.heap
   const places = new Set<Place>()
   let budget = SCAN_BUDGET
 
-  /** Gives the place that a straight pointer ends at, or 0. */
-  const scanPointer = (pointer: number, place: Place): Place => {
+  /** Notes the places that a pointer passes through, and gives the one that it ends at, or 0 if it branches. */
+  const scanPointer = (pointer: Address, place: Place): Place => {
     if (place === 0 || place > DEEPEST_SPLIT || --budget < 0) return 0
     const left = cells[pointer]!
     const right = cells[pointer | 1]!
@@ -35,7 +40,10 @@ export const placesTakenApart = (vm: Vm, root: number): ReadonlySet<Place> => {
     return 0
   }
 
-  const scan = (program: number, place: Place): Place => {
+  /**
+   * Notes what a program takes apart when applied to a place, and gives the place of its result, or 0 if that has none.
+   */
+  const scan = (program: Address, place: Place): Place => {
     if (place === 0 || --budget < 0) return 0
     const op = vm.opcodeOf(program)
     const operands = vm.operands(program, op)
@@ -70,6 +78,7 @@ export const placesTakenApart = (vm: Vm, root: number): ReadonlySet<Place> => {
   return places
 }
 
+/** Whether a function that recurs lies within so many levels of a value's root. */
 const holdsCode = (value: Value, depth: number): boolean =>
   value.kind === "constant"
     ? value.isCode
@@ -77,15 +86,19 @@ const holdsCode = (value: Value, depth: number): boolean =>
       depth > 0 &&
       (holdsCode(value.head, depth - 1) || holdsCode(value.tail, depth - 1))
 
+/** An argument, cut into pieces. */
 export interface Split {
   readonly shape: Value
-  /** The same for the same shape. */
+  /** A string that is equal for equal shapes. */
   readonly key: string
   /** What goes in each parameter. */
   readonly pieces: ReadonlyArray<Value>
 }
 
-/** Cuts an argument at the given places, and wherever that keeps a function known. */
+/**
+ * Cuts an argument at the given places. It also cuts around a function that recurs, which stays in the shape as a
+ * constant, so that the recursion becomes a direct call.
+ */
 export const split = (argument: Value, places: ReadonlySet<Place>): Split => {
   const pieces: Array<Value> = []
   let key = ""

@@ -1,50 +1,98 @@
 /**
- * The text of one generated function, and what is known at the point where it has got to. Only numbers and
- * names made here go into it: a program's constants are their addresses.
+ * The text of one generated function as it is being written, and what is known at the point that it has reached. Only
+ * numbers and names made here go into the text: a program's constants appear as their addresses.
  *
- * In the text `H` is the heap's cells, `h` the heap, `m` the memo, and `d` the native stack that is left. Every exit goes
- * through one call at the end, because V8 discards optimised code on reaching a call that it has not seen run.
+ * In the text, `H` is the heap's cells, `h` the heap, `m` the table of calls, and `d` the words of native stack that
+ * are left. An exit stores its trap in `r`, its number in `e`, and the variables that its frames need in `t0`, `t1` and
+ * so on. It then jumps to a single call of `leave` at the end, because V8 discards optimised code on reaching a call
+ * that it has not seen run.
  */
-import { NIL, POISON } from "../heap/addresses.js"
+import { type Address, NIL, POISON } from "../heap/addresses.js"
+import { CELLS_PER_DOUBLE, readDouble } from "../heap/doubles.js"
 import type { Heap } from "../heap/heap.js"
 import { Trap } from "../heap/traps.js"
 import { again, Exit, type Frames, type PendingFrame } from "./exits.js"
-import { constant, unbuilt, type Value, type Variable, variable, variablesOf } from "./values.js"
+import {
+  constant,
+  type Double,
+  type Named,
+  type Unbuilt,
+  unbuilt,
+  type Value,
+  type Variable,
+  variable,
+  variablesOf,
+} from "./values.js"
 
-/** About how many combinators run between two polls. */
+/** About how many combinators run between two polls. Generated code counts its steps only by this estimate. */
 const STEPS_PER_POLL = 8
 
-/** Things that hold in the present block. */
+/** What the code so far has established, which holds until the end of the present block. */
 interface Facts {
+  /** The pairs and doubles that have been allocated, and the variables that hold their addresses. */
   readonly built: Map<Value, Variable>
+  /** The halves that have been read. */
   readonly halves: readonly [heads: Map<Value, Variable>, tails: Map<Value, Variable>]
+  /** The values that are known not to be nil. */
   readonly pairs: Set<Value>
+  /** The lists that have been read as doubles, and the variables that hold the numbers. */
+  readonly numbers: Map<Value, string>
 }
 
+/** One generated function. See the top of this file. */
 export class Source {
   readonly exits: Array<Exit> = []
-  /** Combinators, variables and pairs so far. It bounds the native frame, and what one call allocates. */
+  /** How many combinators, variables and pairs there are so far. It bounds the size of the native frame. */
   size = 0
+  private doubleCount = 0
   private text = ""
   private savedCount = 0
-  private facts: Facts = { built: new Map(), halves: [new Map(), new Map()], pairs: new Set() }
+  private facts: Facts = {
+    built: new Map(),
+    halves: [new Map(), new Map()],
+    pairs: new Set(),
+    numbers: new Map(),
+  }
 
   constructor(readonly heap: Heap) {}
 
+  /** Adds a statement. */
   emit(statement: string): void {
     this.text += `${statement}\n`
   }
 
-  /** A new variable, which code that is handed it must not see change. */
+  /**
+   * Declares a variable. Facts are recorded about variables, so one that a loop changes must be copied before it is
+   * used.
+   */
   define(expression: string): Variable {
     const defined = variable(`v${this.size++}`)
     this.emit(`let ${defined.name}=${expression};`)
     return defined
   }
 
+  /** The pair of two values. No code is written for it until its address is needed. */
   pair(head: Value, tail: Value): Value {
     this.size++
     return unbuilt(head, tail)
+  }
+
+  /** The double in a variable, which the code has checked is not NaN. */
+  double({ name }: Variable): Double {
+    this.doubleCount++
+    return { kind: "double", name }
+  }
+
+  /** An expression for a value as a number, which is NaN if the value is not a double. */
+  number(value: Value): string {
+    if (value.kind === "double") return value.name
+    if (value.kind === "constant") {
+      const number = readDouble(this.heap.cells, value.address)
+      return Object.is(number, -0) ? "(-0)" : `(${number})`
+    }
+    const name = this.facts.numbers.get(value) ?? this.define(`readDouble(H,${this.address(value)})`).name
+    this.facts.numbers.set(value, name)
+    return name
   }
 
   /** Writes a block. What is learnt inside it is forgotten after it. */
@@ -54,6 +102,7 @@ export class Source {
       built: new Map(outer.built),
       halves: [new Map(outer.halves[0]), new Map(outer.halves[1])],
       pairs: new Set(outer.pairs),
+      numbers: new Map(outer.numbers),
     }
     this.emit(`${opening}{`)
     write()
@@ -61,6 +110,7 @@ export class Source {
     this.facts = outer
   }
 
+  /** Records that a value is not nil. */
   assumePair(value: Value): void {
     this.facts.pairs.add(value)
   }
@@ -68,27 +118,41 @@ export class Source {
   /** Whether a value is a pair, if that is known. */
   isPair(value: Value): boolean | undefined {
     if (value.kind === "constant") return value.address !== NIL
-    return value.kind === "unbuilt" || this.facts.pairs.has(value) ? true : undefined
+    return value.kind !== "variable" || this.facts.pairs.has(value) ? true : undefined
   }
 
-  /** The variable for a pair that has been built already, or else the value itself. */
+  /** The variable for a pair or a double that has been allocated already, or else the value itself. */
   asBuilt(value: Value): Value {
     return this.facts.built.get(value) ?? value
   }
 
-  /** An expression for a value's address. It builds the value if need be. */
+  /** An expression for a value's address. The code to allocate the value is written first, if need be. */
   address(value: Value): string {
     const known = this.asBuilt(value)
-    if (known.kind !== "unbuilt") return known.kind === "constant" ? String(known.address) : known.name
-    const head = this.address(known.head)
-    const tail = this.address(known.tail)
-    const cell = this.define("h.top")
-    this.emit(`h.top=${cell.name}+2;H[${cell.name}]=${head};H[${cell.name}|1]=${tail};`)
+    if (known.kind === "constant") return String(known.address)
+    if (known.kind === "variable") return known.name
+    const cell = known.kind === "double" ? this.buildDouble(known) : this.buildPair(known)
     this.facts.built.set(value, cell)
     return cell.name
   }
 
-  /** The head (0) or tail (1) of the head or tail of ... a value. The function returns `failure` if one is nil. */
+  private buildDouble({ name }: Double): Variable {
+    const list = this.define(`writeDouble(h,${name})`)
+    this.facts.numbers.set(list, name)
+    return list
+  }
+
+  private buildPair(pair: Unbuilt): Variable {
+    const head = this.address(pair.head)
+    const tail = this.address(pair.tail)
+    const cell = this.define("h.top")
+    this.emit(`h.top=${cell.name}+2;H[${cell.name}]=${head};H[${cell.name}|1]=${tail};`)
+    return cell
+  }
+
+  /**
+   * The part of a value at the end of a path of heads (0) and tails (1). If there is none, the code returns `failure`.
+   */
   follow(value: Value, sides: ReadonlyArray<0 | 1>, failure: Trap): Value {
     const unproven: Array<Value> = []
     for (const side of sides) {
@@ -99,7 +163,8 @@ export class Source {
       } else {
         if (!this.isPair(value)) unproven.push(value)
         const halves = this.facts.halves[side]
-        const half: Variable = halves.get(value) ?? this.define(`H[${value.name}${side === 0 ? "" : "|1"}]`)
+        const half: Variable =
+          halves.get(value) ?? this.define(`H[${this.address(value)}${side === 0 ? "" : "|1"}]`)
         halves.set(value, half)
         value = half
       }
@@ -109,23 +174,27 @@ export class Source {
     return value
   }
 
+  /** The head and tail of a value. If it is nil, the code returns `failure`. */
   halves(value: Value, failure: Trap): readonly [Value, Value] {
     return [this.follow(value, [0], failure), this.follow(value, [1], failure)]
   }
 
-  /** Counts a call or a turn of a loop, and pauses if it is time to, to go on by applying `program` to `x`. */
-  poll(program: number, x: Value, frames: Frames, orIf: string = ""): void {
+  /**
+   * Counts a call or a turn of a loop, and pauses if it is time to. Evaluation then resumes by applying `program` to
+   * `x`, or with `x` as a result if `program` is nil.
+   */
+  poll(program: Address, x: Value, frames: Frames, orIf: string = ""): void {
     this.exitIf(`h.top>h.limit${orIf}`, String(Trap.Retry), frames, again(program, x))
     this.emit(`h.limit-=${STEPS_PER_POLL};`)
   }
 
-  /** Raises an exception. The value is for the unreachable code that follows. */
+  /** Raises an exception. The value that this gives is only for the unreachable code that follows. */
   fail(failure: Trap): Value {
     this.emit(`return ${failure};`)
     return constant(NIL)
   }
 
-  /** Leaves with a trap if a condition holds. */
+  /** Leaves with a trap if a condition holds, saving these frames if the trap is a pause. */
   exitIf(condition: string, trap: string, frames: Frames, retry?: PendingFrame): void {
     const simplify = ({ frame, words }: PendingFrame): PendingFrame => ({
       frame,
@@ -142,10 +211,13 @@ export class Source {
     this.exits.push(new Exit(exit.retry, exit.frames, variables))
   }
 
-  /** The whole function. `DEEPER` in the text becomes the native stack left to its callees. */
-  finish(name: string, parameters: ReadonlyArray<Variable>): string {
+  /**
+   * The whole function. `DEEPER` in the text becomes the native stack that is left to its callees. The same count
+   * bounds what a nest of calls can allocate between two polls, so it includes the cells of doubles.
+   */
+  finish(name: string, parameters: ReadonlyArray<Named>): string {
     const saved = Array.from({ length: this.savedCount }, (_, index) => `,t${index}`)
-    const frameWords = this.size + this.savedCount + 32
+    const frameWords = this.size + CELLS_PER_DOUBLE * this.doubleCount + this.savedCount + 32
     return (
       `function ${name}(d${parameters.map((each) => `,${each.name}`).join("")}){` +
       `let r=0,e=0${saved.map((each) => `${each}=0`).join("")};` +

@@ -1,12 +1,19 @@
-/** What the generator knows of a tree while it writes code. */
+/**
+ * The symbolic values on which the generator runs a program. Each says what is known about a tree at the time when the
+ * code is written. Pairs and doubles are kept in this form for as long as possible, since most are taken apart again
+ * before anything needs their address, and then they are never allocated.
+ */
+import type { Address } from "../heap/addresses.js"
+import { writeDouble } from "../heap/doubles.js"
 import type { Heap } from "../heap/heap.js"
 
-export type Value = Constant | Variable | Unbuilt
+/** A tree, as the generator knows it. */
+export type Value = Constant | Variable | Double | Unbuilt
 
-/** An old tree. `isCode` marks a function that passes itself along in order to recur. */
+/** An old tree. `isCode` marks a function that is passing itself along in order to recur. */
 export interface Constant {
   readonly kind: "constant"
-  readonly address: number
+  readonly address: Address
   readonly isCode: boolean
 }
 
@@ -16,6 +23,15 @@ export interface Variable {
   readonly name: string
 }
 
+/** A double, never NaN, that is in a JavaScript variable. Its list is not allocated unless something needs its address. */
+export interface Double {
+  readonly kind: "double"
+  readonly name: string
+}
+
+/** A value that is held in a JavaScript variable. */
+export type Named = Variable | Double
+
 /** A pair that is not allocated unless something needs its address. */
 export interface Unbuilt {
   readonly kind: "unbuilt"
@@ -23,18 +39,21 @@ export interface Unbuilt {
   readonly tail: Value
 }
 
-export const constant = (address: number, isCode: boolean = false): Constant => ({
+/** Makes a `Constant`. */
+export const constant = (address: Address, isCode: boolean = false): Constant => ({
   kind: "constant",
   address,
   isCode,
 })
 
+/** Makes a `Variable`. */
 export const variable = (name: string): Variable => ({ kind: "variable", name })
 
+/** Makes an `Unbuilt`. */
 export const unbuilt = (head: Value, tail: Value): Unbuilt => ({ kind: "unbuilt", head, tail })
 
 /** The distinct variables in some values, from left to right. */
-export const variablesOf = (values: ReadonlyArray<Value>): Array<Variable> => {
+export const variablesOf = (values: ReadonlyArray<Value>): Array<Named> => {
   const seen = new Set<Value>()
   const visit = (value: Value): void => {
     if (seen.has(value)) return
@@ -44,20 +63,28 @@ export const variablesOf = (values: ReadonlyArray<Value>): Array<Variable> => {
     visit(value.tail)
   }
   values.forEach(visit)
-  return [...seen].filter((value) => value.kind === "variable")
+  return [...seen].filter((value) => value.kind === "variable" || value.kind === "double")
 }
 
-/** How to build some values at run time, from the addresses in their variables. */
+/**
+ * Builds symbolic values at run time, given the contents of their variables. It is how generated code hands its state
+ * back to the interpreter.
+ */
 export class Recipe {
-  /** The variables, then constants and pairs as they were met. */
+  /**
+   * An address for each value: first the variables, and then the constants and pairs in the order in which they were
+   * met.
+   */
   private readonly slots: Array<number>
-  /** For each pair: its slot, and those of its halves. */
+  /** Three numbers for each pair, after those of its halves: its slot, and the slots of its halves. */
   private readonly steps: Array<number> = []
+  /** The slot of each value that was asked for. */
   private readonly results: ReadonlyArray<number>
-  private readonly variableCount: number
 
-  constructor(variables: ReadonlyArray<Variable>, values: ReadonlyArray<Value>) {
-    this.variableCount = variables.length
+  constructor(
+    private readonly variables: ReadonlyArray<Named>,
+    values: ReadonlyArray<Value>,
+  ) {
     this.slots = variables.map(() => 0)
     const known = new Map<Value, number>(variables.map((each, index) => [each, index]))
     const slotOf = (value: Value): number => {
@@ -71,10 +98,11 @@ export class Recipe {
     this.results = values.map(slotOf)
   }
 
-  /** Adds the values' addresses to `output`. */
-  build(heap: Heap, addresses: ReadonlyArray<number>, output: Array<number>): void {
-    const { slots, steps, results } = this
-    for (let at = 0; at < this.variableCount; at++) slots[at] = addresses[at]!
+  /** Builds the values from the contents of the variables, and adds their addresses to `output`. */
+  build(heap: Heap, contents: ReadonlyArray<number>, output: Array<Address>): void {
+    const { variables, slots, steps, results } = this
+    for (let at = 0; at < variables.length; at++)
+      slots[at] = variables[at]!.kind === "double" ? writeDouble(heap, contents[at]!) : contents[at]! | 0
     for (let at = 0; at < steps.length; at += 3)
       slots[steps[at]!] = heap.pair(slots[steps[at + 1]!]!, slots[steps[at + 2]!]!)
     for (let at = 0; at < results.length; at++) output.push(slots[results[at]!]!)

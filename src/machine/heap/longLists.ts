@@ -78,8 +78,8 @@ export const singletons = (heap: Heap, list: number): Long =>
   inPieces(heap, list, 2, (piece) => brief.singletons(heap, piece), "forwards")
 
 export function* member(heap: Heap, item: number, list: number): Long {
-  // After a collection both are old, and comparing them is comparing addresses.
-  if (item >= heap.young || list >= heap.young) return { wanted: 0 }
+  item = yield* heap.internInSlices(item)
+  list = yield* heap.internInSlices(list)
   for (let rest = list, count = 1; rest !== NIL; rest = heap.cells[rest | 1]!, count++) {
     heap.extraSteps++
     if (heap.cells[rest] === item) return UNIT

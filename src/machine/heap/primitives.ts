@@ -75,9 +75,13 @@ export const member = (heap: Heap, item: number, list: number): number => {
     const other = cells[list]!
     if (other === item) found = UNIT
     else if (other >= young || item >= young) found = equal(heap, item, other)
-    // An item that is compared many times is worth interning.
-    if (++count === 8) item = heap.intern(item)
-    if (count > LONG || item < 0) return Trap.Retry
+    // Old trees are compared by address. That repays interning an item that is compared many times, and a list that
+    // has lasted long enough to be searched again.
+    if (++count === 8) {
+      item = heap.intern(item)
+      if (list < heap.nursery) list = heap.intern(list)
+    }
+    if (count > LONG || item < 0 || list < 0) return Trap.Retry
   }
   heap.charge(count)
   heap.extraSteps += count

@@ -36,9 +36,9 @@ export const enum Frame {
   Assign,
   /** `pointer x`: put x in the store v. */
   AssignRest,
-  /** `f rest`: keep v, and map f over the rest. */
+  /** `map rest`: keep v, and apply the map to the rest. */
   Map,
-  /** `predicate list`: keep the list's head if v is true, and filter its tail. */
+  /** `filter list`: keep the list's head if v is true, and filter its tail. */
   Filter,
   /** `iterate x`: give x if v is false, or else take another turn. */
   IterateTest,

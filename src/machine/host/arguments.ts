@@ -38,7 +38,6 @@ function* packYoung(
     const packer = new Packer(heap.cells, heap.top)
     address = yield* write(packer)
     heap.top = packer.top
-    heap.holdsLarge = heap.top - heap.young > 6 * MANY
     call.taken += count
     call.peakMemory = Math.max(call.peakMemory, memoryInUse(vm, call, count))
   }

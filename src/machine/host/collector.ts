@@ -1,26 +1,35 @@
 /**
- * What happens at a pause: collecting, growing, and holding an application to its limits. All of it is done for
- * the application whose turn it is, as a chore, with every tree in use on some stack.
+ * Decides, at each pause, what to collect, whether to grow the heap, and whether the application is within its limits.
+ * `heap/heap.ts` explains the spaces. There are three collections, each rarer and more thorough than the last:
+ *
+ * - The nursery is collected at every pause for which the window of work has run out.
+ * - The survivors are compacted when they have doubled since the last time.
+ * - The whole heap is marked, and the old space swept, when that space has doubled or the memory limit is near.
+ *
+ * All of this is exclusive work of the running application, and every tree that is in use is on some stack.
  */
 import type { MemoryOverflow } from "../../errors/machine.js"
 import { isOutOfMemory } from "../../errors/outOfMemory.js"
 import type { Work } from "../../tree/work.js"
-import { NIL } from "../heap/addresses.js"
+import { type Address, FIRST_OLD, NIL } from "../heap/addresses.js"
+import { compact } from "../heap/compaction.js"
+import { Marking } from "../heap/marking.js"
 import { MAX_FRAME_WORDS } from "../heap/stack.js"
-import { Sweep } from "../heap/sweep.js"
+import { sweep } from "../heap/sweep.js"
+import type { AddressOrTrap } from "../heap/traps.js"
 import type { Call } from "../interpreter/call.js"
 import type { Vm } from "../interpreter/vm.js"
 
-/** What a cell counts for against the memory limit: itself, its young twin, and its place in each table. */
+/** What a cell counts for against the memory limit: its place in each space, and in each table by address. */
 const BYTES_PER_CELL = 32
-/** Likewise a word of the stack, which is copied when it grows. */
+/** What a word of a stack counts for. It counts twice, because a stack is copied when it grows. */
 const BYTES_PER_WORD = 8
 
-/** Few, large steps: each discards the generated code, and pages that are never touched cost nothing. */
+/** The heap grows in few, large steps, since each discards the generated code and untouched pages cost nothing. */
 const GROWTH = 16
-/** The size at which a whole window fits. A machine that outruns a smaller heap is given a larger one. */
+/** A heap that fills before its window of work is over is enlarged, up to this many cells. */
 const WORKING_CAPACITY = 1 << 24
-/** Every address must be a small integer to V8. */
+/** The largest heap in which every address is a small integer to V8. */
 const MAX_CAPACITY = 2 ** 28 - 1024
 
 const maxCells = (vm: Vm): number => Math.min(vm.limits.memory / BYTES_PER_CELL, MAX_CAPACITY / 2)
@@ -28,7 +37,7 @@ const maxCells = (vm: Vm): number => Math.min(vm.limits.memory / BYTES_PER_CELL,
 const maxWords = ({ limits }: Vm): number =>
   Math.min(MAX_FRAME_WORDS * limits.recursionDepth, limits.memory / BYTES_PER_WORD)
 
-/** Says whether the host had the memory for some work. */
+/** Does some work that allocates arrays, and says whether the system had the memory for it. */
 function* hasMemoryFor(work: Work<void>): Work<boolean> {
   try {
     yield* work
@@ -39,116 +48,170 @@ function* hasMemoryFor(work: Work<void>): Work<boolean> {
   }
 }
 
-/** Makes the heap larger, if the limit and the host allow. The young space must be empty. */
+/** The words outside the heap through which one application refers to trees. A collection updates them in place. */
+interface Roots {
+  readonly call: Call
+  readonly stack: Int32Array
+  readonly exception: Int32Array
+}
+
+const rootsOf = (call: Call, height: number): Roots => ({
+  call,
+  stack: call.stack.words.subarray(height, call.stack.top),
+  exception: Int32Array.of(call.exception),
+})
+
+/** The running application is included even if it has just been interrupted, since its collection goes on. */
+const allRoots = (vm: Vm): Array<Roots> => [...new Set(vm.calls).add(vm.call)].map((call) => rootsOf(call, 0))
+
+/** Does work that moves cells, and so updates these roots. */
+function* moving(roots: ReadonlyArray<Roots>, work: (words: Array<Int32Array>) => Work<void>): Work<void> {
+  yield* work(roots.flatMap(({ stack, exception }) => [stack, exception]))
+  for (const { call, exception } of roots) call.exception = exception[0]!
+}
+
+/** Makes the heap larger, if the limit and the system allow, and says whether it did. The nursery must be empty. */
 function* grow(vm: Vm, atLeast: number): Work<boolean> {
   const { heap } = vm
   const largest = Math.min(Math.max(16 * Math.ceil(maxCells(vm) / 8), 1 << 16) * vm.calls.size, MAX_CAPACITY)
   let capacity = GROWTH * heap.capacity
   while (capacity < atLeast) capacity *= GROWTH
   for (capacity = Math.min(capacity, largest); capacity > heap.capacity; capacity >>= 1) {
-    if (!(yield* hasMemoryFor(heap.grow(capacity)))) continue
+    if (!(yield* hasMemoryFor(moving(allRoots(vm), (words) => heap.grow(capacity, words))))) continue
     vm.hot.discard()
     return true
   }
   return false
 }
 
-/** Empties the young space, and leaves as much of the window as there was. */
-export function* collectYoung(vm: Vm): Work<void> {
+/** Empties the nursery, and leaves as much of the window of work as there was. */
+export function* collectNursery(vm: Vm): Work<void> {
   const { heap, stack, call } = vm
-  // The stack's margin has room for this.
-  stack.words[stack.top] = call.exception
-  yield* heap.internAll(stack.words, Math.max(stack.settled - MAX_FRAME_WORDS, 0), stack.top + 1)
-  call.exception = stack.words[stack.top]!
-  stack.settled = stack.top
-  call.cells += heap.oldCount - vm.counted.cells
-  vm.counted.cells = heap.oldCount
   const left = heap.limit - heap.top
-  heap.top = heap.young
-  heap.holdsLarge = false
+  if (heap.top > heap.nursery) {
+    // Only the running application can refer to the nursery, and only from the frames that it has changed.
+    const roots = rootsOf(call, Math.max(stack.settled - MAX_FRAME_WORDS, 0))
+    const marking = new Marking(heap, heap.nursery)
+    yield* marking.keep(roots.stack, roots.exception)
+    yield* moving([roots], (words) => compact(heap, marking, heap.nursery, words))
+    call.survivors += marking.youngCount
+  }
+  stack.settled = stack.top
+  call.oldCells += heap.oldCount - vm.counted.cells
+  vm.counted.cells = heap.oldCount
+  yield* heap.fitBuckets(0)
   allow(vm, left)
 }
 
-function* sweep(vm: Vm): Work<void> {
+/** Marks what each application reaches from the address `from` upward, charges that to it, and frees the rest. */
+function* collectFrom(vm: Vm, from: Address): Work<void> {
+  const { heap } = vm
+  const roots = allRoots(vm)
+  const isWhole = from < heap.young
+  const marking = new Marking(heap, from)
+  yield* marking.keep(Int32Array.of(vm.program))
+  for (const { call, stack, exception } of roots) {
+    const { oldCount, youngCount } = marking
+    yield* marking.keep(stack, exception)
+    call.survivors = marking.youngCount - youngCount
+    if (isWhole) call.oldCells = marking.oldCount - oldCount
+  }
+  yield* moving(roots, (words) => compact(heap, marking, heap.young, words))
+  // The next collection waits long enough to repay the scan of the stacks too.
+  const scanned = roots.reduce((sum, { stack }) => sum + stack.length, 0)
+  vm.compactAt = Math.max(2 * heap.survivors + scanned, vm.tuning.minSweep / 2)
+  if (!isWhole) return
+  yield* marking.keep(Int32Array.from(vm.hot.roots))
+  yield* sweep(heap, marking)
+  vm.counted.cells = heap.oldCount
+  vm.sweepAt = Math.max(2 * heap.oldCount + heap.survivors + scanned, vm.tuning.minSweep)
+}
+
+/** Collects the whole heap. Old addresses will be reused, so every table by address is emptied first. */
+function* collectAll(vm: Vm): Work<void> {
   vm.sweepToken = {}
   vm.functions.clear()
   vm.heavy.clear()
   vm.memo.forget()
   vm.profiler?.forgetAddresses()
-  const marking = new Sweep(vm.heap)
-  yield* marking.keep([vm.program])
-  let words = 0
-  for (const call of vm.calls) {
-    const { stack } = call
-    words += stack.top
-    call.cells =
-      (yield* marking.keep(stack.words.subarray(0, stack.top))) + (yield* marking.keep([call.exception]))
-  }
-  yield* marking.keep(vm.hot.roots)
-  yield* marking.finish()
-  vm.counted.cells = vm.heap.oldCount
-  vm.sweepAt = Math.max(2 * vm.heap.oldCount + words, vm.tuning.minSweep)
+  yield* collectFrom(vm, FIRST_OLD)
+}
+
+/**
+ * The last resort before an overflow: interning all that the application holds merges its equal trees. So the limit
+ * applies to distinct pairs, and whether a program fits does not depend on what happened to be interned.
+ */
+function* mergeDuplicates(vm: Vm): Work<void> {
+  yield* moving([rootsOf(vm.call, 0)], (words) => vm.heap.internAll(...words))
+  yield* collectAll(vm)
 }
 
 /** Collects, and makes room for `wanted` cells and a window of work. Gives nil, or `Trap.MemoryOverflow`. */
-export function* makeRoom(vm: Vm, wanted: number): Work<number> {
+export function* makeRoom(vm: Vm, wanted: number): Work<AddressOrTrap> {
   const { heap, stack, call } = vm
-  const isOutrun = vm.program !== NIL && heap.top > heap.limit && heap.room < vm.tuning.window
+  const isTooSmall = vm.program !== NIL && heap.top > heap.limit && heap.room < vm.tuning.window
   call.wanted = 0
-  yield* collectYoung(vm)
+  yield* collectNursery(vm)
   const words = call.outer.words + stack.top
   const allowed =
     maxCells(vm) - (words * BYTES_PER_WORD) / BYTES_PER_CELL - vm.programCells - call.outer.cells
-  // Sweeping as soon as the limit is passed would sweep for ever just below it.
+  // Garbage may pass the limit by a quarter. Otherwise a program that stayed just under it would sweep at every pause.
   const tolerated = vm.hasOverflowed ? 0 : allowed + maxCells(vm) / 4
-  const isTight =
-    call.cells + wanted > tolerated || heap.oldCount + wanted > 1.25 * maxCells(vm) * vm.calls.size
-  // Generated code holds on to its constants, which may be all that keeps them alive.
+  const isTight = call.cells + wanted > tolerated || heap.size + wanted > 1.25 * maxCells(vm) * vm.calls.size
+  // Generated code keeps its constants alive, and it may be all that does.
   if (isTight || vm.hot.isFull) vm.hot.discard()
   const isSwept = isTight || heap.oldCount > vm.sweepAt
-  if (isSwept) yield* sweep(vm)
+  const isShortOfRoom = heap.room < wanted + heap.capacity / 8
+  if (isSwept) yield* collectAll(vm)
+  else if (heap.survivors > (isShortOfRoom ? 0 : vm.compactAt)) yield* collectFrom(vm, heap.young)
+  if (isSwept && call.cells + wanted > allowed && call.survivors > 0) yield* mergeDuplicates(vm)
   vm.hasOverflowed = false
 
   let overflow: MemoryOverflow["limit"] | undefined
   if (words > MAX_FRAME_WORDS * vm.limits.recursionDepth) overflow = "recursionDepth"
   else if (allowed < 0 || (isSwept && call.cells + wanted > allowed)) overflow = "memory"
   else {
-    if (isOutrun && heap.capacity < WORKING_CAPACITY) yield* grow(vm, 0)
-    while (heap.room < wanted + heap.capacity / 4 && (yield* grow(vm, 1.6 * wanted)));
-    // The host may have less than the limit allows.
-    if (heap.room < wanted + heap.slack && !isSwept) yield* sweep(vm)
+    if (isTooSmall && heap.capacity < WORKING_CAPACITY) yield* grow(vm, 0)
+    while (isShortOfRoom && heap.room < wanted + heap.capacity / 4 && (yield* grow(vm, 1.6 * wanted)));
+    // The system may have less memory than the limit allows.
+    if (heap.room < wanted + heap.slack) yield* mergeDuplicates(vm)
     if (heap.room < wanted + heap.slack || !(yield* hasMemoryFor(stack.enlarge()))) overflow = "memory"
     if (vm.program !== NIL) yield* hasMemoryFor(vm.memo.fit(maxWords(vm)))
   }
   openWindow(vm)
+  vm.tuning.inspect?.(heap, call, vm.calls)
   return overflow === undefined ? NIL : vm.overflow(overflow)
 }
 
-/** Has the next pause come after so much work. */
+/** Has the next pause come after so much work, or sooner if the nursery would fill. */
 const allow = ({ heap }: Vm, work: number): void => {
-  heap.end = heap.young + 2 * Math.max(heap.room, 0)
+  heap.end = heap.nursery + 2 * Math.max(heap.room, 0)
   heap.setLimit(Math.max(Math.min(heap.top + work, heap.end), 0))
 }
 
+/** Sets the height of the running application's stack at which the next pause comes. */
 export const limitStack = (vm: Vm): void => {
   const { cells, words } = vm.call.outer
   vm.stack.extend(cells > maxCells(vm) ? 0 : Math.max(maxWords(vm) - words, 0))
 }
 
-/** In milliseconds. A window is made smaller if it takes longer than this, and larger if it takes under a fifth of it. */
+/** A window of work is made smaller if it takes more milliseconds than this, and larger if it takes under a fifth. */
 const WINDOW_TIME = 12
 const LEAST_SHARE = 1 / 8
 
-/** Some steps take many times as long as others, and so do all before V8 has optimised them. */
+/**
+ * Adjusts the window to how long the last one took, so that pauses come every few milliseconds. Some steps take many
+ * times as long as others, and all are slow until V8 has optimised them.
+ */
 export const fitWindow = (vm: Vm, millis: number): void => {
   const { heap, tuning, windowShare } = vm
-  // Where much is allocated, more pauses would mean more interning.
-  const isPauseCheap = heap.top - heap.young < (tuning.window * windowShare) / 8
+  // Where much is allocated, a smaller window would give fewer cells the time to die.
+  const isPauseCheap = heap.top - heap.nursery < (tuning.window * windowShare) / 8
   if (millis > WINDOW_TIME && isPauseCheap) vm.windowShare = Math.max(windowShare / 4, LEAST_SHARE)
   else if (millis < WINDOW_TIME / 5 || !isPauseCheap) vm.windowShare = Math.min(vm.windowShare * 2, 1)
 }
 
-/** Sets the limits at which the next pause comes. */
+/** Starts a window of work, by setting the limits at which the next pause comes. */
 export const openWindow = (vm: Vm): void => {
   allow(
     vm,
@@ -160,6 +223,6 @@ export const openWindow = (vm: Vm): void => {
 /** What so many cells count for against the memory limit. */
 export const bytesOfCells = (cells: number): number => cells * BYTES_PER_CELL
 
-/** An estimate of the bytes that an application holds, if it has `young` cells besides its old ones. */
+/** An estimate of the bytes that an application holds, if it also has `young` cells in the nursery. */
 export const memoryInUse = (vm: Vm, call: Call, young: number = 0): number =>
   bytesOfCells(vm.programCells + call.cells + young) + call.stack.top * BYTES_PER_WORD

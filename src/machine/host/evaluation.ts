@@ -45,7 +45,9 @@ export const proceed = (vm: Vm, program: Address, value: AddressOrTrap): Address
   vm.isRunning = true
   try {
     const result = interpret(vm, program, value, vm.tuning.stackBudget)
-    if (result === Trap.Suspended) vm.stack.unspill()
+    if (result !== Trap.Suspended) return result
+    vm.stack.unspill()
+    vm.tuning.inspect?.(vm.heap, vm.call, vm.calls)
     return result
   } finally {
     vm.isRunning = false

@@ -1,7 +1,7 @@
 /**
  * Lets the concurrent calls of one machine share its heap without a lock.
  *
- * One call at a time owns the heap, and only the owner may refer to young cells. A call can lose the heap whenever it
+ * One call at a time owns the heap, and only the owner may refer to the nursery. A call can lose the heap whenever it
  * yields or waits, so before it does, it leaves every tree that it needs on its stack, where the collector updates it.
  *
  * Some operations, such as a collection, are too long for one slice and yet must not be left half done. Such an operation
@@ -13,7 +13,7 @@ import { NIL } from "../heap/addresses.js"
 import { Stack } from "../heap/stack.js"
 import type { Call } from "../interpreter/call.js"
 import type { Vm } from "../interpreter/vm.js"
-import { collectYoung, limitStack } from "./collector.js"
+import { collectNursery, limitStack } from "./collector.js"
 
 /** The stack of a call that has ended, kept for the next call because a new array costs more than a short call does. */
 let spareStack: Stack | undefined
@@ -61,9 +61,12 @@ export function* acquire(vm: Vm, call: Call): Work<void> {
       last.stack.cutTo(0)
       last.exception = NIL
     }
-    // The last owner's young trees are promoted first. So is a large dead argument, which would hinder the next call.
-    if (heap.top > heap.young && (heap.holdsLarge || last.stack.top > 0 || last.exception !== NIL)) {
-      vm.exclusiveWork = collectYoung(vm)
+    // The last owner's new trees must leave the nursery first. A large dead argument is freed too, to make room.
+    if (
+      heap.top > heap.nursery &&
+      (heap.top - heap.nursery > vm.tuning.window || last.stack.top > 0 || last.exception !== NIL)
+    ) {
+      vm.exclusiveWork = collectNursery(vm)
       continue
     }
     countSteps(vm)

@@ -1,5 +1,5 @@
 /**
- * Copies programs into the heap. Unlike data, a program is interned in the old space straight away: only an old node can
+ * Copies programs into the heap. Unlike data, a program is interned in the old space straight away: only old code can
  * get hot, and generated code names its parts by their addresses.
  */
 import { countOf, type Packed } from "../../tree/packed.js"
@@ -39,9 +39,10 @@ const installIfSmall = (vm: Vm, program: Pair): boolean => {
   const { heap } = vm
   openWindow(vm)
   const copy = copyIn(heap, program)
-  if (copy < 0) return false
-  setProgram(vm, heap.intern(copy))
-  heap.top = heap.young
+  const address = copy < 0 ? copy : heap.intern(copy)
+  heap.top = heap.nursery
+  if (address < 0) return false
+  setProgram(vm, address)
   openWindow(vm)
   return true
 }

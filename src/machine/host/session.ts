@@ -90,7 +90,7 @@ const LARGE_HEAP_RATIO = 4
 /** Whether a call that has ended leaves its machine with much more memory than the program needs. */
 const leavesOversized = (vm: Vm, call: Call): boolean => {
   const large = Math.max(LARGE_BYTES, LARGE_RATIO * bytesOfCells(vm.programCells))
-  return call.peakMemory > large || bytesOfCells(vm.heap.oldCount) > LARGE_HEAP_RATIO * large
+  return call.peakMemory > large || bytesOfCells(vm.heap.size) > LARGE_HEAP_RATIO * large
 }
 
 /**

@@ -66,7 +66,9 @@ export class Call {
   /** How many pairs have been copied into the heap for it: its argument, and the answers of libraries. */
   taken = 0
   /** How many old cells this application keeps alive: exact after a sweep, and an upper bound from then on. */
-  cells = 0
+  oldCells = 0
+  /** Likewise how many survivors, which is exact after they have been compacted. */
+  survivors = 0
   /** What is held by the applications that have called back into this one. It counts against the same limits. */
   outer: Holdings = NOTHING
 
@@ -74,6 +76,11 @@ export class Call {
     readonly stack: Stack,
     readonly random: Random.Random,
   ) {}
+
+  /** An upper bound on the cells that this application keeps alive outside the nursery. */
+  get cells(): number {
+    return this.oldCells + this.survivors
+  }
 
   /** Sets the result or the trap with which the interpreter resumes after the pause. */
   resumeWith(value: AddressOrTrap): void {

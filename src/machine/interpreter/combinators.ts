@@ -40,6 +40,26 @@ export const start = (vm: Vm, program: Address, x: Address, depth: number): Addr
 }
 
 /**
+ * Interns a program that was built at run time and is still being run after a collection. Only old code can get hot or
+ * have its calls remembered. If the program is large, this gives `Trap.Suspended` and applies it after the pause.
+ */
+export const internCode = (vm: Vm, program: Address, x: Address): AddressOrTrap => {
+  const { heap } = vm
+  const old = heap.intern(program)
+  if (old < 0) {
+    vm.exclusiveWork = internAndApply(vm, program, x)
+    return Trap.Suspended
+  }
+  // A function that recurs is the head of its own argument, and should find itself interned there.
+  if (heap.cells[x] === program) heap.cells[x] = old
+  return old
+}
+
+function* internAndApply({ heap, stack }: Vm, program: Address, x: Address): Work<void> {
+  stack.push2(Frame.Evaluate, yield* heap.internInSlices(program), x)
+}
+
+/**
  * Gives the remembered answer to a call. Failing that, it pushes a frame to remember the answer and gives `UNKNOWN`.
  */
 export const lookUpOrAwait = ({ heap, memo, stack }: Vm, pair: Address): Address | typeof UNKNOWN => {
@@ -75,7 +95,7 @@ const outcomeOf = (vm: Vm, program: Address, x: Address, result: long.Outcome): 
   return Trap.Suspended
 }
 
-/** Applies a combinator whose single step gave `Trap.Retry`. One that has no sliced form just needs a collection. */
+/** Applies a combinator whose single step gave `Trap.Retry`. */
 function* inSlices(vm: Vm, op: Op, program: Address, x: Address): long.Long {
   const { heap } = vm
   const head = heap.cells[x]!
@@ -96,11 +116,13 @@ function* inSlices(vm: Vm, op: Op, program: Address, x: Address): long.Long {
       if (typeof runs === "number") vm.stack.push1(Frame.Round, program)
       return runs
     }
-    case Op.Weight: {
-      const root = heap.intern(x)
-      return root < 0 ? { wanted: 0 } : yield* weight(heap, root)
-    }
+    case Op.Weight:
+      return yield* weight(heap, yield* heap.internInSlices(x))
+    case Op.Compare:
+      return (yield* heap.internInSlices(head)) === (yield* heap.internInSlices(tail)) ? UNIT : NIL
     default:
+      // The step failed to intern the program or, for a kernel, the argument. Each will now take only one look-up.
+      yield* heap.internInSlices(program < heap.young ? x : program)
       return { wanted: 0 }
   }
 }
@@ -128,9 +150,9 @@ const dispatch = (vm: Vm, op: Op, program: Address, x: Address): AddressOrTrap =
     case Op.Weight:
       return briefWeight(heap, x)
     case Op.Map:
-      return lists.map(vm, first, x)
+      return lists.map(vm, program, x)
     case Op.Filter:
-      return lists.filter(vm, first, x)
+      return lists.filter(vm, program, x)
     case Op.Reduce:
       if (x === NIL) return second
       // This is the step of the first item. Each application of the function uses up one more item.
@@ -190,7 +212,7 @@ const dispatch = (vm: Vm, op: Op, program: Address, x: Address): AddressOrTrap =
 }
 
 /** Gives a result to the frame whose kind has just been popped, and pops the frame's other words. */
-export const resume = (vm: Vm, frame: Frame, value: Address): AddressOrTrap => {
+export const resume = (vm: Vm, frame: Frame, value: Address, depth: number): AddressOrTrap => {
   const { heap, stack } = vm
   const { cells } = heap
   const count = wordsUnder(frame)
@@ -199,15 +221,15 @@ export const resume = (vm: Vm, frame: Frame, value: Address): AddressOrTrap => {
   switch (frame) {
     case Frame.Map:
       stack.push1(Frame.Join, value)
-      return lists.map(vm, first, last)
+      return nextTurn(vm, lists.map, first, last, depth)
     case Frame.Filter:
       if (value !== NIL) stack.push1(Frame.Join, cells[last]!)
-      return lists.filter(vm, first, cells[last | 1]!)
+      return nextTurn(vm, lists.filter, first, cells[last | 1]!, depth)
     case Frame.Round:
       return lists.round(vm, last, value)
     case Frame.Pairing:
       stack.push1(Frame.Join, value)
-      return lists.pairUp(vm, first, last)
+      return nextTurn(vm, lists.pairUp, first, last, depth)
     case Frame.Merge:
       return lists.takeAndMerge(vm, stack.pop(), first, last, value !== NIL)
     case Frame.Transfer:
@@ -227,7 +249,7 @@ export const resume = (vm: Vm, frame: Frame, value: Address): AddressOrTrap => {
       stack.push1(Frame.IterateTurn, first)
       return vm.apply(vm.operand(first, Op.Iterate, 1), last)
     case Frame.IterateTurn:
-      return testIterate(vm, last, value)
+      return nextTurn(vm, testIterate, last, value, depth)
     case Frame.JoinTail:
       return heap.pair(value, last)
     case Frame.Fork:
@@ -255,6 +277,26 @@ export const resume = (vm: Vm, frame: Frame, value: Address): AddressOrTrap => {
     default:
       return value
   }
+}
+
+/**
+ * Goes on with a loop, of which `x` is the rest of the list or the state. Each turn heats the loop, and a hot loop goes on
+ * in generated code. That is how a long loop gets there while it runs, and how it gets back there after each pause.
+ */
+const nextTurn = (
+  vm: Vm,
+  interpreted: (vm: Vm, loop: Address, x: Address) => AddressOrTrap,
+  loop: Address,
+  x: Address,
+  depth: number,
+): AddressOrTrap => {
+  const { heap, hot } = vm
+  const old = loop < heap.nursery ? heap.intern(loop) : Trap.Retry
+  if (old < 0 || x === NIL) return interpreted(vm, loop, x)
+  let result: AddressOrTrap = Trap.Retry
+  if (heap.heat[old >> 1]! < vm.hotAt) heap.heat[old >> 1]!++
+  else result = interpreted === lists.pairUp ? hot.enterRound(old, x, depth) : hot.enter(old, x, depth)
+  return result === Trap.Retry ? interpreted(vm, old, x) : result
 }
 
 /** Applies the predicate of an `iterate` to its present state. */

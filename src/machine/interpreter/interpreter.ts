@@ -10,7 +10,7 @@ import { type Address, NIL, POISON, UNIT } from "../heap/addresses.js"
 import { BRANCHES_IN_A_STEP, project } from "../heap/primitives.js"
 import { Frame } from "../heap/stack.js"
 import { type AddressOrTrap, Trap } from "../heap/traps.js"
-import { lookUpOrAwait, resume, start } from "./combinators.js"
+import { internCode, lookUpOrAwait, resume, start } from "./combinators.js"
 import { unwind } from "./exceptions.js"
 import { highWord, lowWord, UNKNOWN } from "./memo.js"
 import type { Vm } from "./vm.js"
@@ -47,7 +47,7 @@ const pick = (cells: Int32Array, program: Address, tree: Address): Address => {
  */
 export const interpret = (vm: Vm, program: Address, value: AddressOrTrap, depth: number): AddressOrTrap => {
   const { heap, stack, hotAt, memo } = vm
-  const { cells, heat, young } = heap
+  const { cells, heat, young, nursery } = heap
   const { words } = stack
   let { top } = stack
 
@@ -55,6 +55,11 @@ export const interpret = (vm: Vm, program: Address, value: AddressOrTrap, depth:
     if (program !== NIL) {
       // Apply a program, which is (left, right), and where left is a pair, ((f, g), right).
       if (heap.top > heap.limit || top > stack.limit) break
+      if (program >= young && program < nursery) {
+        stack.top = top
+        program = internCode(vm, program, value)
+        if (program < 0) return Trap.Suspended
+      }
       heap.limit--
       const left = cells[program]!
       const right = cells[program | 1]!
@@ -187,7 +192,7 @@ export const interpret = (vm: Vm, program: Address, value: AddressOrTrap, depth:
       }
       stack.top = top
       if (frame === Frame.Return) return value
-      value = resume(vm, frame, value)
+      value = resume(vm, frame, value, depth - NATIVE_WORDS)
     } else {
       // A trap: pause, or unwind the stack to the handler of an exception.
       stack.top = top

@@ -8,21 +8,21 @@ import { type AddressOrTrap, Trap } from "../heap/traps.js"
 import { Frame } from "../heap/stack.js"
 import type { Vm } from "./vm.js"
 
-/** Applies `f` to the first item of a list. */
-export const map = (vm: Vm, f: Address, list: Address): AddressOrTrap => {
+/** Applies the function of a `map` to the first item of a list. */
+export const map = (vm: Vm, program: Address, list: Address): AddressOrTrap => {
   if (list === NIL) return NIL
   const { cells } = vm.heap
   vm.heap.extraSteps++
-  vm.stack.push2(Frame.Map, f, cells[list | 1]!)
-  return vm.apply(f, cells[list]!)
+  vm.stack.push2(Frame.Map, program, cells[list | 1]!)
+  return vm.apply(vm.operand(program, Op.Map, 0), cells[list]!)
 }
 
-/** Tests the first item of a list. */
-export const filter = (vm: Vm, predicate: Address, list: Address): AddressOrTrap => {
+/** Applies the predicate of a `filter` to the first item of a list. */
+export const filter = (vm: Vm, program: Address, list: Address): AddressOrTrap => {
   if (list === NIL) return NIL
   vm.heap.extraSteps++
-  vm.stack.push2(Frame.Filter, predicate, list)
-  return vm.apply(predicate, vm.heap.cells[list]!)
+  vm.stack.push2(Frame.Filter, program, list)
+  return vm.apply(vm.operand(program, Op.Filter, 0), vm.heap.cells[list]!)
 }
 
 /** Recurs on `f` with the first item of a list. */

@@ -28,12 +28,13 @@ const CEILING = 4096
 /** A function that falls to the floor sits out this many calls for each credit that it last spent. */
 const WAIT = 32
 const LONGEST_WAIT = 30_000
+/** A function whose argument or answer was too large to intern sits out this many calls, since trying costs much. */
+const WAIT_IF_TOO_LARGE = 1 << 22
 /** A look-up hardly slows a call of this many steps, so such a call gets a refund. */
 const COSTLY = 1000
 const REFUND = 2
 
-const NO_CREDIT = new Int16Array(0)
-const NO_ANSWERS = new Int32Array(0)
+const EMPTY = new Int32Array(0)
 
 // A `Remember` frame holds the step at which its call began. The count can outgrow a word of the stack, so it takes
 // two. They are complemented, so that the collector does not take them for addresses.
@@ -55,9 +56,9 @@ export class Memo {
   /** Calls are looked up only while the stack is lower than this, so that their frames never cause an overflow. */
   private maxHeight = 0
   /** Each function's credit, indexed by half its address. */
-  private credit: Int16Array = NO_CREDIT
+  private credit: Int32Array = EMPTY
   /** Two words at each call's address: its answer plus one, or 0 if there is none; and the credit that a hit earns. */
-  private answers: Int32Array = NO_ANSWERS
+  private answers: Int32Array = EMPTY
 
   constructor(
     private readonly heap: Heap,
@@ -120,8 +121,8 @@ export class Memo {
   /** Empties the table before a sweep, after which its addresses may belong to other trees. */
   forget(): void {
     this.unfitUntil = this.heap.steps
-    this.answers = NO_ANSWERS
-    this.credit = NO_CREDIT
+    this.answers = EMPTY
+    this.credit = EMPTY
     this.maxHeight = 0
   }
 
@@ -132,7 +133,7 @@ export class Memo {
     if (this.worth === Infinity || maxWords < 1 << 14) return
     if (this.credit.length < capacity) {
       const answers = new Int32Array(2 * capacity)
-      const credit = new Int16Array(capacity)
+      const credit = new Int32Array(capacity)
       yield* copying(this.answers, answers, Math.min(oldTop, this.answers.length))
       yield* copying(this.credit, credit, Math.min(oldTop / 2, this.credit.length))
       this.answers = answers
@@ -154,7 +155,8 @@ export class Memo {
     const interned = heap.intern(tree)
     const spent = fee + (((heap.oldCount - before) / CELLS_PER_CREDIT) | 0)
     const left = credit[f >> 1]! - spent
-    credit[f >> 1] = left > FLOOR ? left : Math.max(left - WAIT * spent, FLOOR - LONGEST_WAIT)
+    if (interned < 0) credit[f >> 1] = FLOOR - WAIT_IF_TOO_LARGE
+    else credit[f >> 1] = left > FLOOR ? left : Math.max(left - WAIT * spent, FLOOR - LONGEST_WAIT)
     return interned
   }
 }

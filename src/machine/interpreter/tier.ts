@@ -10,6 +10,8 @@ export interface Tier {
   readonly isFull: boolean
   /** Applies a hot program, or gives `Trap.Retry` if the interpreter should. `depth` is the native stack left. */
   enter(program: Address, x: Address, depth: number): AddressOrTrap
+  /** Likewise combines the items that are left in a round of a hot `reduce` or `sort`. */
+  enterRound(program: Address, list: Address, depth: number): AddressOrTrap
   /** Drops all generated code. None may be running. */
   discard(): void
   /** Leaves everything to the interpreter from now on. */

@@ -3,6 +3,8 @@
  * result, so the tests force them to extremes, to reach rare paths with small programs.
  */
 import * as Context from "effect/Context"
+import type { Heap } from "../heap/heap.js"
+import type { Call } from "./call.js"
 
 /** The thresholds of one machine. */
 export interface Settings {
@@ -18,7 +20,7 @@ export interface Settings {
   readonly stackBudget: number
   /** The most work between two pauses, counted as words allocated plus steps taken. */
   readonly window: number
-  /** The fewest old cells that are worth a sweep. */
+  /** The fewest old cells that are worth a sweep. Half as many survivors are worth compacting. */
   readonly minSweep: number
   /** Whether the machine lets other fibers run at every pause, however little time it has had. */
   readonly yieldsAtEveryPause: boolean
@@ -26,6 +28,10 @@ export interface Settings {
   readonly worthRemembering: number
   /** The heap's first size, in cells. */
   readonly firstCapacity: number
+  /** How many cells may be visited to intern a tree within one step. A larger tree is interned in slices, or not at all. */
+  readonly internBudget: number
+  /** Called at every pause and after every collection. Tests check the heap's invariants with it. */
+  readonly inspect?: (heap: Heap, running: Call, calls: ReadonlySet<Call>) => void
 }
 
 /** The thresholds that production uses. */
@@ -39,6 +45,7 @@ export const defaultTuning: Settings = {
   yieldsAtEveryPause: false,
   worthRemembering: 100,
   firstCapacity: 1 << 12,
+  internBudget: 1 << 16,
 }
 
 /** The thresholds that a new machine takes from its context. */

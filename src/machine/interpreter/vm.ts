@@ -57,7 +57,7 @@ export class Vm {
 
   /** The applications under way. */
   readonly calls: Set<Call> = new Set()
-  /** The application that is running, or that ran last. No other may refer to young cells. */
+  /** The application that is running, or that ran last. No other may refer to the nursery. */
   call: Call
   /** The stack of `call`. */
   stack: Stack
@@ -72,11 +72,13 @@ export class Vm {
   hasOverflowed = false
   /** The collector sweeps once the old space has this many cells in use. */
   sweepAt: number
+  /** The collector compacts the survivors once there are more than this. */
+  compactAt: number
   /** The fraction of `tuning.window` that the machine runs for before its next pause. */
   windowShare: number = 1 / 8
   /** A key for caches by address. Each sweep replaces it, because freed addresses are then reused for other trees. */
   sweepToken: object = {}
-  /** How many of the heap's cells and steps have already been charged to an application. */
+  /** How many of the heap's old cells and steps have already been charged to an application. */
   readonly counted = { cells: 0, steps: 0 }
 
   /** The library functions found so far, by the interned address of their `library` combinator. */
@@ -99,9 +101,10 @@ export class Vm {
     this.tuning = tuning
     this.hotAt = tuning.hotAt
     this.sweepAt = tuning.minSweep
+    this.compactAt = tuning.minSweep / 2
     this.call = first
     this.stack = first.stack
-    this.heap = new Heap(tuning.firstCapacity)
+    this.heap = new Heap(tuning.firstCapacity, tuning.internBudget)
     this.memo = new Memo(this.heap, tuning.worthRemembering)
     this.profiler = rows && new Profiler(rows, this.heap)
     this.hot = makeTier(this)

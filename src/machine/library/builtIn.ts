@@ -25,6 +25,15 @@ export interface Site {
   readonly sweepToken: object
 }
 
+/**
+ * A function on doubles as plain JavaScript, which lets generated code pass a number from one call to the next without
+ * making its list. A function of one double is given it twice. Programs can see the bits of a NaN, so `compute` is never
+ * given one, and if it returns one the machine calls the function itself.
+ */
+export type Arithmetic =
+  | { readonly gives: "double"; readonly compute: (x: number, y: number) => number }
+  | { readonly gives: "truth"; readonly compute: (x: number, y: number) => boolean }
+
 /** A library function's fast path. It handles the common arguments directly in the heap, with no `Tree` and no Effect. */
 export interface Kernel {
   /** With 2, `apply` is given the argument's head and tail, which are `POISON` for nil. With 1, the argument twice. */
@@ -34,6 +43,7 @@ export interface Kernel {
    * again, so it must not have drawn a random number. A kernel must be brief and must not throw.
    */
   readonly apply: (site: Site, first: number, second: number) => number
+  readonly arithmetic?: Arithmetic | undefined
 }
 
 /** What the machine may assume about a built-in function. */
