@@ -20,6 +20,7 @@ const connect = Effect.fnUntraced(function* (swapped: Layer.Layer<never> = Layer
     Layer.provide(FetchHttpClient.layer, Layer.succeed(FetchHttpClient.Fetch, fetch)),
   )
   return {
+    run: (payload: { program: string; argument: string; steps?: number }) => client.machine.run({ payload }),
     apply: (program: Tree.Tree, argument: Tree.Tree) =>
       Effect.map(client.machine.apply({ payload: { program, argument } }), ({ result }) => result),
     post: (body: object) =>
@@ -34,6 +35,30 @@ const connect = Effect.fnUntraced(function* (swapped: Layer.Layer<never> = Layer
       }),
   }
 })
+
+it.scoped("runs a program from text, and says how many steps it took", () =>
+  Effect.gen(function* () {
+    const { run } = yield* connect()
+    const request = { program: "map(reverse)", argument: '<"stressed">' }
+    expect(yield* run(request)).toEqual({ result: "<'desserts'>", steps: 11 })
+    expect(yield* Effect.flip(run({ ...request, steps: 10 }))).toMatchObject({
+      _tag: "OutOfSteps",
+      budget: 10,
+    })
+    const mistake = yield* Effect.flip(run({ ...request, program: "map(revers)" }))
+    expect(mistake).toMatchObject({ _tag: "InvalidProgramText", line: 1, column: 5, suggestion: "reverse" })
+    expect((yield* Effect.flip(run({ program: "left", argument: "nil" })))._tag).toBe("UncaughtException")
+  }),
+)
+
+it.scoped("gives no request more steps than the service allows", () =>
+  Effect.gen(function* () {
+    const { run } = yield* connect(Layer.setConfigProvider(ConfigProvider.fromJson({ MAX_STEPS: 500 })))
+    const endless = { program: "iterate(identity, identity)", argument: "1" }
+    for (const request of [endless, { ...endless, steps: 1e9 }])
+      expect(yield* Effect.flip(run(request))).toMatchObject({ _tag: "OutOfSteps", budget: 500 })
+  }),
+)
 
 it.scoped("carries trees there and back", () =>
   Effect.gen(function* () {
@@ -56,7 +81,7 @@ it.scoped("refuses what is not a tree, and says why", () =>
 
 it.scoped("gives the client the machine's own errors", () =>
   Effect.gen(function* () {
-    const { apply } = yield* connect(Limits.layer({ memory: 2 ** 24 }))
+    const { apply } = yield* connect(Limits.layer({ memory: 2 ** 20 }))
     const exception = yield* Effect.flip(apply(left, null))
     expect(exception).toBeInstanceOf(Errors.UncaughtException)
     expect(exception.message).toBe("invalid deconstruction")

@@ -1,6 +1,7 @@
-// An HTTP service that evaluates programs, with trees and errors as Schemas:
+// An HTTP service that runs strangers' programs, each on a budget of steps:
 //   PORT=3000 node scripts/run.mjs examples/httpApi.ts
-//   curl localhost:3000/apply -H content-type:application/json -d '{ "program": "d", "argument": "\\\\" }'
+//   curl localhost:3000/run --json '{ "program": "map(reverse)", "argument": "<\"stressed\">", "steps": 1000 }'
+//   {"result":"<'desserts'>","steps":11}
 import { createServer } from "node:http"
 import {
   HttpApi,
@@ -11,33 +12,73 @@ import {
   HttpServerRequest,
 } from "@effect/platform"
 import { NodeHttpServer } from "@effect/platform-node"
-import { Codec, ErrorSchemas, Libraries, Library, Limits, Machine, NodeAvram } from "avram-effect"
+import {
+  Code,
+  Codec,
+  ErrorSchemas,
+  Libraries,
+  Library,
+  Limits,
+  Machine,
+  Metered,
+  NodeAvram,
+} from "avram-effect"
 import { Config, Duration, Effect, Layer, Option, Schema } from "effect"
 
 export class OutOfTime extends Schema.TaggedError<OutOfTime>()("OutOfTime", { millis: Schema.Number }) {}
 
-/** What the server and its clients share. A client sends and gets trees, and fails with the server's own errors. */
+/** The program and its argument are text. A request may ask for a smaller budget than the service allows. */
+const run = HttpApiEndpoint.post("run", "/run")
+  .setPayload(
+    Schema.Struct({
+      program: Schema.String,
+      argument: Schema.String,
+      steps: Schema.optional(Schema.NonNegativeInt),
+    }),
+  )
+  .addSuccess(Schema.Struct({ result: Schema.String, steps: Schema.NonNegativeInt }))
+  .addError(ErrorSchemas.InvalidProgramText, { status: 400 })
+  .addError(ErrorSchemas.OutOfSteps, { status: 402 })
+
+/** Compiled programs and large data travel as trees in the raw format. They run at full speed, bounded by time alone. */
+const apply = HttpApiEndpoint.post("apply", "/apply")
+  .setPayload(Schema.Struct({ program: Codec.TreeFromString, argument: Codec.TreeFromString }))
+  .addSuccess(Schema.Struct({ result: Codec.TreeFromString }))
+
+/** What the server and its clients share. A client fails with the server's own errors. */
 export const api = HttpApi.make("avram").add(
-  HttpApiGroup.make("machine").add(
-    HttpApiEndpoint.post("apply", "/apply")
-      .setPayload(Schema.Struct({ program: Codec.TreeFromString, argument: Codec.TreeFromString }))
-      .addSuccess(Schema.Struct({ result: Codec.TreeFromString }))
-      .addError(ErrorSchemas.UncaughtException, { status: 422 })
-      .addError(ErrorSchemas.MemoryOverflow, { status: 507 })
-      .addError(OutOfTime, { status: 504 }),
-  ),
+  HttpApiGroup.make("machine")
+    .add(run)
+    .add(apply)
+    .addError(ErrorSchemas.UncaughtException, { status: 422 })
+    .addError(ErrorSchemas.MemoryOverflow, { status: 507 })
+    .addError(OutOfTime, { status: 504 }),
 )
+
+const runOnBudget = Effect.fn(function* (programText: string, argumentText: string, budget: number) {
+  const program = yield* Code.parse(programText)
+  const argument = yield* Code.parseData(argumentText)
+  const { result, steps } = yield* Metered.apply(program, argument, { steps: budget })
+  // A result can spell far more than it occupies, so `showData` cuts a long one short.
+  return { result: Code.showData(result), steps }
+})
 
 const machine = HttpApiBuilder.group(api, "machine", (handlers) =>
   Effect.gen(function* () {
-    const timeout = yield* Config.withDefault(Config.duration("TIMEOUT"), Duration.seconds(5))
-    const onTimeout = () => new OutOfTime({ millis: Duration.toMillis(timeout) })
-    return handlers.handle("apply", ({ payload: { program, argument } }) =>
-      Machine.apply(program, argument).pipe(
-        Effect.timeoutFail({ duration: timeout, onTimeout }),
-        Effect.map((result) => ({ result })),
-      ),
-    )
+    const maxSteps = yield* Config.withDefault(Config.integer("MAX_STEPS"), 10_000_000)
+    // A budget does not bound the time of a library call, so every request has a timeout too.
+    const duration = yield* Config.withDefault(Config.duration("TIMEOUT"), Duration.seconds(5))
+    const inTime = Effect.timeoutFail({
+      duration,
+      onTimeout: () => new OutOfTime({ millis: Duration.toMillis(duration) }),
+    })
+    return handlers
+      .handle("run", ({ payload: { program, argument, steps = maxSteps } }) =>
+        inTime(runOnBudget(program, argument, Math.min(steps, maxSteps))),
+      )
+      .handle("apply", ({ payload: { program, argument } }) =>
+        inTime(Effect.map(Machine.apply(program, argument), (result) => ({ result }))),
+      )
   }),
 )
 
