@@ -5,6 +5,7 @@ import { fileCases, startUp } from "./command/files.js"
 import { libraryLoops } from "./command/libraries.js"
 import { parallelCases } from "./command/parallel.js"
 import { ursalaWorkloads } from "./command/ursala.js"
+import { embeddedCases } from "./embedded.js"
 import { libraryFunctions } from "./functions/functions.js"
 import { columns, showTargets, stop } from "./targets.js"
 
@@ -12,6 +13,7 @@ const usual = {
   ursala: ursalaWorkloads,
   libraries: libraryLoops,
   files: fileCases,
+  embedded: embeddedCases,
   "start-up": startUp,
   parallel: parallelCases,
   functions: libraryFunctions,

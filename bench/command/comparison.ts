@@ -17,7 +17,7 @@ export const ursalaFolder = (): string => {
   return existsSync(join(folder, "bin/fun")) ? folder : stop(`URSALA_DIR is ${folder}, which has no bin/fun.`)
 }
 
-const reference = (): Command => {
+export const reference = (): Command => {
   const path =
     process.env.AVRAM_REFERENCE ?? stop("Set AVRAM_REFERENCE to the executable of the C avram 0.13.0.")
   return [path.includes("/") ? resolve(path) : path]
