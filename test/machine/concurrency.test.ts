@@ -96,6 +96,7 @@ it.live("evaluation and loading a library have spans, with steps and sizes", () 
     expect(spans.map(({ name }) => name)).toEqual(["Machine.apply", "Library.load"])
     const [applying, loading] = spans.map(({ attributes }) => Object.fromEntries(attributes))
     expect(applying?.["avram.steps"]).toBeGreaterThan(50)
+    expect(applying?.["avram.memory.peak"]).toBeGreaterThan(Number(applying?.["avram.memory"]))
     expect(loading).toEqual({ "avram.library": "app", "avram.functions": 1 })
   }).pipe(withFunction(Effect.succeed)),
 )

@@ -61,6 +61,11 @@ export const runCall = <A, E>(
       () => ({
         "avram.steps": call.steps,
         "avram.memory": memoryInUse(vm, call),
+        // A short call ends before any collection has measured it, so the cells in the nursery count too.
+        "avram.memory.peak": Math.max(
+          call.peakMemory,
+          memoryInUse(vm, call, (vm.heap.top - vm.heap.nursery) / 2),
+        ),
         "avram.program.pairs": vm.programCells,
         "avram.input.pairs": call.taken,
       }),
