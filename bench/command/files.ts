@@ -31,7 +31,7 @@ export const fileCases = async (): Promise<void> => {
   const rawRead = await atTwoSizes("raw read (-r)", 4, rawData, ["-r", program("first")])
   for (const [result, speed] of [
     [identity, 1.5],
-    [copy, 1.5],
+    [copy, 2],
     [lineMap, 3],
     [rawRead, 4],
   ] as const) {

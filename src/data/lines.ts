@@ -2,7 +2,7 @@
 import { LINE_FEED } from "./ascii.js"
 import type { CharacterTable } from "./characters.js"
 import { counting } from "./packedForm.js"
-import { newCells, type Packed, Packer, SMALL_END } from "../tree/packed.js"
+import { newExtendableCells, type Packed, Packer } from "../tree/packed.js"
 import type { Tree } from "../tree/pair.js"
 import { unpack } from "../tree/unpack.js"
 import { complete, STRIDE, type Work } from "../tree/work.js"
@@ -67,7 +67,7 @@ export function* packLines(packer: Packer, bytes: Uint8Array, table: CharacterTa
 
 /** The tree of {@link packLines}. */
 export function* splitting(bytes: Uint8Array, table: CharacterTable): Work<Tree> {
-  const packer = new Packer(newCells(bytes.length + 1))
+  const packer = new Packer(newExtendableCells(bytes.length + 1))
   return unpack({ cells: packer.cells, root: yield* packLines(packer, bytes, table) })
 }
 
@@ -85,21 +85,27 @@ const WALK_BUDGET = 1 << 25
 
 /**
  * Checks a list of strings, and gives its size in bytes with one between lines, or the first bad item.
- * It stops early with some size above `limit` if the text is larger.
+ * It stops early with some size above `limit` if the text is larger. `onChunk` is given the bytes on the way.
  */
-export function* measuring(lines: Packed, table: CharacterTable, limit: number): Work<number | Position> {
-  const { cells, root } = lines
-  const walk: Walk = { string: cells[root]!, later: cells[root | 1]!, line: 0, lineStart: 0, size: 0 }
+export function* measuring(
+  lines: Packed,
+  table: CharacterTable,
+  limit: number,
+  onChunk?: (chunk: Uint8Array) => void,
+): Work<number | Position> {
+  const walk = startWalk(lines)
   let budget = WALK_BUDGET
-  for (;;) {
-    if (!walkOn(cells, walk, table)) return { line: walk.line, index: walk.size - walk.lineStart }
+  for (let room = 64; ; room = Math.min(8 * room, CHUNK)) {
+    const [chunk, before] = [new Uint8Array(room), walk.size]
+    if (!fill(chunk, lines.cells, walk, table)) return { line: walk.line, index: walk.size - walk.lineStart }
+    onChunk?.(walk.size - before === room ? chunk : chunk.slice(0, walk.size - before))
     if ((walk.string === 0 && walk.later === 0) || walk.size > limit) return walk.size
     if (walk.size > budget) {
       const whole = yield* sharedSize(lines)
       if (whole > limit) return whole
       budget = Number.POSITIVE_INFINITY
     }
-    yield
+    if (room === CHUNK) yield
   }
 }
 
@@ -107,30 +113,63 @@ export function* measuring(lines: Packed, table: CharacterTable, limit: number):
 export const measureLines = (lines: Packed, table: CharacterTable, limit: number): number | Position =>
   complete(measuring(lines, table, limit))
 
-interface Walk extends Cursor {
+/** How far a walk through a list of strings has come. */
+interface Walk {
+  /** The rest of the current string, and the strings after it. */
+  string: number
+  later: number
+  /** The number of the current string, and how many bytes came before it. */
   line: number
   lineStart: number
+  /** The bytes so far. */
   size: number
+  /** What {@link prefetch} gave. It is stored only so that the engine does not optimise the reads away. */
+  prefetched: number
 }
 
-/** Goes one stride further. It gives false at an item that is no character. */
-const walkOn = (cells: Int32Array, walk: Walk, { codes }: CharacterTable): boolean => {
-  let { string, later, size } = walk
-  let isText = true
-  for (const stop = size + 4 * STRIDE; size < stop; size++) {
+const startWalk = ({ cells, root }: Packed): Walk => ({
+  string: cells[root]!,
+  later: cells[root | 1]!,
+  line: 0,
+  lineStart: 0,
+  size: 0,
+  prefetched: 0,
+})
+
+/**
+ * Reads one word of each cache line in a range. In a result from the machine the lines run forwards in memory and their
+ * characters backwards, a pattern that the processor cannot predict. Reading ahead in order halves the time of a walk.
+ */
+const prefetch = (cells: Int32Array, from: number, to: number): number => {
+  let bits = 0
+  for (let at = from; at < to; at += 16) bits |= cells[at]!
+  return bits
+}
+
+/** Writes the next bytes until the chunk is full or the text ends. It gives false at an item that is no character. */
+const fill = (chunk: Uint8Array, cells: Int32Array, walk: Walk, { codes }: CharacterTable): boolean => {
+  let { string, later } = walk
+  let at = 0
+  walk.prefetched = prefetch(cells, string, Math.min(string + 2 * chunk.length, cells.length))
+  for (; at < chunk.length; at++) {
     if (string !== 0) {
-      isText = cells[string]! < SMALL_END && codes[cells[string]! >> 1]! >= 0
-      if (!isText) break
+      const item = cells[string]! >> 1
+      const code = item < codes.length ? codes[item]! : -1
+      if (code < 0) break
+      chunk[at] = code
       string = cells[string | 1]!
     } else if (later !== 0) {
+      chunk[at] = LINE_FEED
       string = cells[later]!
       later = cells[later | 1]!
       walk.line++
-      walk.lineStart = size + 1
+      walk.lineStart = walk.size + at + 1
     } else break
   }
-  Object.assign(walk, { string, later, size })
-  return isText
+  walk.string = string
+  walk.later = later
+  walk.size += at
+  return at === chunk.length || string === 0
 }
 
 /** The size of a text, at the cost of what it occupies rather than what it spells. */
@@ -147,38 +186,14 @@ function* sharedSize(lines: Packed): Work<number> {
 
 /** The bytes of a list of strings, a chunk at a time, given the size that {@link measureLines} found. */
 export function* chunksOfLines(
-  { cells, root }: Packed,
+  lines: Packed,
   table: CharacterTable,
   size: number,
 ): Generator<Uint8Array, void> {
-  const cursor: Cursor = { string: cells[root]!, later: cells[root | 1]! }
-  for (let left = size; left > 0; left -= CHUNK)
-    yield fill(new Uint8Array(Math.min(left, CHUNK)), cells, cursor, table)
-}
-
-interface Cursor {
-  string: number
-  later: number
-}
-
-const fill = (
-  chunk: Uint8Array,
-  cells: Int32Array,
-  cursor: Cursor,
-  { codes }: CharacterTable,
-): Uint8Array => {
-  let { string, later } = cursor
-  for (let at = 0; at < chunk.length; at++) {
-    if (string !== 0) {
-      chunk[at] = codes[cells[string]! >> 1]!
-      string = cells[string | 1]!
-    } else {
-      chunk[at] = LINE_FEED
-      string = cells[later]!
-      later = cells[later | 1]!
-    }
+  const walk = startWalk(lines)
+  while (walk.size < size) {
+    const chunk = new Uint8Array(Math.min(size - walk.size, CHUNK))
+    fill(chunk, lines.cells, walk, table)
+    yield chunk
   }
-  cursor.string = string
-  cursor.later = later
-  return chunk
 }

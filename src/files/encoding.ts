@@ -1,8 +1,9 @@
 /**
  * Encodes a preamble and contents as the bytes of a file. Every check is made first, so that a bad or oversized result
- * writes nothing. The chunks of bytes are then made one at a time, as the writer asks for them.
+ * writes nothing. The bytes of a large file are then made a chunk at a time, as the writer asks for them.
  */
 import * as Effect from "effect/Effect"
+import { concat } from "../bytes/bytes.js"
 import { BACKSLASH, EXCLAMATION, HASH, LINE_FEED } from "../data/ascii.js"
 import type { CharacterTable } from "../data/characters.js"
 import { currentTable } from "../data/characterTable.js"
@@ -48,21 +49,34 @@ function* prepend(first: Uint8Array, rest: Iterable<Uint8Array>): Generator<Uint
 }
 
 /** Packs a list of strings, and finds its size in bytes or else the position of an item that is no character. */
-const measure = (lines: Tree, table: CharacterTable, limit: number) =>
+const measure = (lines: Tree, table: CharacterTable, limit: number, onChunk?: (chunk: Uint8Array) => void) =>
   sliced(function* () {
     const packed = yield* locating(lines)
-    return { packed, size: yield* measuring(packed, table, limit) }
+    return { packed, size: yield* measuring(packed, table, limit, onChunk) }
   })
+
+/** A text of up to this many bytes is kept from the pass that checks it. A longer one is spelt again as it is written. */
+const LARGEST_KEPT = 1 << 25
+
+/** A text of up to this many bytes is written in one piece, so that a short one costs one system call. */
+const ONE_WRITE = 1 << 16
 
 const encodeText = (
   lines: Tree,
   table: CharacterTable,
 ): Effect.Effect<Iterator<Uint8Array>, InvalidTextFormat | MemoryOverflow> =>
   Effect.gen(function* () {
-    const { packed, size } = yield* measure(lines, table, (yield* Limits).outputSize)
+    const { memory, outputSize } = yield* Limits
+    const kept: Array<Uint8Array> = []
+    let room = Math.min(memory, LARGEST_KEPT)
+    const { packed, size } = yield* measure(lines, table, outputSize, (chunk) => {
+      if ((room -= chunk.length) < 0) kept.length = 0
+      else if (chunk.length > 0) kept.push(chunk)
+    })
     if (typeof size !== "number") return yield* new InvalidTextFormat({ ...size, code: 3 })
     yield* reserveOutput(size)
-    return chunksOfLines(packed, table, size)
+    if (room < 0) return chunksOfLines(packed, table, size)
+    return (size <= ONE_WRITE && kept.length > 1 ? [concat(kept)] : kept).values()
   })
 
 const encodePreamble = (

@@ -37,6 +37,50 @@ export class Extraction {
     return tree < SMALL_END ? tree : this.copies[(tree < gapEnd ? tree : tree - gapEnd + gapStart) >> 1]!
   }
 
+  /**
+   * Text is mostly runs: neighbouring cells, each with a small head and with the one before it as its tail. A run is copied
+   * in a plain loop, with no stack. This finds how far back the uncopied run that ends at `last` goes, up to `most` cells.
+   */
+  private startOfRun(last: number, most: number): number {
+    const { copies } = this
+    const { cells, gapStart, gapEnd } = this.region
+    const gap = last < gapEnd ? 0 : gapEnd - gapStart
+    const lowest = Math.max(last - 2 * most, SMALL_END)
+    let first = last
+    while (
+      first > lowest &&
+      cells[first | 1] === first - 2 &&
+      cells[first - 2]! < SMALL_END &&
+      copies[(first - 2 - gap) >> 1] === 0
+    )
+      first -= 2
+    return first
+  }
+
+  /** Copies a run and gives 0. If its first cell's tail has no copy yet, or there is no room, it gives that cell. */
+  private copyRun(first: number, last: number): number {
+    const { packer, copies } = this
+    const { cells, gapStart, gapEnd } = this.region
+    const gap = last < gapEnd ? 0 : gapEnd - gapStart
+    const tail = this.addressOf(cells[first | 1]!)
+    if ((tail === 0 && cells[first | 1] !== 0) || packer.top + last - first >= packer.cells.length)
+      return first
+    let at = first
+    let copy = tail
+    // The first few pairs may be small trees, which are not stored again.
+    for (; at <= last && copy < SMALL_END; at += 2)
+      copies[(at - gap) >> 1] = copy = packer.pair(cells[at]!, copy)
+    const target = packer.cells
+    let { top } = packer
+    for (; at <= last; at += 2, top += 2) {
+      target[top] = cells[at]!
+      target[top | 1] = copy
+      copies[(at - gap) >> 1] = copy = top
+    }
+    packer.top = top
+    return 0
+  }
+
   /** Gives the address to go on from, or 0. */
   private advance(address: number): number {
     const { packer, copies } = this
@@ -48,7 +92,13 @@ export class Extraction {
       const tail = cells[address | 1]!
       const headCopy = head < SMALL_END ? head : copies[(head < gapEnd ? head : head - gap) >> 1]!
       const tailCopy = tail < SMALL_END ? tail : copies[(tail < gapEnd ? tail : tail - gap) >> 1]!
-      const missing = headCopy === 0 && head !== 0 ? head : tailCopy === 0 ? tail : 0
+      let missing = headCopy === 0 && head !== 0 ? head : tailCopy === 0 ? tail : 0
+      if (missing === address - 2 && head < SMALL_END && cells[missing]! < SMALL_END) {
+        const first = this.startOfRun(tail, left)
+        left -= (tail - first) >> 1
+        missing = this.copyRun(first, tail)
+        if (missing === 0) continue
+      }
       if (missing !== 0) {
         if (depth === pending.length) this.pending = pending = deepened(pending, copies.length)
         pending[depth++] = address

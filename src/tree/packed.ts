@@ -60,17 +60,42 @@ export class Packer {
     if (root < SMALL_END) return root
     const { cells } = this
     const shift = this.top - SMALL_END
-    const copyRange = (from: number, to: number): void => {
-      for (let at = from; at < to; at++) {
-        const half = source[at]!
-        cells[at + shift] = half < SMALL_END ? half : half + shift
-      }
-    }
+    const copyRange = (from: number, to: number): void =>
+      shift === 0 ? cells.set(source.subarray(from, to), from) : relocate(source, cells, from, to, shift)
     yield* inStrides(SMALL_END, root + 2, copyRange, 4 * STRIDE)
     this.top = root + 2 + shift
     return root + shift
   }
 }
+
+/** Copies cells to `shift` places further on, and adds that much to each address that is not of a small tree. */
+const relocate = (source: Int32Array, target: Int32Array, from: number, to: number, shift: number): void => {
+  const lastSmall = SMALL_END - 1
+  for (let at = from; at < to; at++) {
+    const half = source[at]!
+    target[at + shift] = half + (shift & ((lastSmall - half) >> 31))
+  }
+}
+
+/** The arrays of {@link newExtendableCells} whose spare room nobody has taken yet. */
+const extendable = new WeakSet<Int32Array>()
+
+/**
+ * Like {@link newCells}, with a sixteenth more room. A file's contents usually become part of a slightly larger tree, such
+ * as a program's argument. With that room, the larger tree can be packed without copying the contents.
+ */
+export const newExtendableCells = (count: number): Int32Array<ArrayBuffer> => {
+  const cells = newCells(count + (count >>> 4))
+  if (count > STRIDE) extendable.add(cells)
+  return cells
+}
+
+/**
+ * A packer that adds to a tree's own array, after its root, if that array is extendable and has room for `count` pairs.
+ * The room is given out only once. The tree is not changed, since no reader looks beyond its root.
+ */
+export const extending = ({ cells, root }: Packed, count: number): Packer | undefined =>
+  root + 2 + 2 * count <= cells.length && extendable.delete(cells) ? new Packer(cells, root + 2) : undefined
 
 /** Computes a number for each pair from those of its halves, nil's being 0. They are by half the address. */
 export const tabulate = (

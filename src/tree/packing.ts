@@ -7,7 +7,7 @@
  * agrees.
  */
 import { Extraction } from "./extraction.js"
-import { newCells, type Packed, Packer, SMALL_END } from "./packed.js"
+import { countOf, extending, newCells, type Packed, Packer, SMALL_END } from "./packed.js"
 import { Pile } from "./pile.js"
 import { attempt, complete, inStrides, STRIDE, type Work } from "./work.js"
 
@@ -56,7 +56,7 @@ class Survey<P extends Node<P>> {
     for (let next = this.isNew(tree) ? this.visit(tree!) : undefined; next; next = this.visit(next)) yield
     let room = pairs.length
     for (const { highest } of arrays.values()) room += (highest - SMALL_END) / 2 + 1
-    const packer = new Packer(newCells(room))
+    const packer = packerFor(room, arrays)
     for (const [cells, borrowed] of arrays) {
       yield* borrow(packer, cells, borrowed)
       if (arrays.size > 1) yield
@@ -129,10 +129,21 @@ class Survey<P extends Node<P>> {
   }
 }
 
+/** A packer with room for a tree of `count` pairs. Where it can, it extends an array that is wholly part of that tree. */
+const packerFor = (count: number, arrays: ReadonlyMap<Int32Array, Borrowed>): Packer => {
+  for (const [cells, { isWhole, highest }] of arrays) {
+    const part = { cells, root: highest }
+    const packer = isWhole ? extending(part, count - countOf(part)) : undefined
+    if (packer !== undefined) return packer
+  }
+  return new Packer(newCells(count))
+}
+
 function* borrow(packer: Packer, cells: Int32Array, borrowed: Borrowed): Work<void> {
   if (borrowed.isWhole) {
-    const shift = (yield* packer.copy({ cells, root: borrowed.highest })) - borrowed.highest
-    borrowed.addressOf = (root) => root + shift
+    const root = borrowed.highest
+    const shift = cells === packer.cells ? 0 : (yield* packer.copy({ cells, root })) - root
+    borrowed.addressOf = (address) => address + shift
     return
   }
   const end = borrowed.highest + 2

@@ -1,0 +1,52 @@
+// The short cuts that a long text takes between packed arrays give the same trees as the general ways.
+import * as fc from "effect/FastCheck"
+import { expect, it } from "vitest"
+import { standardTable } from "../../src/data/characters.js"
+import { linesOfBytes } from "../../src/data/lines.js"
+import { Extraction } from "../../src/tree/extraction.js"
+import { countOf, newCells, Packer, SMALL_END } from "../../src/tree/packed.js"
+import { pack } from "../../src/tree/pair.js"
+import * as Tree from "../../src/tree/Tree.js"
+import { unpack } from "../../src/tree/unpack.js"
+import { raw, string, strings } from "../support/trees.js"
+
+it("extends a text's array for the first tree that holds it, and leaves each tree as it was", () => {
+  const lines = Array.from({ length: 5000 }, (_, at) => `line ${at}`)
+  const text = linesOfBytes(Buffer.from(lines.join("\n")), standardTable())
+  const [first, second] = ["first", "second"].map((word) => pack(Tree.join(string(word), text)))
+  expect([first!.cells === pack(text).cells, second!.cells === pack(text).cells]).toEqual([true, false])
+  const expected = strings(...lines)
+  expect(raw(text)).toBe(raw(expected))
+  expect(raw(unpack(first!))).toBe(raw(Tree.join(string("first"), expected)))
+  expect(raw(unpack(second!))).toBe(raw(Tree.join(string("second"), expected)))
+})
+
+it("extracts each cell of a run once, wherever the run is entered, and stops when the packer is full", () => {
+  // Most cells continue a run. The others take a half from anywhere before them.
+  const elsewhere = fc.oneof({ weight: 6, arbitrary: fc.constant(undefined) }, fc.nat())
+  const shapes = fc.array(fc.tuple(elsewhere, elsewhere), { minLength: 1, maxLength: 200, size: "max" })
+  const property = fc.property(shapes, (shape) => {
+    const source = new Packer(newCells(shape.length))
+    const made = [2 * standardTable().ids[200]!]
+    const pick = (choice: number | undefined, usual: number) =>
+      choice === undefined ? usual : made[choice % made.length]!
+    for (const [head, tail] of shape) made.push(source.pair(pick(head, made[0]!), pick(tail, made.at(-1)!)))
+    const { cells, top: end } = source
+    const root = made.at(-1)!
+    const reachable = new Set([root])
+    for (const address of reachable)
+      for (const half of [cells[address]!, cells[address | 1]!]) if (half >= SMALL_END) reachable.add(half)
+
+    const extract = (room: number) => {
+      const packer = new Packer(newCells(room))
+      const extraction = new Extraction({ cells, end, gapStart: end, gapEnd: end }, packer)
+      Array.from(extraction.copy(root))
+      return { cells: packer.cells, root: extraction.addressOf(root) }
+    }
+    const copy = extract(reachable.size)
+    expect(countOf(copy)).toBe(reachable.size)
+    expect(Tree.equals(unpack(copy), unpack({ cells, root }))).toBe(true)
+    expect(extract(reachable.size - 1).root).toBe(0)
+  })
+  fc.assert(property, { seed: 1, numRuns: 200 })
+})
