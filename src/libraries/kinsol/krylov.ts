@@ -1,17 +1,20 @@
-/** Solvers of A x = b that need only products with A. Each gives the best x that it reached, for |b| = 1. */
-import { along, inner, lengthOf, product, type Search } from "../minpack/system.js"
+/** Krylov methods, which solve A x = b with nothing but products of A and a vector. */
+import { along, inner, lengthOf, product } from "../minpack/arrays.js"
+import type { Steps } from "../numeric/steps.js"
 
-export type Krylov = <Request>(
-  multiply: (v: Float64Array) => Search<Float64Array, Request>,
+/** For a `b` of length 1, gives an x with |A x - b| within the tolerance, or the last x that it reached. */
+export type Krylov = (
+  multiply: (v: Float64Array) => Steps<Float64Array>,
   b: Float64Array,
   tolerance: number,
-) => Search<Float64Array, Request>
+) => Steps<Float64Array>
 
-export const MOST_ITERATIONS = 100
+/** A system that needs more iterations than this is solved sooner with a preconditioner. */
+export const MOST_ITERATIONS = 50
 
 const iterationsFor = (b: Float64Array): number => Math.min(MOST_ITERATIONS, 2 * b.length + 2)
 
-/** Saad and Schultz's generalised minimal residual method. */
+/** Saad and Schultz's generalised minimal residual method. Givens's rotations keep its small problem triangular. */
 export const gmres: Krylov = function* (multiply, b, tolerance) {
   const basis = [b]
   const triangle: Array<Array<number>> = []

@@ -5,22 +5,26 @@
 import * as Effect from "effect/Effect"
 import type { Library, LibraryFunction } from "../../machine/Library.js"
 import { readProblem } from "../minpack/problems.js"
+import { pointAt } from "../minpack/system.js"
 import { writeVector } from "../numeric/lists.js"
 import { refuse, reserve, stepwise } from "../numeric/steps.js"
 import { realVector } from "../numeric/vectors.js"
 import { bicgstab, gmres, type Krylov, MOST_ITERATIONS, tfqmr } from "./krylov.js"
-import { findRoot } from "./newton.js"
+import { newtonRoot } from "./newton.js"
 
 const solver = (linear: Krylov | "dense", floor: number, hasJacobian: boolean): LibraryFunction =>
   stepwise(function* (argument) {
     const derivatives = !hasJacobian ? "none" : linear === "dense" ? "matrix" : "rows"
-    const { system, start } = yield* readProblem(argument, derivatives, "bad kinsol specification")
+    const problem = yield* readProblem(argument, derivatives, "bad kinsol specification")
+    const [system, start] = [{ ...problem.system, floor }, problem.start]
     if (start.some((value) => value < floor)) return yield* refuse("kinsol error")
+    // GMRES keeps a vector for each of its iterations.
     yield* reserve(start.byteLength * Math.min(start.length, MOST_ITERATIONS))
-    const root = yield* findRoot(system, start, linear, floor)
-    return root === undefined ? null : yield* writeVector(realVector(root))
+    const root = yield* newtonRoot(system, yield* pointAt(system, start), linear)
+    return root === undefined ? null : yield* writeVector(realVector(root.x))
   })
 
+/** The functions of the library, by name. */
 export const load: Library["functions"] = Effect.succeed(
   Object.entries({ dense: "dense", gmres, bicgs: bicgstab, tfqmr } as const).flatMap(
     ([name, linear]) =>

@@ -1,98 +1,134 @@
-/** Roots by Newton's method with a line search. */
-import { gaussNewton, levenbergMarquardt, triangularModel } from "../minpack/steps.js"
-import {
-  along,
-  lengthOf,
-  type Point,
-  product,
-  RELATIVE_STEP,
-  type Search,
-  type System,
-} from "../minpack/system.js"
-import { isSpent, trustRegion } from "../minpack/trustRegion.js"
-import type { Krylov } from "./krylov.js"
+/**
+ * Roots by Newton's method with a line search.
+ *
+ * On a large system a Krylov solver first works without any matrix, which suits one that is well conditioned. If it
+ * fails to converge, the Jacobian is factorised and becomes its preconditioner. The same factors serve for as many steps as
+ * they stay useful, here and in the dense solver.
+ */
+import { along, type Columns, lengthOf, multiple, product, weighted } from "../minpack/arrays.js"
+import { jacobianAt, RELATIVE_STEP } from "../minpack/jacobian.js"
+import { type Model, modelOf } from "../minpack/model.js"
+import { balancingWeights, byEffect, equalWeights } from "../minpack/scaling.js"
+import { findRoot, nearbyRoot } from "../minpack/roots.js"
+import { isRootToRounding } from "../minpack/rootTests.js"
+import { type Point, pointAt, type System } from "../minpack/system.js"
+import { hasVanished } from "../minpack/trustRegion.js"
+import type { Steps } from "../numeric/steps.js"
+import { type Krylov, MOST_ITERATIONS } from "./krylov.js"
 
-/** A step p, and |J p + f| / |f|. */
-type Direction = { readonly step: Float64Array; readonly misfit: number }
-
+/** A Krylov solver aims to leave the first share of the residuals, and has failed if it leaves over the second. */
 const LINEAR_TOLERANCE = 1e-6
-
-function* newtonDirection<Request>(
-  system: System<Request>,
-  point: Point,
-  krylov: Krylov | "dense",
-): Search<Direction, Request> {
-  const { x, f } = point
-  const size = lengthOf(f)
-  const jacobian = krylov === "dense" || system.hasDerivatives ? yield* system.jacobian(point) : undefined
-  // Without derivatives, a product is one difference along v, and no matrix is ever held.
-  function* multiply(v: Float64Array): Search<Float64Array, Request> {
-    yield
-    if (jacobian !== undefined) return product(jacobian, v)
-    const h = (RELATIVE_STEP * (lengthOf(x) || 1)) / lengthOf(v)
-    if (!(h > 0 && h < Infinity)) return new Float64Array(f.length)
-    return (yield* system.residuals(along(x, h, v))).map((value, i) => (value - f[i]!) / h)
-  }
-  const step =
-    krylov === "dense"
-      ? gaussNewton(yield* triangularModel(jacobian!, f))
-      : (yield* krylov(
-          multiply,
-          f.map((value) => -value / size),
-          LINEAR_TOLERANCE,
-        )).map((value) => value * size)
-  return { step, misfit: lengthOf(along(f, 1, yield* multiply(step))) / size }
-}
+const MOST_MISFIT = 0.01
 
 const MOST_STEPS = 200
+
+/** The line search gives up at this fraction of its first step. */
 const LEAST_FRACTION = 1e-4
 
-/** No step is longer than this many times the start, or than this if the start is short. */
+/** No step is longer than this many times the current point, unless that is zero. */
 const BOLDNESS = 1000
 
-/** Halves the step until it gains a fair share of what it promised (Armijo's rule). */
-function* lineSearch<Request>(
-  system: System<Request>,
-  { x, f }: Point,
-  { step, misfit }: Direction,
-  { floor, longest }: { readonly floor: number; readonly longest: number },
-): Search<Point | undefined, Request> {
-  const first = Math.min(1, longest / lengthOf(step))
+/** The length of a vector of unknowns, in the model's units if there is a model. */
+const lengthIn = (model: Model | undefined, v: Float64Array): number => lengthOf(model?.scaled(v) ?? v)
+
+/** The length of the residuals, likewise. */
+const sizeAt = (point: Point, model: Model | undefined): number =>
+  lengthOf(model?.residualsAt(point) ?? point.residuals)
+
+/** The Jacobian times `v`, by one forward difference. */
+function* directionalDifference(
+  system: System,
+  { x, outputs }: Point,
+  v: Float64Array,
+  model: Model | undefined,
+): Steps<Float64Array> {
+  const step = (RELATIVE_STEP * (lengthIn(model, x) || lengthIn(model, v))) / lengthIn(model, v)
+  if (!(step > 0 && step < Infinity)) return new Float64Array(outputs.length)
+  return multiple(1 / step, along(yield* system.outputs(along(x, step, v)), -1, outputs))
+}
+
+/** Newton's step from a Krylov solver, preconditioned on the right by `model`. Undefined if it does not converge. */
+function* krylovStep(
+  system: System,
+  point: Point,
+  krylov: Krylov,
+  jacobian: Columns | undefined,
+  model: Model | undefined,
+): Steps<Float64Array | undefined> {
+  const weights = model?.scaling.weights ?? equalWeights(point)
+  const residuals = weighted(weights, point.residuals)
+  const size = lengthOf(residuals)
+  const b = multiple(-1 / size, residuals)
+  const preconditioned = (v: Float64Array): Float64Array =>
+    model === undefined ? v : model.unscaled(model.newtonStep(multiple(-1, v)))
+  function* multiply(v: Float64Array): Steps<Float64Array> {
+    yield
+    const move = preconditioned(v)
+    return weighted(
+      weights,
+      jacobian ? product(jacobian, move) : yield* directionalDifference(system, point, move, model),
+    )
+  }
+  const solution = yield* krylov(multiply, b, LINEAR_TOLERANCE)
+  const misfit = lengthOf(along(yield* multiply(solution), -1, b))
+  return misfit <= MOST_MISFIT ? multiple(size, preconditioned(solution)) : undefined
+}
+
+/** Halves a step until it gains a fair share of what it promised (Armijo's rule). Undefined if it never does. */
+function* lineSearch(
+  system: System,
+  point: Point,
+  step: Float64Array,
+  model: Model | undefined,
+): Steps<Point | undefined> {
+  const first = Math.min(1, (BOLDNESS * lengthIn(model, point.x)) / lengthIn(model, step) || 1)
   for (let t = first; t > first * LEAST_FRACTION; t /= 2) {
-    const next = along(x, t, step).map((value) => Math.max(floor, value))
-    const residuals = yield* system.residuals(next)
-    if (lengthOf(residuals) < (1 - 1e-4 * t * (1 - misfit)) * lengthOf(f)) return { x: next, f: residuals }
+    const next = yield* pointAt(system, along(point.x, t, step))
+    if (sizeAt(next, model) < (1 - 1e-4 * t) * sizeAt(point, model)) return next
   }
   return undefined
 }
 
-/** A root with no unknown below `floor`, or undefined if none is found. */
-export function* findRoot<Request>(
-  system: System<Request>,
-  start: Float64Array,
-  krylov: Krylov | "dense",
-  floor: number,
-): Search<Float64Array | undefined, Request> {
-  let point: Point = { x: start, f: yield* system.residuals(start) }
-  const firstSize = lengthOf(point.f)
-  if (!Number.isFinite(firstSize)) return undefined
-  const longest = BOLDNESS * Math.max(1, lengthOf(start))
-  for (let steps = 0; steps < MOST_STEPS && start.length === point.f.length; steps++) {
-    if (isSpent(lengthOf(point.f), firstSize)) return point.x
-    const direction = yield* newtonDirection(system, point, krylov)
-    if (!(direction.misfit < 1)) break
-    const { x } = point
-    const typical = lengthOf(x) / x.length
-    const isWithin = (share: number): boolean =>
-      direction.misfit < 0.5 &&
-      direction.step.every((p, j) => Math.abs(p) <= share * (Math.abs(x[j]!) + 1e-3 * typical))
-    if (isWithin(Number.EPSILON)) return x
-    const next = yield* lineSearch(system, point, direction, { floor, longest })
-    if (next === undefined && isWithin(1e-10)) return x
-    if (next === undefined) break
-    point = next
+/** Takes Newton's steps on a square system, and gives the point at which they stop helping. */
+function* iterate(system: System, start: Point, linear: Krylov | "dense"): Steps<Point> {
+  let point = start
+  let model: Model | undefined
+  // For few unknowns a Jacobian costs no more than a Krylov solver does, and it makes the steps independent of units.
+  let isModelDue = linear === "dense" || start.x.length <= MOST_ITERATIONS
+  for (let steps = 0; steps < MOST_STEPS && !hasVanished(point, start, equalWeights(start)); steps++) {
+    const isJacobianDue = isModelDue || (linear !== "dense" && system.jacobian !== undefined)
+    const jacobian = isJacobianDue ? yield* jacobianAt(system, point) : undefined
+    if (isModelDue) {
+      const weights = balancingWeights(point, jacobian!)
+      model = yield* modelOf(system, point, jacobian!, {
+        weights,
+        scales: byEffect(point, jacobian!, weights),
+      })
+      if (model === undefined) break
+    }
+    const step =
+      linear === "dense"
+        ? model!.unscaled(model!.newtonStep(model!.residualsAt(point)))
+        : yield* krylovStep(system, point, linear, jacobian, model)
+    const next: Point | undefined = step && (yield* lineSearch(system, point, step, model))
+    const isQuick: boolean = next !== undefined && sizeAt(next, model) < 0.25 * sizeAt(point, model)
+    point = next ?? point
+    if (!isQuick && ((next === undefined && isModelDue) || (yield* isRootToRounding(system, point)))) break
+    isModelDue = linear === "dense" ? !isQuick : next === undefined
   }
-  // Newton's step is of no use where the Jacobian is singular or not square, or where it leads out of bounds.
-  const { x, kind } = yield* trustRegion(system, point.x, levenbergMarquardt, floor, firstSize)
-  return kind === "root" ? x : undefined
+  return point
+}
+
+/**
+ * A root, or undefined if none is found. Newton's step is of no use where the Jacobian is singular or not square, or
+ * where it leads below the floor, so the trust-region methods of `minpack` take over where it stops.
+ */
+export function* newtonRoot(
+  system: System,
+  start: Point,
+  linear: Krylov | "dense",
+): Steps<Point | undefined> {
+  const isSuitable = start.x.length === start.outputs.length && Number.isFinite(lengthOf(start.residuals))
+  const root = isSuitable ? yield* nearbyRoot(system, yield* iterate(system, start, linear)) : undefined
+  return root ?? (yield* findRoot(system, start))
 }

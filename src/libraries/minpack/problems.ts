@@ -1,24 +1,24 @@
-/** Systems of equations in virtual code, for both `minpack` and `kinsol`. */
-import type * as Effect from "effect/Effect"
+/** Reads the argument of a `minpack` or `kinsol` function, whose equations and derivatives are virtual code. */
 import { callBack } from "../../machine/Library.js"
-import type { LibraryError } from "../../errors/machine.js"
 import { waitFor } from "../../scheduler/tasks.js"
 import { join, length, natural, type Tree } from "../../tree/Tree.js"
-import { matrixBytes, readInto, readRows, readVector, writeVector } from "../numeric/lists.js"
+import { readInto, readRows, readVector, writeVector } from "../numeric/lists.js"
 import { partsOf } from "../numeric/realFunctions.js"
-import { refuse, reserve, type Steps } from "../numeric/steps.js"
+import { refuse, type Steps } from "../numeric/steps.js"
 import { type Matrix, realVector, transpose, type Vector, zeros } from "../numeric/vectors.js"
-import { along, differences, type System } from "./system.js"
+import type { Columns } from "./arrays.js"
+import type { System } from "./system.js"
 
 /** What the program's Jacobian gives: nothing, the matrix at `x`, or one row for `(index,x)`. */
 export type Derivatives = "none" | "matrix" | "rows"
 
+/** A system with no constraint, and the values of the unknowns to start from. */
 export interface Problem {
-  readonly system: System<Effect.Effect<void, LibraryError>>
+  readonly system: System
   readonly start: Float64Array
 }
 
-/** Reads `(f,(start,targets))`, or `((f,jacobian),(start,targets))`. */
+/** Reads `(f,(start,targets))`, or `((f,jacobian),(start,targets))`. A wrong shape raises `malformed`. */
 export function* readProblem(argument: Tree, derivatives: Derivatives, malformed: string): Steps<Problem> {
   const parts = partsOf(argument, derivatives !== "none")
   if (parts === null) return yield* refuse(malformed)
@@ -28,9 +28,9 @@ export function* readProblem(argument: Tree, derivatives: Derivatives, malformed
   const f = yield* waitFor(callBack(parts.f))
   const slopes = parts.setting && (yield* waitFor(callBack(parts.setting)))
 
-  function* residuals(x: Float64Array): Steps<Float64Array> {
-    const outputs = yield* waitFor(f(yield* writeVector(realVector(x))))
-    return along((yield* readInto(outputs, zeros(m, false), malformed)).re, -1, targets)
+  function* outputs(x: Float64Array): Steps<Float64Array> {
+    const list = yield* waitFor(f(yield* writeVector(realVector(x))))
+    return (yield* readInto(list, zeros(m, false), malformed)).re
   }
 
   function* rowsAt(x: Tree, apply: typeof f): Steps<Matrix> {
@@ -44,15 +44,11 @@ export function* readProblem(argument: Tree, derivatives: Derivatives, malformed
     return rows
   }
 
-  const system: Problem["system"] = {
-    targets,
-    residuals,
-    hasDerivatives: slopes !== null,
-    *jacobian(point) {
-      yield* reserve(matrixBytes(Math.max(m, n), n, false))
-      if (slopes === null) return yield* differences(residuals, point, start)
-      return transpose(yield* rowsAt(yield* writeVector(realVector(point.x)), slopes)).map(({ re }) => re)
-    },
-  }
-  return { system, start }
+  const jacobian =
+    slopes === null
+      ? undefined
+      : function* (x: Float64Array): Steps<Columns> {
+          return transpose(yield* rowsAt(yield* writeVector(realVector(x)), slopes)).map(({ re }) => re)
+        }
+  return { system: { targets, outputs, jacobian, floor: -Infinity }, start }
 }

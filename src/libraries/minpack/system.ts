@@ -1,77 +1,43 @@
-/** A system of equations, as the methods that solve it see it. */
-import { dot, norm, realVector } from "../numeric/vectors.js"
+/** A system of equations, as the solvers of `minpack` and `kinsol` see it. */
+import type { Steps } from "../numeric/steps.js"
+import { along, type Columns } from "./arrays.js"
 
-/** Yields undefined where it may be paused, and passes on whatever the system yields to get its values. */
-export type Search<A, Request> = Generator<Request | undefined, A, void>
+/** A function of several unknowns, and the outputs that are wanted from it. */
+export interface System {
+  readonly targets: Float64Array
+  readonly outputs: (x: Float64Array) => Steps<Float64Array>
+  /** Undefined unless the program supplied derivatives. */
+  readonly jacobian: ((x: Float64Array) => Steps<Columns>) | undefined
+  /** No unknown may be below this: 0 for a constrained problem, and otherwise -Infinity. */
+  readonly floor: number
+}
 
-/** A point and the residuals there. */
+/**
+ * The system at one value of the unknowns. Changes are always measured between outputs, because subtracting a large
+ * target would round a small change away.
+ */
 export interface Point {
   readonly x: Float64Array
-  readonly f: Float64Array
-}
-
-export interface System<Request> {
-  /** The outputs that are wanted. */
-  readonly targets: Float64Array
+  readonly outputs: Float64Array
   /** The outputs less the targets. */
-  readonly residuals: (x: Float64Array) => Search<Float64Array, Request>
-  /** The columns of the Jacobian. */
-  readonly jacobian: (point: Point) => Search<ReadonlyArray<Float64Array>, Request>
-  /** False if the Jacobian comes from differences. */
-  readonly hasDerivatives: boolean
+  readonly residuals: Float64Array
 }
 
-export const lengthOf = (x: Float64Array): number => norm(realVector(x))
+/** Evaluates the system, after raising any unknown that is below the floor. */
+export function* pointAt(system: System, wanted: Float64Array): Steps<Point> {
+  const x = system.floor === -Infinity ? wanted : wanted.map((value) => Math.max(system.floor, value))
+  const outputs = yield* system.outputs(x)
+  return { x, outputs, residuals: along(outputs, -1, system.targets) }
+}
 
-export const inner = (x: Float64Array, y: Float64Array): number => dot(realVector(x), realVector(y)).re
-
-/** x + t y. */
-export const along = (x: Float64Array, t: number, y: Float64Array): Float64Array =>
-  x.map((value, i) => value + t * y[i]!)
-
-export const product = (columns: ReadonlyArray<Float64Array>, x: Float64Array): Float64Array => {
-  const sum = new Float64Array(columns[0]!.length)
-  columns.forEach((column, j) => {
-    for (let i = 0; i < sum.length; i++) sum[i]! += x[j]! * column[i]!
+/**
+ * Estimates the size of the terms that add up to each output, as |output| + Σ |∂output/∂x| |x|. Rounding errors are
+ * in proportion to this size, even where the terms cancel.
+ */
+export const termSizes = ({ x, outputs }: Point, jacobian: Columns): Float64Array => {
+  const sizes = outputs.map(Math.abs)
+  jacobian.forEach((column, j) => {
+    for (let i = 0; i < sizes.length; i++) sizes[i]! += Math.abs(column[i]! * x[j]!) || 0
   })
-  return sum
+  return sizes
 }
-
-export const RELATIVE_STEP: number = Math.sqrt(Number.EPSILON)
-
-/** The Jacobian by forward differences, or by backward ones at the edge of the function's domain. */
-export function* differences<Request>(
-  residuals: System<Request>["residuals"],
-  { x, f }: Point,
-  start: Float64Array,
-): Search<ReadonlyArray<Float64Array>, Request> {
-  function* slopes(j: number, step: number): Search<Float64Array, Request> {
-    const moved = x.with(j, x[j]! + step)
-    return (yield* residuals(moved)).map((value, i) => (value - f[i]!) / (moved[j]! - x[j]!))
-  }
-  const columns: Array<Float64Array> = []
-  for (let j = 0; j < x.length; j++) {
-    // The start hints at the unknown's scale, which its value does not while it passes zero.
-    const size = Math.max(Math.abs(x[j]!), Math.min(1, Math.abs(start[j]!)) / 100) || 1
-    let column = yield* slopes(j, RELATIVE_STEP * size)
-    if (size < 1 && lengthOf(column) === 0) column = yield* slopes(j, RELATIVE_STEP)
-    columns.push(Number.isFinite(lengthOf(column)) ? column : yield* slopes(j, -RELATIVE_STEP * size))
-  }
-  return columns
-}
-
-/** Whether each residual is as small as a change in the last digits of the unknowns or the target could make it. */
-export const isRoot = (
-  { x, f }: Point,
-  jacobian: ReadonlyArray<Float64Array>,
-  targets: Float64Array,
-  firstNorm: number,
-): boolean =>
-  f.every((residual, i) => {
-    const terms = jacobian.reduce(
-      (sum, column, j) => sum + Math.abs(column[i]!) * (Math.abs(x[j]!) + 1e-6),
-      0,
-    )
-    const scale = Math.abs(targets[i]!) + (Number.isFinite(terms) ? terms : 0)
-    return Math.abs(residual) <= Math.max(1e-8 * scale, 1e-14 * Math.min(1, firstNorm))
-  })

@@ -1,31 +1,12 @@
 import { describe, expect, it } from "@effect/vitest"
-import { bicgstab, gmres, tfqmr } from "../../../src/libraries/kinsol/krylov.js"
-import { along, lengthOf, product } from "../../../src/libraries/minpack/system.js"
-import { type Equations, roots, solve } from "../minpack/systems.js"
-import { draws, list, worst } from "../numbers.js"
-
-// The fallback would hide a linear solver that did not work, so each is tried alone.
-it.each(Object.entries({ gmres, bicgstab, tfqmr }))("%s solves an unsymmetric system", (_, krylov) => {
-  const [draw, n] = [draws(2), 60]
-  const a = list(n, (j) => Float64Array.from(list(n, (i) => draw() + (i === j ? 8 : 0))))
-  const b = new Float64Array(n).fill(1 / Math.sqrt(n))
-  const search = krylov(
-    function* (v) {
-      yield
-      return product(a, v)
-    },
-    b,
-    1e-10,
-  )
-  let step = search.next()
-  while (!step.done) step = search.next()
-  expect(lengthOf(along(product(a, step.value), -1, b))).toBeLessThan(1e-9)
-})
+import { list, worst } from "../numbers.js"
+import { type Equations, roots, search, solve } from "../minpack/systems.js"
 
 describe.each(["dense", "gmres", "bicgs", "tfqmr"].flatMap((linear) => [`d_${linear}`, `j_${linear}`]))(
   "%s",
   (method) => {
-    it.each(roots)("solves %s", async (_, f, start) => {
+    it("finds a root through the machine", async () => {
+      const [, f, start] = roots[0]!
       expect(worst(f(await solve(`kinsol.u${method}`, f, start)))).toBeLessThan(1e-12)
     })
 
@@ -33,8 +14,7 @@ describe.each(["dense", "gmres", "bicgs", "tfqmr"].flatMap((linear) => [`d_${lin
       expect(await solve(`kinsol.u${method}`, ([x]) => [x! - 2, x! ** 2 - 4], [1])).toEqual([
         expect.closeTo(2, 12),
       ])
-      expect(await solve(`kinsol.u${method}`, ([x]) => [x! - 2, x! - 3], [1])).toEqual([])
-      expect(await solve(`kinsol.u${method}`, ([x]) => [Math.cosh(x!)], [1])).toEqual([])
+      expect(search(`u${method}`, { f: ([x]) => [x! - 2, x! - 3], start: [1] })).toEqual([])
     })
 
     it("keeps to non-negative unknowns, even on the edge", async () => {
@@ -50,5 +30,18 @@ describe.each(["dense", "gmres", "bicgs", "tfqmr"].flatMap((linear) => [`d_${lin
         expect(Math.min(...x)).toBeGreaterThanOrEqual(0)
       }
     })
+  },
+)
+
+it.each(["ud_gmres", "ud_bicgs", "ud_tfqmr"])(
+  "%s needs no Jacobian for a large, well-conditioned system",
+  (name) => {
+    let evaluations = 0
+    const f: Equations = (x) => {
+      evaluations++
+      return x.map((v, i) => (3 - 2 * v) * v - (x[i - 1] ?? 0) - 2 * (x[i + 1] ?? 0) + 1)
+    }
+    expect(worst(f(search(name, { f, start: list(1000, () => -1) })))).toBeLessThan(1e-12)
+    expect(evaluations).toBeLessThan(500)
   },
 )

@@ -1,7 +1,13 @@
-/** Standard test problems, most of them from Moré, Garbow and Hillstrom. */
+/** Standard test problems, most of them from Moré, Garbow and Hillstrom, and ways to hand them to the solvers. */
 import * as Option from "effect/Option"
+import { bicgstab, gmres, tfqmr } from "../../../src/libraries/kinsol/krylov.js"
+import { newtonRoot } from "../../../src/libraries/kinsol/newton.js"
+import { findFit } from "../../../src/libraries/minpack/fits.js"
+import { findRoot } from "../../../src/libraries/minpack/roots.js"
+import { pointAt, type System } from "../../../src/libraries/minpack/system.js"
 import { toNatural } from "../../../src/tree/Tree.js"
 import { call, list, numbersOf, program, tuple } from "../numbers.js"
+import { finished } from "../sampled.js"
 
 export type Equations = (x: ReadonlyArray<number>) => Array<number>
 
@@ -70,4 +76,54 @@ export const solve = async (
       ),
     ),
   )
+}
+
+export interface Problem {
+  readonly f: Equations
+  readonly start: ReadonlyArray<number>
+  /** Zeros, if there are none. */
+  readonly targets?: ReadonlyArray<number>
+  /** The rows of the Jacobian, for the solvers that take one. */
+  readonly jacobian?: (x: ReadonlyArray<number>) => Array<Array<number>>
+}
+
+const LINEAR = { dense: "dense", gmres, bicgs: bicgstab, tfqmr } as const
+
+/** Runs the method behind a function's name, without the machine. The result is empty if it finds nothing. */
+export const search = (name: string, { f, start, targets, jacobian }: Problem): Array<number> => {
+  const system: System = {
+    targets: Float64Array.from(targets ?? f(start).map(() => 0)),
+    floor: name.startsWith("c") ? 0 : -Infinity,
+    *outputs(x) {
+      yield
+      return Float64Array.from(f(Array.from(x)))
+    },
+    jacobian: /hybrd|lmdif|d_/.test(name)
+      ? undefined
+      : function* (x) {
+          yield
+          const rows = jacobian?.(Array.from(x)) ?? jacobianOf(f, Array.from(x))
+          return start.map((_, j) => Float64Array.from(rows, (row) => row[j]!))
+        },
+  }
+  const first = finished(pointAt(system, Float64Array.from(start)))
+  const linear = LINEAR[name.slice(3) as keyof typeof LINEAR]
+  const method = name.startsWith("lm") ? findFit : findRoot
+  return Array.from(finished(linear ? newtonRoot(system, first, linear) : method(system, first))?.x ?? [])
+}
+
+/** The same problem with each unknown multiplied by its unit, and each output by its weight. */
+export const rescaled = (
+  { f, start, targets }: Problem,
+  units: ReadonlyArray<number>,
+  weights: ReadonlyArray<number>,
+): Problem => {
+  const original = (x: ReadonlyArray<number>) => x.map((value, j) => value / units[j]!)
+  return {
+    f: (x) => f(original(x)).map((value, i) => value * weights[i]!),
+    start: start.map((value, j) => value * units[j]!),
+    targets: weights.map((weight, i) => weight * (targets?.[i] ?? 0)),
+    jacobian: (x) =>
+      jacobianOf(f, original(x)).map((row, i) => row.map((slope, j) => (slope * weights[i]!) / units[j]!)),
+  }
 }
