@@ -5,8 +5,8 @@ import type { Pair } from "../../tree/Tree.js"
 import { readDouble, readVector, writeDouble } from "../numeric/lists.js"
 import { partsOf, sample } from "../numeric/realFunctions.js"
 import { refuse, type Steps, stepwise } from "../numeric/steps.js"
-import { adaptive } from "./adaptive.js"
-import { allowance, nonAdaptive, type Obstacle, ROUNDING } from "./estimates.js"
+import { type Obstacle, ROUNDING } from "./estimates.js"
+import { integrate } from "./integrate.js"
 
 /** Spelt as in the C avram. */
 const MALFORMED = "bad integral specfication"
@@ -20,13 +20,7 @@ const MESSAGES: Record<Obstacle, string> = {
   effort: "slow convergence",
 }
 
-/** Without a tolerance, a method aims for the first of these, and its result must meet the second. */
-const TIGHTEST = 2e-14
-const LOOSEST = 2e-4
-
-/** Or its error must be this small beside the mass, since an integral of zero has no relative error. */
-const NEGLIGIBLE = 1e-8
-
+/** Reads `(from,to)`, or `<from,to>` if `isList`. */
 function* readLimits({ head, tail }: Pair, isList: boolean): Steps<Array<number>> {
   if (head === null || tail === null) return yield* refuse(MALFORMED)
   return [yield* readDouble(head), yield* readDouble(isList ? tail.head : tail)]
@@ -36,29 +30,25 @@ const by = (method: "qng" | "qagx" | "qagp", hasTolerance: boolean): LibraryFunc
   stepwise(function* (argument) {
     const parts = partsOf(argument, hasTolerance)
     if (parts === null) return yield* refuse(MALFORMED)
-    const tolerance = hasTolerance ? yield* readDouble(parts.setting) : TIGHTEST
+    const tolerance = hasTolerance ? yield* readDouble(parts.setting) : undefined
     const points =
       method === "qagp" && parts.operand.tail?.tail
         ? Array.from((yield* readVector(parts.operand)).re)
         : yield* readLimits(parts.operand, method === "qagp")
-    if (!(tolerance >= ROUNDING))
+    if (tolerance !== undefined && !(tolerance >= ROUNDING))
       return yield* refuse("specified tolerance is invalid or theoretically unattainable")
     const isReversed = points.length === 2 && points[1]! < points[0]!
     if (isReversed) points.reverse()
     if (!points.every((point, k) => k === 0 || point >= points[k - 1]!)) return yield* refuse(INVALID)
-    if (points[0] === points.at(-1)) return writeDouble(0)
-
     const result = yield* sample(
       parts.f,
-      method === "qng" ? nonAdaptive(points[0]!, points[1]!, tolerance) : adaptive(points, tolerance),
+      integrate(method === "qng" ? "fixed" : "adaptive", points, tolerance),
     )
-    const allowed = hasTolerance
-      ? allowance(result, tolerance)
-      : Math.max(allowance(result, LOOSEST), NEGLIGIBLE * result.mass)
-    if (!(result.error <= allowed && result.error < Infinity)) return yield* refuse(MESSAGES[result.obstacle])
-    return writeDouble(isReversed ? 0 - result.value : result.value)
+    if (typeof result === "string") return yield* refuse(MESSAGES[result])
+    return writeDouble(isReversed ? 0 - result : result)
   })
 
+/** The functions of the library, by name. */
 export const load: Library["functions"] = Effect.succeed({
   qng: by("qng", false),
   qng_tol: by("qng", true),
