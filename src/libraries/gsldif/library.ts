@@ -6,17 +6,16 @@ import { partsOf, sample } from "../numeric/realFunctions.js"
 import { refuse, stepwise } from "../numeric/steps.js"
 import { central, derivative, oneSided, type Stencil } from "./differences.js"
 
-const DEFAULT_STEP = 1e-8
-
 const by = (stencil: Stencil, direction: 1 | -1, hasStep: boolean): LibraryFunction =>
   stepwise(function* (argument) {
     const parts = partsOf(argument, hasStep)
     if (parts === null) return yield* refuse("bad derivative specification")
     const x = yield* readDouble(parts.operand)
-    const step = hasStep ? yield* readDouble(parts.setting) : DEFAULT_STEP
-    return writeDouble(yield* sample(parts.f, derivative(stencil, x, direction * step)))
+    const step = hasStep ? yield* readDouble(parts.setting) : undefined
+    return writeDouble(yield* sample(parts.f, derivative(stencil, x, direction, step)))
   })
 
+/** The functions of the library, by name. */
 export const load: Library["functions"] = Effect.succeed({
   central: by(central, 1, false),
   forward: by(oneSided, 1, false),
