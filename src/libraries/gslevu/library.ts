@@ -13,6 +13,7 @@ const withError = (error: (estimate: Estimate) => number): LibraryFunction =>
     return join(writeDouble(estimate.sum), writeDouble(error(estimate)))
   })
 
+/** The functions of the library, by name. They give the same sum, and `utrunc` leaves rounding out of its error. */
 export const load: Library["functions"] = Effect.succeed({
   accel: withError(errorOf),
   utrunc: withError(({ truncation }) => truncation),
