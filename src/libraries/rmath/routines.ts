@@ -2,6 +2,8 @@
 import { compiled } from "cephes"
 import * as R from "lib-r-math.js"
 import { besselI, besselJ, besselK, besselY, scaledBesselI, scaledBesselK } from "../bes/functions.js"
+import { dnorm, dpois, pchisq, plnorm, pnorm, punif } from "./corrections.js"
+import { logGamma, polygamma } from "./gamma.js"
 import { dnchisq, pnchisq, qnchisq } from "./noncentral.js"
 import { qchisq, qnorm, qpois } from "./quantiles.js"
 import { pt, qt } from "./student.js"
@@ -14,11 +16,11 @@ type Draw = (a: number, b: number, u: number, v: number) => number
 
 const functions = {
   gammafn: (x) => R.gamma(x),
-  lgammafn: (x) => R.lgamma(x),
-  digamma: (x) => R.digamma(x),
-  trigamma: (x) => R.trigamma(x),
-  tetragamma: (x) => R.tetragamma(x),
-  pentagamma: (x) => R.pentagamma(x),
+  lgammafn: (x) => logGamma(x),
+  digamma: (x) => polygamma(0, x),
+  trigamma: (x) => polygamma(1, x),
+  tetragamma: (x) => polygamma(2, x),
+  pentagamma: (x) => polygamma(3, x),
   beta: (a, b) => R.beta(a, b),
   lbeta: (a, b) => R.lbeta(a, b),
   bessel_j: (x, nu) => besselJ(nu, x),
@@ -32,19 +34,19 @@ const functions = {
   pexp: (x, scale, _, lower, log) => R.pexp(x, 1 / scale, lower, log),
   qexp: (p, scale, _, lower, log) => R.qexp(p, 1 / scale, lower, log),
   dchisq: (x, df, _, log) => R.dchisq(x, df, undefined, log),
-  pchisq: (x, df, _, lower, log) => R.pchisq(x, df, undefined, lower, log),
+  pchisq: (x, df, _, lower, log) => pchisq(x, df, lower, log),
   qchisq: (p, df, _, lower, log) => qchisq(p, df, lower, log),
-  dpois: (x, mean, _, log) => R.dpois(x, mean, log),
+  dpois: (x, mean, _, log) => dpois(x, mean, log),
   ppois: (x, mean, _, lower, log) => R.ppois(x, mean, lower, log),
   qpois: (p, mean, _, lower, log) => qpois(p, mean, lower, log),
-  dnorm: R.dnorm,
-  pnorm: R.pnorm,
+  dnorm,
+  pnorm,
   qnorm,
   dlnorm: R.dlnorm,
-  plnorm: R.plnorm,
+  plnorm,
   qlnorm: (...operands) => Math.exp(qnorm(...operands)),
   dunif: R.dunif,
-  punif: R.punif,
+  punif,
   qunif: R.qunif,
   dnchisq,
   pnchisq,

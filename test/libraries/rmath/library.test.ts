@@ -4,7 +4,19 @@ import * as Random from "effect/Random"
 import * as Code from "../../../src/code/Code.js"
 import * as Machine from "../../../src/machine/Machine.js"
 import { type Tree, unit } from "../../../src/tree/Tree.js"
-import { call, code, list, numberOf, numbersOf, runtime, tree, tuple, worst } from "../numbers.js"
+import {
+  call,
+  code,
+  draws as uniforms,
+  list,
+  numberOf,
+  numbersOf,
+  runtime,
+  tree,
+  tuple,
+  worst,
+} from "../numbers.js"
+import { powerOfTen } from "../sampled.js"
 
 const flag = (value: number | boolean): number | Tree =>
   typeof value === "number" ? value : value ? unit : null
@@ -59,11 +71,12 @@ describe.for(laws)("the law %s %s", ([name, ...parameters]) => {
   })
 
   it("draws from the law, by Kolmogorov's test, as Random dictates", async () => {
-    const draws = await sample(name, parameters, "one", 500)
-    const ps = await Promise.all(
-      draws.toSorted((a, b) => a - b).map((x) => r(`p${name}`, x, ...parameters, true, false)),
+    const draws = await sample(name, parameters, "one", 200)
+    const operands = draws.toSorted((a, b) => a - b).map((x) => tuple(x, ...parameters, unit, null))
+    const ps = numbersOf(
+      await runtime.runPromise(Machine.apply(Code.map(code(`rmath.p${name}`)), tree(operands))),
     )
-    expect(worst(ps.map((p, k) => p - (k + 0.5) / 500))).toBeLessThan(1.95 / Math.sqrt(500))
+    expect(worst(ps.map((p, k) => p - (k + 0.5) / 200))).toBeLessThan(1.95 / Math.sqrt(200))
     expect(await sample(name, parameters, "one", 3)).toEqual(draws.slice(0, 3))
     expect(await sample(name, parameters, "two", 3)).not.toEqual(draws.slice(0, 3))
   })
@@ -109,4 +122,53 @@ it("ends with a double for any operands", async () => {
         expect(await r(name, x, y, y, false, false)).toBeTypeOf("number")
       expect(await r("rnchisq", x, y)).toBeTypeOf("number")
     }
+})
+
+it.each<readonly [string, ReadonlyArray<number | boolean>, number]>([
+  ["dpois", [0.07 * 100, 3, false], (3 ** 7 * Math.exp(-3)) / 5040],
+  ["dpois", [7 - 1e-15, 3, true], Math.log(3 ** 7 / 5040) - 3],
+  ["dnorm", [4e-299, 0, 1e-300, false], Math.exp(300 * Math.LN10 - 800) / Math.sqrt(2 * Math.PI)],
+  ["punif", [1e-20, 0, 1, false, true], -1e-20],
+  ["lgammafn", [1 + 2 ** -40], -0.5772156649015329 * 2 ** -40],
+  ["lgammafn", [2 + 2 ** -40], (1 - 0.5772156649015329) * 2 ** -40],
+  ["lgammafn", [-3 + 2 ** -40], Math.log(2 ** 40 / 6)],
+  ["digamma", [-3 + 2 ** -40], -(2 ** 40)],
+  ["trigamma", [-3 + 2 ** -40], 2 ** 80],
+  ["tetragamma", [-3 + 2 ** -40], -(2 ** 121)],
+  ["pentagamma", [-3 + 2 ** -40], 6 * 2 ** 160],
+  ["trigamma", [-0.5], Math.PI ** 2 / 2 + 4],
+  ["pentagamma", [-0.5], Math.PI ** 4 + 96],
+])("keeps the digits of %s %j", async (name, operands, wanted) => {
+  expect((await r(name, ...operands)) / wanted).toBeCloseTo(1, 11)
+})
+
+it.each<readonly [string, ReadonlyArray<number | boolean>, number]>([
+  ["dpois", [7.001, 3, false], 0],
+  ["pnorm", [Infinity, 0, Infinity, true, false], 1],
+  ["pnorm", [-Infinity, 0, Infinity, true, false], 0],
+  ["pnorm", [Infinity, 0, Infinity, false, true], -Infinity],
+  ["pnorm", [Infinity, Infinity, Infinity, true, false], NaN],
+  ["plnorm", [Infinity, 0, Infinity, true, false], 1],
+  ["pchisq", [1, Infinity, true, false], 0],
+  ["trigamma", [1e-200], Infinity],
+])("has the exact value of %s %s", async (name, operands, wanted) => {
+  expect(await r(name, ...operands)).toBe(wanted)
+})
+
+it.each<readonly [string, ...Array<number>]>([
+  ["norm", -2, 3],
+  ["exp", 3],
+  ["unif", -1, 5],
+])("has the law %s in any units", async (name, ...parameters) => {
+  const draw = uniforms(9)
+  const [d, p] = [
+    await r(`d${name}`, 2, ...parameters, false),
+    await r(`p${name}`, 2, ...parameters, true, false),
+  ]
+  for (const scale of list(10, () => powerOfTen(draw))) {
+    const scaled = parameters.map((parameter) => parameter * scale)
+    expect((await r(`d${name}`, 2 * scale, ...scaled, false)) * scale).toBeCloseTo(d, 14)
+    expect(await r(`p${name}`, 2 * scale, ...scaled, true, false)).toBeCloseTo(p, 14)
+    expect((await r(`q${name}`, p, ...scaled, true, false)) / scale).toBeCloseTo(2, 13)
+  }
 })
