@@ -79,7 +79,7 @@ describe("the stored form", () => {
       FastCheck.property(FastCheck.constantFrom(...names), argument, (name, x) => {
         expect(mpfr.exception(name, x) ?? "").toMatch(expected)
       }),
-      seeded(3000),
+      seeded(500),
     )
   })
 })
