@@ -86,11 +86,13 @@ export function* modelOf(
 ): Steps<Model | undefined> {
   const { weights, scales } = scaling
   const residuals = weighted(weights, point.residuals)
-  const columns = jacobian.map((slopes, j) => {
+  const columns: Array<Float64Array> = []
+  for (const [j, slopes] of jacobian.entries()) {
     const column = slopes.map((slope, i) => (weights[i]! * slope) / (scales[j] || 1))
+    if (!Number.isFinite(lengthOf(column))) return undefined
     // An unknown on the floor is left out of the model while going downhill would take it lower.
-    return point.x[j] === system.floor && inner(column, residuals) > 0 ? column.fill(0) : column
-  })
-  if (!columns.every((column) => Number.isFinite(lengthOf(column)))) return undefined
+    columns.push(point.x[j] === system.floor && inner(column, residuals) > 0 ? column.fill(0) : column)
+    yield
+  }
   return new Model(scaling, columns, yield* factorise(columns), weighted(weights, termSizes(point, jacobian)))
 }

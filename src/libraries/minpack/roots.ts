@@ -1,7 +1,7 @@
 /**
  * Roots of a system, by Powell's hybrid method: dogleg steps on a Jacobian that Broyden's updates keep current.
  *
- * Any descent can end in a hollow that is no root, and which hollow depends on the method and on how the equations
+ * Any descent can end in a local minimum that is no root, and which one depends on the method and on how the equations
  * are weighted. So when the first method fails, slower ones start again from the same point.
  */
 import type { Steps } from "../numeric/steps.js"
@@ -20,9 +20,11 @@ interface Attempt extends Pick<Method, "direction" | "scaleRule" | "boldness" | 
   readonly isBalanced: boolean
 }
 
+/** The two methods. Powell's costs the fewest evaluations, and Levenberg and Marquardt's copes with a singular Jacobian. */
 const hybrid = { direction: dogleg, hasUpdates: true, isPrecise: false, boldness: 100 }
 const damped = { direction: levenbergMarquardt, hasUpdates: false, isPrecise: false, boldness: 100 }
 
+/** The methods and scalings that are tried in turn. Nearly every search ends with the first. */
 const ATTEMPTS: ReadonlyArray<Attempt> = [
   { ...hybrid, isBalanced: true, scaleRule: byEffect },
   { ...damped, isBalanced: false, scaleRule: bySize, boldness: 1 },

@@ -36,7 +36,7 @@ export interface Descent {
   readonly model: Model | undefined
   /** The greatest size that each unknown had on the way. */
   readonly extents: Float64Array
-  /** False if the descent ran out of steps or had no model. True if it could not usefully go on. */
+  /** False if the descent ran out of steps while still making progress, or had no model. True if it could not usefully go on. */
   readonly hasSettled: boolean
 }
 
@@ -84,6 +84,7 @@ const nextRadius = (radius: number, length: number, { predicted, achieved, initi
   return length * (achieved >= 0 ? 0.5 : minimum > 0.1 ? Math.min(0.5, minimum) : 0.1)
 }
 
+/** How many steps a descent may take without progress. */
 const PATIENCE = 50
 
 /**
@@ -135,6 +136,7 @@ export function* descend(system: System, start: Point, method: Method, jacobian?
       isModelDue = true
       continue
     }
+    // Rounding now hides whatever a step could gain.
     if (!isAccepted && !(Math.abs(predicted) > noise)) return { point, model, extents, hasSettled: true }
     const earlierRadius: number = radius
     radius = nextRadius(radius, length, gain)
@@ -143,12 +145,13 @@ export function* descend(system: System, start: Point, method: Method, jacobian?
     if (isAccepted) point = next
     point.x.forEach((value, j) => (extents[j] = Math.max(extents[j]!, Math.abs(value))))
 
-    // While the radius is still growing from a small start, progress is slow but not in doubt.
     const size = lengthOf(model.residualsAt(point))
     if (steps < mostSteps - PATIENCE) sizeNearTheEnd = size
     if (size < (1 - method.leastProgress) * milestone.size) milestone = { size, steps: 0 }
+    // Steps that double the radius do not count: from a small start, their progress is slow but not in doubt.
     else if (radius < 1.9 * earlierRadius && ++milestone.steps > PATIENCE)
       return { point, model, extents, hasSettled: true }
   }
+  // A descent along a valley without end has as good as settled once it gains next to nothing.
   return { point, model, extents, hasSettled: milestone.size > 0.999 * sizeNearTheEnd }
 }
