@@ -155,11 +155,11 @@ it.each<readonly [string, ReadonlyArray<number | boolean>, number]>([
   expect(await r(name, ...operands)).toBe(wanted)
 })
 
-it.each<readonly [string, ...Array<number>]>([
+it.for<readonly [string, ...Array<number>]>([
   ["norm", -2, 3],
   ["exp", 3],
   ["unif", -1, 5],
-])("has the law %s in any units", async (name, ...parameters) => {
+])("has the law %s in any units", async ([name, ...parameters]) => {
   const draw = uniforms(9)
   const [d, p] = [
     await r(`d${name}`, 2, ...parameters, false),
