@@ -1,8 +1,15 @@
-/** J and Y, for an order of at least 0 and an argument over 0. */
+/**
+ * The Bessel functions J and Y, for an order of at least 0 and an argument over 0.
+ *
+ * Y is computed at a low order, by a method that suits the argument, and is carried up by its recurrence. J then
+ * follows from the ratio of its neighbouring orders and the Wronskian, or from its power series where the argument is
+ * small.
+ */
 import { type Complex, over, plus, real } from "../numeric/vectors.js"
 import { highestOrder, LARGE, oscillating } from "./debye.js"
 import { gammaNearOne, powerSeries, sinc, sinhc } from "./elementary.js"
 
+/** J and Y at one order and argument. */
 export interface Cylindrical {
   readonly j: number
   readonly y: number
@@ -57,7 +64,7 @@ const steed = (mu: number, x: number): Neighbours => {
   return [multiple * y, multiple * ((mu / x - p) * y - q * j)]
 }
 
-/** Recurrence to a higher order, which is stable for Y. It stops at an overflow. */
+/** Carries Y up by `steps` orders. That direction of the recurrence is stable for Y. It stops at an overflow. */
 const ascend = ([y, next]: Neighbours, from: number, steps: number, x: number): Neighbours => {
   for (let k = 1; k <= steps; k++) {
     if (!Number.isFinite(next)) return [-Infinity, -Infinity]
@@ -71,6 +78,7 @@ const ascend = ([y, next]: Neighbours, from: number, steps: number, x: number): 
 /** Near x = nu the work grows as the cube root of the order, and rounding x leaves ever fewer digits. */
 const MOST_ORDER = 1e12
 
+/** J and Y. Both are NaN where the order is beyond `MOST_ORDER` and the argument is near it. */
 export const cylindrical = (nu: number, x: number): Cylindrical => {
   if (x === Infinity) return { j: 0, y: 0 }
   if (x > LARGE && nu <= highestOrder(x)) return oscillating(nu, x)

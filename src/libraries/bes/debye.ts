@@ -34,7 +34,7 @@ export const highestOrder = (x: number): number => {
   return Math.max(2, share < 1 ? x * Math.sqrt(1 - share * share) : 0)
 }
 
-/** J and Y. */
+/** J and Y, for an argument over `LARGE` and an order of at most `highestOrder`. */
 export const oscillating = (nu: number, x: number): { readonly j: number; readonly y: number } => {
   const w = x * Math.sqrt(((x - nu) / x) * (1 + nu / x))
   const [s0, s1, s2, s3] = sums(-((nu / w) ** 2), w)
@@ -53,7 +53,10 @@ export const oscillating = (nu: number, x: number): { readonly j: number; readon
 export const saddlePoint = (nu: number, x: number): number =>
   nu / x < Infinity ? Math.asinh(nu / x) : Math.LN2 + Math.log(nu) - Math.log(x)
 
-/** I is `i exp(x + exponent)`, and K is `k exp(-x - exponent)`. */
+/**
+ * The modified functions, where hypot(nu, x) is at least `LARGE`. I is `i exp(x + exponent)`, and K is `k exp(-x -
+ * exponent)`.
+ */
 export const monotonic = (
   nu: number,
   x: number,

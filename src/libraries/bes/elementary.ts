@@ -1,4 +1,4 @@
-/** What the Bessel functions are made of. */
+/** The elementary functions and the power series that the Bessel functions are built from. */
 
 /** sin(πx), which is exact at whole and half numbers. */
 export const sinPi = (x: number): number => {
@@ -6,6 +6,7 @@ export const sinPi = (x: number): number => {
   return (whole % 2 === 0 ? 1 : -1) * Math.sin(Math.PI * (x - whole))
 }
 
+/** cos(πx), which is exact at whole and half numbers. */
 export const cosPi = (x: number): number => sinPi(0.5 - (Math.abs(x) % 2))
 
 /** sinh(x) / x. */
@@ -16,7 +17,7 @@ export const sinc = (x: number): number => (x === 0 ? 1 : Math.sin(x) / x)
 
 const EULER = 0.5772156649015329
 
-/** Riemann's function for s ≥ 3, by Euler and Maclaurin's formula. */
+/** Riemann's zeta function for s ≥ 3, by Euler and Maclaurin's formula. */
 const zeta = (s: number): number => {
   const n = 200
   let sum = n ** -s * (n / (s - 1) + 1 / 2 + s / (12 * n) - (s * (s + 1) * (s + 2)) / (720 * n ** 3))
@@ -24,6 +25,7 @@ const zeta = (s: number): number => {
   return sum
 }
 
+/** The coefficients of the odd powers in the Taylor series of -log Γ(1 + mu). */
 const ODD_COEFFICIENTS = Array.from({ length: 28 }, (_, k) =>
   k === 0 ? EULER : zeta(2 * k + 1) / (2 * k + 1),
 )

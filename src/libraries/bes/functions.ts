@@ -3,6 +3,7 @@ import { cylindrical } from "./cylindrical.js"
 import { cosPi, sinPi } from "./elementary.js"
 import { narrow, scaledI, scaledK } from "./modified.js"
 
+/** A function of an order and an argument. */
 export type Bessel = (nu: number, x: number) => number
 
 const onDomain =
@@ -13,14 +14,16 @@ const onDomain =
 /** A product in which a weight of zero wins over an infinity. */
 const weighted = (weight: number, value: number): number => (weight === 0 ? 0 : weight * value)
 
-/** Reflects a negative order. */
+/** J and Y, for a negative order too, by the reflection formulas. */
 const jAndY = (nu: number, x: number): { readonly j: number; readonly y: number } => {
   const { j, y } = x === 0 ? { j: nu === 0 ? 1 : 0, y: -Infinity } : cylindrical(Math.abs(nu), x)
   if (nu >= 0) return { j, y }
   return { j: cosPi(nu) * j + weighted(sinPi(nu), y), y: weighted(cosPi(nu), y) - sinPi(nu) * j }
 }
 
+/** The Bessel function of the first kind. */
 export const besselJ: Bessel = onDomain((nu, x) => jAndY(nu, x).j)
+/** The Bessel function of the second kind. */
 export const besselY: Bessel = onDomain((nu, x) => jAndY(nu, x).y)
 
 /** K times exp(`power` x). */
@@ -37,11 +40,16 @@ const iTimesExp = (power: number): Bessel =>
     return nu >= 0 ? i : i - weighted((2 / Math.PI) * sinPi(nu), kTimesExp(power)(nu, x))
   })
 
+/** The modified Bessel function of the first kind. */
 export const besselI: Bessel = iTimesExp(0)
+/** The modified Bessel function of the second kind. */
 export const besselK: Bessel = kTimesExp(0)
+/** exp(-x) I, which does not overflow. */
 export const scaledBesselI: Bessel = iTimesExp(-1)
+/** exp(x) K, which does not underflow. */
 export const scaledBesselK: Bessel = kTimesExp(1)
 
+/** log K, which is finite even where K is beyond the range of doubles. */
 export const logBesselK: Bessel = onDomain((nu, x) => {
   if (x === 0 || x === Infinity) return x === 0 ? Infinity : -Infinity
   const { size, exponent } = scaledK(Math.abs(nu), x)

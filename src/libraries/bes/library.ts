@@ -32,7 +32,10 @@ const withDouble = (list: Tree, f: (x: number) => Outcome<number>): Outcome<numb
   return x === undefined ? badValue(list) : f(x)
 }
 
-/** A natural ends in the bit (nil,nil), and a double in a character. */
+/**
+ * Tells the two kinds of order apart. The last item of a natural is the bit (nil,nil), and that of a double is a
+ * character.
+ */
 const isNatural = (order: Tree): boolean => {
   if (!order?.tail) return true
   let last = order
@@ -70,6 +73,7 @@ const fromOrderZero =
   (nu, x) =>
     nu >= 0 ? f(nu, x) : NaN
 
+/** The zero of J with this index. As in the GNU Scientific Library, index 0 gives 0. */
 const zero: Bessel = fromOrderZero((nu, index) =>
   index === 0 ? 0 : nu < Infinity ? zeroOfJ(nu, index) : NaN,
 )
@@ -78,6 +82,7 @@ const regularModified = (f: Bessel): LibraryFunction => family(withParity(f), fr
 const irregularModified = (f: Bessel): LibraryFunction =>
   family(forPositiveX(f), forPositiveX(fromOrderZero(f)))
 
+/** The functions of the library, by name. */
 export const load: Library["functions"] = Effect.succeed({
   J: family(withParity(besselJ), forPositiveX(besselJ)),
   Y: family(forPositiveX(besselY), forPositiveX(besselY)),

@@ -1,14 +1,14 @@
-/** I and K, for an order of at least 0 and an argument over 0. */
+/** The modified Bessel functions I and K, for an order of at least 0 and an argument over 0. */
 import { LARGE, monotonic, saddlePoint } from "./debye.js"
 import { powerSeries } from "./elementary.js"
 
-/** `size exp(exponent)`, which may be beyond the range of doubles. */
+/** The number `size` times exp(`exponent`), which may be beyond the range of doubles. */
 export interface Wide {
   readonly size: number
   readonly exponent: number
 }
 
-/** The value times exp(shift). */
+/** The value times exp(shift), as a double. The exponential is applied in halves, so that it cannot overflow alone. */
 export const narrow = ({ size, exponent }: Wide, shift = 0): number => {
   const half = Math.exp((exponent + shift) / 2)
   return size * half * half
@@ -21,6 +21,7 @@ export const scaledI = (nu: number, x: number): Wide => {
   return { size: i, exponent }
 }
 
+/** The step of the trapezoid rule in `scaledK`. */
 const STEP = 0.1
 
 /**

@@ -1,19 +1,23 @@
-/** Complex arithmetic, with the infinities of C99's Annex G. */
+/** Complex arithmetic, with the rules for infinities and NaNs of Annex G of the C99 standard. */
 import { copysign, isInfinite, SMALLEST_NORMAL, scaled } from "../math/ieee.js"
 import { hypot } from "../math/roots.js"
 
+/** A complex number. */
 export interface Complex {
   readonly re: number
   readonly im: number
 }
 
+/** Makes a complex number from its parts. */
 export const complex = (re: number, im: number): Complex => ({ re, im })
 
+/** Whether both parts are finite. */
 export const isFinite = (z: Complex): boolean => Number.isFinite(z.re) && Number.isFinite(z.im)
 
 /** One infinite part makes a number infinite, even if the other is NaN. */
 export const isInfinity = (z: Complex): boolean => isInfinite(z.re) || isInfinite(z.im)
 
+/** Whether either part is NaN. */
 export const hasNaN = (z: Complex): boolean => Number.isNaN(z.re) || Number.isNaN(z.im)
 
 /** The circular counterpart of an odd hyperbolic function: `-i f(iz)`, by reflection in the diagonal. */
@@ -24,10 +28,13 @@ export const circular =
     return complex(im, re)
   }
 
+/** z + w. */
 export const add = (z: Complex, w: Complex): Complex => complex(z.re + w.re, z.im + w.im)
 
+/** z - w. */
 export const subtract = (z: Complex, w: Complex): Complex => complex(z.re - w.re, z.im - w.im)
 
+/** The mirror image in the real axis. */
 export const conjugate = (z: Complex): Complex => complex(z.re, -z.im)
 
 const times = (factor: number, z: Complex): Complex => complex(factor * z.re, factor * z.im)
@@ -35,14 +42,16 @@ const times = (factor: number, z: Complex): Complex => complex(factor * z.re, fa
 const plainProduct = (z: Complex, w: Complex): Complex =>
   complex(z.re * w.re - z.im * w.im, z.re * w.im + z.im * w.re)
 
+/** Whether both parts are NaN, which is what the plain formulas make of most infinite operands. */
 const isLost = (z: Complex): boolean => Number.isNaN(z.re) && Number.isNaN(z.im)
 
-/** A finite number in the same direction. */
+/** Replaces an infinite number by a finite one in the same direction, and a NaN part by zero. */
 const direction = (z: Complex): Complex => {
   const part = (x: number) => (isInfinity(z) || Number.isNaN(x) ? copysign(isInfinite(x) ? 1 : 0, x) : x)
   return complex(part(z.re), part(z.im))
 }
 
+/** z w. Where the plain formula gives NaN for a product that is infinite, the infinity is recovered. */
 export const multiply = (z: Complex, w: Complex): Complex => {
   const product = plainProduct(z, w)
   if (!isLost(product)) return product
@@ -73,6 +82,7 @@ const smithQuotient = ({ re: a, im: b }: Complex, { re: c, im: d }: Complex): Co
     : complex((reduced(b) + a) / denominator, (b - reduced(a)) / denominator)
 }
 
+/** The quotient, without overflow on the way. Infinities and zeros are recovered as in {@link multiply}. */
 export const divide = (dividend: Complex, divisor: Complex): Complex => {
   const scale = divisionScale(
     dividend,
@@ -88,7 +98,7 @@ export const divide = (dividend: Complex, divisor: Complex): Complex => {
   return quotient
 }
 
-/** The root in the right half-plane. The sign of a zero imaginary part chooses the side of the cut. */
+/** The square root in the right half-plane. The sign of a zero imaginary part chooses the side of the branch cut. */
 export const sqrt = (z: Complex): Complex => {
   const { re, im } = z
   if (isInfinite(im)) return complex(Infinity, im)

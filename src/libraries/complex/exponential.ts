@@ -1,4 +1,8 @@
-/** The complex exponential, its inverse, and the hyperbolic functions, with Annex G's special values. */
+/**
+ * The complex exponential, logarithm and hyperbolic functions, with the special values of Annex G of the C99 standard.
+ *
+ * For an `im` that is not finite, `im - im` is a NaN with the sign that C would give it.
+ */
 import { squaresPlus } from "../math/doubleDouble.js"
 import * as real from "../math/exponential.js"
 import * as hyperbolic from "../math/hyperbolic.js"
@@ -26,9 +30,10 @@ const timesSinh = (factor: number, x: number): number =>
 const timesCosh = (factor: number, x: number): number =>
   Math.abs(x) > MAX_EXPONENT ? timesHalfExp(factor, Math.abs(x)) : factor * hyperbolic.cosh(x)
 
-/** The value of a function that is real on the real axis, where the real part is NaN. */
+/** The result for an argument whose real part is NaN. On the real axis its imaginary part is still known to be zero. */
 const ofUnknownReal = (im: number): Complex => complex(NaN, im === 0 ? im : NaN)
 
+/** e^z. */
 export const exp = ({ re, im }: Complex): Complex => {
   if (Number.isNaN(re)) return ofUnknownReal(im)
   if (Number.isFinite(im)) return complex(timesExp(cos(im), re), timesExp(sin(im), re))
@@ -36,6 +41,7 @@ export const exp = ({ re, im }: Complex): Complex => {
   return re === Infinity ? complex(re, im - im) : complex(NaN, NaN)
 }
 
+/** The hyperbolic sine. */
 export const sinh = ({ re, im }: Complex): Complex => {
   if (Number.isNaN(re)) return ofUnknownReal(im)
   if (Number.isFinite(im)) return complex(timesSinh(cos(im), re), timesCosh(sin(im), re))
@@ -43,13 +49,14 @@ export const sinh = ({ re, im }: Complex): Complex => {
   return isInfinite(re) ? complex(Infinity, im - im) : complex(NaN, NaN)
 }
 
+/** The hyperbolic cosine. */
 export const cosh = ({ re, im }: Complex): Complex => {
   if (Number.isNaN(re)) return ofUnknownReal(im)
   if (Number.isFinite(im)) return complex(timesCosh(cos(im), re), timesSinh(sin(im), re))
   return isInfinite(re) ? complex(Infinity, im - im) : complex(im - im, re === 0 ? 0 : NaN)
 }
 
-/** Kahan's form, which does not cancel near the poles. */
+/** The hyperbolic tangent, in Kahan's form, which does not cancel near the poles. */
 export const tanh = ({ re, im }: Complex): Complex => {
   if (Number.isNaN(re)) return im === 0 ? complex(re, im) : complex(NaN, NaN)
   if (!Number.isFinite(im)) {
@@ -79,7 +86,9 @@ export const logModulus = ({ re, im }: Complex): number => {
   return real.log(hypot(scaled(x, scale), scaled(y, scale))) - scale * Math.LN2
 }
 
+/** The principal logarithm, whose branch cut is the negative real axis. */
 export const log = (z: Complex): Complex =>
   hasNaN(z) ? complex(isInfinity(z) ? Infinity : NaN, NaN) : complex(logModulus(z), atan2(z.im, z.re))
 
+/** z^w, as exp(w log z). */
 export const pow = (z: Complex, w: Complex): Complex => exp(multiply(w, log(z)))

@@ -13,13 +13,13 @@ import { logModulus } from "./exponential.js"
 const { EPSILON } = Number
 const HALF_PI = Math.PI / 2
 
-/** w = z + √(z² + 1), as the logarithm of its modulus and a point in its direction. */
+/** The number w = z + √(z² + 1), whose logarithm is asinh z. `size` is log |w|, and `direction` is a multiple of w. */
 interface Exponentiated {
   readonly size: number
   readonly direction: Complex
 }
 
-/** From |w|² - 1. */
+/** Describes a w near the unit circle, given `excess`, which is |w|² - 1. */
 const nearCircle = (excess: number, re: number, im: number): Exponentiated => ({
   size: Math.log1p(excess) / 2,
   direction: complex(re, im),
@@ -40,6 +40,7 @@ const expOfAsinh = (x: number, y: number): Exponentiated => {
   return { size: logModulus(w), direction: w }
 }
 
+/** `expOfAsinh` for y = 1 and a small x, beside the branch point at i. */
 const levelWithBranchPoint = (x: number): Exponentiated => {
   if (x < EPSILON / 8) return nearCircle(2 * (x + Math.sqrt(x)), Math.sqrt(x), 1)
   const modulus = x * Math.sqrt(4 + x * x)
@@ -48,6 +49,7 @@ const levelWithBranchPoint = (x: number): Exponentiated => {
   return nearCircle(x * x + modulus + 2 * (x * re + im), x + re, 1 + im)
 }
 
+/** `expOfAsinh` for any other point with x under 0.5 and y under 1.5. */
 const nearImaginaryAxis = (x: number, y: number): Exponentiated => {
   if (y < EPSILON) return nearCircle(2 * x * (x + hypot(1, x)), hypot(1, x), y)
   const gap = Math.abs((y + 1) * (y - 1))
@@ -64,6 +66,7 @@ const nearImaginaryAxis = (x: number, y: number): Exponentiated => {
   return nearCircle(x * x + (y > 1 ? plusGap : lessGap) + 2 * (x * re + y * im), x + re, y + im)
 }
 
+/** The inverse hyperbolic sine. Its cuts are on the imaginary axis, beyond ±i. */
 export const asinh = (z: Complex): Complex => {
   if (hasNaN(z))
     return complex(isInfinity(z) ? copysign(Infinity, z.re) : z.re + z.im, z.im === 0 ? z.im : NaN)
@@ -71,17 +74,20 @@ export const asinh = (z: Complex): Complex => {
   return complex(copysign(size, z.re), copysign(atan2(direction.im, direction.re), z.im))
 }
 
+/** The inverse cosine. Its cuts are on the real axis, beyond ±1. */
 export const acos = (z: Complex): Complex => {
   if (hasNaN(z)) return complex(z.re === 0 ? HALF_PI : NaN, isInfinity(z) ? -copysign(Infinity, z.im) : NaN)
   const { size, direction } = expOfAsinh(Math.abs(z.im), Math.abs(z.re))
   return complex(atan2(direction.re, copysign(direction.im, z.re)), -copysign(size, z.im))
 }
 
+/** The inverse hyperbolic cosine. Its cut is the real axis below 1. */
 export const acosh = (z: Complex): Complex => {
   const { re, im } = acos(z)
   return complex(Math.abs(im), hasNaN(z) ? re : copysign(re, z.im))
 }
 
+/** The inverse hyperbolic tangent. Its cuts are on the real axis, beyond ±1. */
 export const atanh = (z: Complex): Complex => {
   const { re, im } = z
   if (!isFinite(z)) {
@@ -95,6 +101,7 @@ export const atanh = (z: Complex): Complex => {
   return complex(realPartOfAtanh(z), 0.5 * atan2(2 * im, oneLessSquares(x, y)))
 }
 
+/** The real part of 1 / z for a very large z, without overflow. */
 const realPartOfReciprocal = ({ re, im }: Complex): number => {
   if (Math.abs(im) <= 1) return 1 / re
   if (Math.abs(re) <= 1) return re / im / im

@@ -15,6 +15,7 @@ import {
   complex,
   conjugate,
   divide,
+  hasNaN,
   multiply,
   sqrt,
   subtract,
@@ -26,9 +27,10 @@ const result = ({ re, im }: Complex): Outcome => Either.right(listOfDouble(re, l
 
 type Compute = (z: Complex, w: Complex) => Complex | number
 
-const hasNaN = ({ re, im }: Complex): boolean => Number.isNaN(re) || Number.isNaN(im)
-
-/** The kernel leaves NaNs to the function, so that their bits are the same either way. */
+/**
+ * A library function together with its kernel, the fast path that reads and writes the machine's heap directly. The
+ * kernel declines any NaN, so that a NaN has the same bits whichever path is taken.
+ */
 const withKernel = (
   arity: Kernel["arity"],
   compute: Compute,
@@ -83,6 +85,7 @@ const create = withKernel(
   (cells, list) => complex(readDouble(cells, list), 0),
 )
 
+/** The functions of the library, by name. */
 export const functions: Functions = {
   create,
   creal: realValued((z) => z.re),

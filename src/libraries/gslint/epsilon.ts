@@ -1,4 +1,8 @@
-/** The limit of a sequence, by Wynn's epsilon algorithm. */
+/** Extrapolation of a slowly converging sequence. */
+
+const MOST_COLUMNS = 50
+
+/** Estimates the limit of a sequence as its terms arrive, by Wynn's epsilon algorithm. */
 export class Extrapolation {
   /** The newest ascending diagonal of the table. Its even entries estimate the limit. */
   private diagonal: ReadonlyArray<number> = []
@@ -26,5 +30,3 @@ export class Extrapolation {
     return { value, error }
   }
 }
-
-const MOST_COLUMNS = 50

@@ -1,7 +1,6 @@
-/**
- * Nested rules on [-1, 1]: Gauss's of 10 points, Kronrod's extension to 21, and Patterson's to 43 and 87. Each
- * adds the nodes that make it exact for polynomials of the highest degree: 19, 31, 65 and 131.
- */
+/** The nodes and weights of the rules of integration. */
+
+/** A rule on [-1, 1], which reuses the nodes of the rules before it. */
 export interface Rule {
   /** The new nodes that are not negative. Each stands for its mirror image too. */
   readonly nodes: ReadonlyArray<number>
@@ -9,6 +8,10 @@ export interface Rule {
   readonly weights: ReadonlyArray<number>
 }
 
+/**
+ * Gauss's rule of 10 points, Kronrod's extension to 21, and Patterson's to 43 and 87. Each adds the nodes that make it
+ * exact for polynomials of the highest degree: 19, 31, 65 and 131.
+ */
 export const RULES: ReadonlyArray<Rule> = [
   {
     nodes: [

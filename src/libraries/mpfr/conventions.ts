@@ -1,4 +1,7 @@
-/** The shapes of argument and result that the functions of the `mpfr` library have. */
+/**
+ * The calling conventions of the `mpfr` library. Each wraps an operation of MPFR for one shape of argument and result:
+ * it checks and loads the operands, runs the operation, and stores the result as a tree.
+ */
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import { join, length, type Tree, toArray } from "../../tree/Tree.js"
@@ -36,6 +39,7 @@ type Constant = (result: Pointer, rounding: typeof NEAREST) => unknown
 type Unary = (result: Pointer, x: Pointer, rounding: typeof NEAREST) => unknown
 type Binary = (result: Pointer, x: Pointer, y: Pointer, rounding: typeof NEAREST) => unknown
 
+/** One function of the library. `kernel` is its fast path, which works directly on the machine's heap. */
 export interface Convention {
   readonly call: (argument: Tree) => Outcome
   /** Whether the call is sure to end promptly. */
@@ -69,13 +73,14 @@ const withFloats = (argument: Tree, f: (x: Float, y: Float) => Outcome): Outcome
     ? badSpecification()
     : withFloat(argument.head, (x) => withFloat(argument.tail, (y) => f(x, y)))
 
-/** To reduce an angle takes as many bits of π as the angle has before its point. */
+/** Reads an angle, and refuses a vast one. Reducing an angle takes as many bits of π as it has before its point. */
 const withAngle = (argument: Tree, f: (x: Float) => Outcome): Outcome =>
   withFloat(argument, (x) => (x.exponent > MAX_PRECISION ? raise("memory overflow") : f(x)))
 
 const tested = (space: Workspace, test: () => number): Outcome =>
   Either.flatMap(space.use(test), (answer) => truth(answer !== 0))
 
+/** A precision to a constant of that precision. */
 export const constant = (space: Workspace, operation: Constant, reach: Reach): Convention => ({
   call: (argument) =>
     Either.flatMap(checkedPrecision(counterOf(argument)), (precision) =>
@@ -87,17 +92,19 @@ export const constant = (space: Workspace, operation: Constant, reach: Reach): C
 const applied = (space: Workspace, operation: Unary, x: Float, precision = x.precision): Outcome =>
   computed(space, precision, (result) => operation(result, space.load(x), NEAREST))
 
+/** A number to a number of the same precision. */
 export const unary = (space: Workspace, operation: Unary, reach: Reach): Convention => ({
   ...ofNumber(reach, (argument) => withFloat(argument, (x) => applied(space, operation, x))),
   kernel: kernelOf(space, 1, "number", reach, (result, x) => operation(result, x, NEAREST)),
 })
 
+/** {@link unary} for a function of an angle. */
 export const periodic = (space: Workspace, operation: Unary): Convention => ({
   ...unary(space, operation, ELEMENTARY),
   call: (argument) => withAngle(argument, (x) => applied(space, operation, x)),
 })
 
-/** An operation that MPFR does in place. */
+/** {@link unary} for an operation that MPFR does in place. */
 export const onCopy = (space: Workspace, change: (x: Pointer) => void): Convention =>
   unary(
     space,
@@ -108,7 +115,7 @@ export const onCopy = (space: Workspace, change: (x: Pointer) => void): Conventi
     ARITHMETIC,
   )
 
-/** The result has the greater of the two precisions. */
+/** `(x,y)` to a number of the greater of their precisions. */
 export const binary = (space: Workspace, operation: Binary, reach: Reach): Convention => ({
   call: (argument) =>
     withFloats(argument, (x, y) =>
@@ -121,6 +128,7 @@ export const binary = (space: Workspace, operation: Binary, reach: Reach): Conve
   kernel: kernelOf(space, 2, "number", reach, operation),
 })
 
+/** `(x,n)`, a number and a natural, to a number. */
 export const withNatural = (space: Workspace, operation: WithNatural, reach: Reach): Convention => ({
   call: (argument) =>
     argument === null
@@ -131,11 +139,13 @@ export const withNatural = (space: Workspace, operation: WithNatural, reach: Rea
   isBrief: (argument) => argument === null || isWithin(argument.head, reach),
 })
 
+/** A number to a truth value. */
 export const predicate = (space: Workspace, test: (x: Pointer) => number): Convention => ({
   ...brief((argument) => withFloat(argument, (x) => tested(space, () => test(space.load(x))))),
   kernel: kernelOf(space, 1, "truth", ARITHMETIC, (_, x) => test(x)),
 })
 
+/** `(x,y)` to a truth value. */
 export const relation = (space: Workspace, test: (x: Pointer, y: Pointer) => number): Convention => ({
   ...brief((argument) =>
     withFloats(argument, (x, y) => tested(space, () => test(space.load(x), space.load(y)))),
@@ -153,6 +163,7 @@ export const agreement = (space: Workspace): Convention =>
     )
   })
 
+/** An angle to `(sine,cosine)`. */
 export const sineAndCosine = (space: Workspace): Convention =>
   ofNumber(ELEMENTARY, (argument) =>
     withAngle(argument, (x) =>
@@ -179,6 +190,7 @@ export const resized = (space: Workspace, direction: 1n | -1n): Convention =>
         }),
   )
 
+/** A double to a number. */
 export const fromDouble = (space: Workspace): Convention =>
   brief((argument) => {
     const x = doubleOf(argument)
@@ -186,6 +198,7 @@ export const fromDouble = (space: Workspace): Convention =>
     return computed(space, DEFAULT_PRECISION, (result) => space.gmp.mpfr_set_d(result, x, NEAREST))
   })
 
+/** A number to the nearest double. */
 export const toDouble = (space: Workspace): Convention =>
   brief((argument) =>
     withFloat(argument, (x) =>
@@ -214,12 +227,13 @@ export const fromText = (space: Workspace): Convention => ({
     }),
 })
 
+/** A number to its decimal text. */
 export const toText = (space: Workspace): Convention =>
   ofNumber(ELEMENTARY, (argument) =>
     withFloat(argument, (x) => space.use(() => listOfText(format(space, space.load(x))))),
   )
 
-/** A natural of any length, exactly. */
+/** A natural of any length to a number that equals it exactly. */
 export const fromBits: Convention = brief((argument) => {
   const precision = Math.max(length(argument), 1)
   if (precision > MAX_PRECISION) return raise("mpfr overflow")
@@ -227,6 +241,7 @@ export const fromBits: Convention = brief((argument) => {
   return Either.right(treeOf(fromNatural(BigInt(`0b0${digits.reverse().join("")}`), precision)))
 })
 
+/** A number to its precision. */
 export const precisionOf: Convention = brief((argument) =>
   argument?.head ? Either.right(argument.head.head) : badSpecification(),
 )

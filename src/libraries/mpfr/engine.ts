@@ -1,3 +1,4 @@
+/** Keeps the library usable after MPFR aborts, which leaves its WebAssembly instance in an unknown state. */
 import type { Convention } from "./conventions.js"
 import { functionsOn } from "./functions.js"
 import type { Binding } from "./instance.js"

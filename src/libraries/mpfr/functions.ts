@@ -4,6 +4,7 @@ import { power, root, shift } from "./operations.js"
 import { ARITHMETIC, ELEMENTARY, SPECIAL } from "./reach.js"
 import type { Workspace } from "./workspace.js"
 
+/** The functions by name. Each names its convention and its reach. */
 export const functionsOn = (space: Workspace): Readonly<Record<string, Call.Convention>> => {
   const { gmp } = space
   return {

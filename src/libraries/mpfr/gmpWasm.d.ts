@@ -1,3 +1,4 @@
+// Types for the build of gmp-wasm that `instance.ts` imports, which comes with none.
 declare module "gmp-wasm/dist/index.umd.min.js" {
   import type * as Main from "gmp-wasm"
 

@@ -1,21 +1,26 @@
 /**
- * Makes instances of gmp-wasm's binary, which the package keeps to itself and starts only once. Each of ours can be
- * replaced at once if a call aborts or is cut short.
+ * Makes instances of the WebAssembly binary in gmp-wasm. The package itself starts one instance and hides the binary,
+ * but we must be able to replace an instance at once if a call aborts or is cut short.
  *
- * The package is built with a stack of 64 KiB and no check on it. GMP overruns that from about 50,000 bits of
- * precision, into its own tables, and then aborts, hangs or is wrong. The stack pointer is not exported, so
- * its first value is changed in the binary on the way to the compiler, and the heap beneath it is set aside.
+ * The binary has a stack of 64 KiB and no check on it. From about 50,000 bits of precision GMP overruns that into its
+ * own tables, and then aborts, hangs or is wrong. The stack pointer is not exported, so we patch its initial value
+ * before compiling, and reserve the part of the heap that the larger stack covers.
  */
 import type { GMPFunctions, GMPLib } from "gmp-wasm"
 
 /** The highest aligned address that can be written in the three bytes that the original takes. */
 const STACK_TOP = 0xf_fff0
 
+/** The id of the section that declares a binary's global variables. */
 const GLOBAL_SECTION = 6
 
 /** How that section starts: one global, a mutable i32, set by `i32.const`. */
 const STACK_POINTER = [1, 0x7f, 1, 0x41]
 
+/**
+ * Patches the stack pointer's initial value. A binary is an 8-byte header and then sections, each with an id and a
+ * length.
+ */
 const raiseStack = (binary: Uint8Array): void => {
   let at = 8
   const readLength = (): number => {
@@ -50,7 +55,10 @@ declare const WebAssembly: {
   Instance: new (module: object, imports: object) => { readonly exports: Exports }
 }
 
-/** `init` compiles before it first waits, so no other code can run while `compile` is replaced. */
+/**
+ * Captures the binary, by replacing `WebAssembly.compile` while the package's `init` runs. `init` compiles before it
+ * first waits, so no other code can see the replacement.
+ */
 const binaryOf = (init: () => Promise<GMPLib>): Uint8Array => {
   const { compile } = WebAssembly
   let taken: Uint8Array = new Uint8Array(0)
@@ -66,6 +74,7 @@ const binaryOf = (init: () => Promise<GMPLib>): Uint8Array => {
   }
 }
 
+/** MPFR's functions in one instance, with that instance's allocator and memory. */
 export type Binding = Pick<
   GMPFunctions,
   Extract<keyof GMPFunctions, `mpfr_${string}`> | "malloc" | "free" | "mem" | "memView"
@@ -105,7 +114,7 @@ const compile = async (): Promise<object> => {
 
 let compiled: Promise<object> | undefined
 
-/** Gives a way to make instances. */
+/** Compiles the binary, once for the process, and gives a function that makes a fresh instance. */
 export const prepare = async (): Promise<() => Binding> => {
   const module = await (compiled ??= compile())
   return () => bindingOf(module)

@@ -1,4 +1,8 @@
-/** Operations on numbers of modest precision, copied straight between the heap and MPFR. See `storedForm.ts`. */
+/**
+ * The fast path of `mpfr`. For numbers of modest precision, a kernel copies the operands straight from the machine's
+ * heap into MPFR, and the result straight back. It declines anything unusual, which the ordinary function then handles.
+ * `storedForm.ts` describes the tree that holds a number.
+ */
 import { NIL, POISON, UNIT } from "../../machine/heap/addresses.js"
 import type { Heap } from "../../machine/heap/heap.js"
 import { type Kernel, UNUSUAL } from "../../machine/library/builtIn.js"
@@ -19,13 +23,14 @@ import {
   type Workspace,
 } from "./workspace.js"
 
-/** By stored code. */
+/** MPFR's exponent for each kind of number that is not regular, indexed by the kind's stored code. */
 const SINGULAR = [markers.nan, markers.infinity, markers.zero]
 const NAN = 0
 const REGULAR = 3
 /** The most cells that a result takes. */
 const MAX_CELLS = REGISTER_SIZE + 100
 
+/** Fills in the fields of an MPFR struct whose limbs follow it directly. */
 const describe = (
   view: DataView,
   struct: Pointer,
@@ -39,7 +44,10 @@ const describe = (
   view.setInt32(struct + LIMBS, struct + STRUCT_SIZE, true)
 }
 
-/** Copies a number that is within reach and stored just as MPFR stores one. Gives its precision, or 0. */
+/**
+ * Copies a number from the heap into a struct, and gives its precision. It gives 0 instead if the number is outside
+ * `reach`, or is not in exactly the form that this library stores.
+ */
 const load = (
   mem: Uint8Array,
   view: DataView,
@@ -69,7 +77,7 @@ const load = (
   return precision
 }
 
-/** The stored exponent of a number that is not regular: 2^63 less 1, 2 or 3. */
+/** Writes the stored exponent of a number that is not regular, which is 2^63 minus `less`, for `less` from 1 to 3. */
 const writeMarker = (heap: Heap, less: number): number => {
   let list = NIL
   for (let place = 62; place >= 0; place--)
@@ -77,6 +85,7 @@ const writeMarker = (heap: Heap, less: number): number => {
   return list
 }
 
+/** Copies a number from a struct into the heap, and gives its address. */
 const store = (
   heap: Heap,
   { gmp: { mem, memView } }: Workspace,
@@ -100,6 +109,7 @@ const store = (
 /** With one operand, `y` is `x`. A test gives its answer, and any other operation sets `result`. */
 type Operation = (result: Pointer, x: Pointer, y: Pointer, rounding: typeof NEAREST) => unknown
 
+/** The kernel for an operation on one or two numbers. */
 export const kernelOf = (
   space: Workspace,
   arity: Kernel["arity"],
@@ -110,7 +120,7 @@ export const kernelOf = (
   const result = space.register(0)
   const x = space.register(1)
   const y = arity === 1 ? x : space.register(2)
-  // What a step is worth, so that a loop of calls pauses as often as any other.
+  // A call is charged as this many of the machine's steps for each bit, so that a loop of calls pauses often enough.
   const stepsPerBit = reach.exponent === Infinity ? 1 / 4 : reach.precision > 1 << 8 ? 32 : 512
   return {
     arity,

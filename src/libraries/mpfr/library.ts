@@ -52,6 +52,7 @@ const shared = Routines.make({
   },
 })
 
+/** The functions of the library, by name. It fails if gmp-wasm cannot be loaded. */
 export const load: Effect.Effect<Functions, LibraryError> = Effect.map(shared.load, ({ functions }) =>
   functions(),
 )

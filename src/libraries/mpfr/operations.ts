@@ -1,4 +1,4 @@
-/** The operations that take more than one call of the binding. */
+/** The operations of `mpfr` that take more than one call of MPFR. */
 import { fromNatural, MAX_EXPONENT } from "./storedForm.js"
 import { NEAREST, type Pointer, type Workspace } from "./workspace.js"
 
@@ -8,11 +8,13 @@ export type WithNatural = (space: Workspace, result: Pointer, x: Pointer, n: big
 /** WebAssembly's `unsigned long` has only 32 bits. */
 const ULONG_MAX = 0xffff_ffffn
 
+/** x to the power n. */
 export const power: WithNatural = (space, result, x, n) => {
   if (n <= ULONG_MAX) space.gmp.mpfr_pow_ui(result, x, Number(n), NEAREST)
   else space.gmp.mpfr_pow(result, x, space.load(fromNatural(n, 64)), NEAREST)
 }
 
+/** The n-th root of x. */
 export const root: WithNatural = (space, result, x, n) => {
   const { gmp } = space
   const isOrdinary = gmp.mpfr_regular_p(x) !== 0

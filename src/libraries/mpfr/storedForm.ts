@@ -10,9 +10,10 @@ import { badValue, type Outcome, raise, sizeOf } from "../values.js"
 /** MPFR's kinds of number, in the order of their stored codes. */
 const KINDS = ["nan", "infinity", "zero", "regular"] as const
 
+/** A number is regular unless it is zero, infinite or NaN. */
 export type Kind = (typeof KINDS)[number]
 
-/** `±0.mantissa * 2^exponent` if it is regular. The other kinds have a mantissa of zeros. */
+/** A number outside MPFR. A regular one is `±0.mantissa * 2^exponent`, and the other kinds have a mantissa of zeros. */
 export interface Float {
   readonly precision: number
   readonly negative: boolean
@@ -21,20 +22,22 @@ export interface Float {
   readonly mantissa: Uint8Array
 }
 
-/** Over 1.2 million decimal digits. π takes seconds at this precision. */
+/** The greatest precision in bits, which is over 1.2 million decimal digits. π takes seconds at this precision. */
 export const MAX_PRECISION = 1 << 22
 
 /** The greatest precision that MPFR itself accepts on a 64-bit host. */
 const MPFR_PREC_MAX = (1n << 63n) - 257n
 
+/** The greatest exponent in size, as in MPFR's default range. */
 export const MAX_EXPONENT = 2 ** 30 - 1
 
-/** What MPFR keeps in the exponent of each other kind, negated. */
+/** On a 64-bit host, MPFR marks a number that is not regular by the negative of one of these exponents. */
 const markers = { zero: (1n << 63n) - 1n, nan: (1n << 63n) - 2n, infinity: (1n << 63n) - 3n }
 
+/** The exception for a malformed argument. */
 export const badSpecification = (): Outcome<never> => raise("bad mpfr specification")
 
-/** A precision that no MPFR accepts is malformed. One that is merely too great is a lack of memory. */
+/** Checks a precision. One that no MPFR accepts is malformed, and one over `MAX_PRECISION` is a lack of memory. */
 export const checkedPrecision = (bits: bigint): Outcome<number> => {
   if (bits < 1n || bits > MPFR_PREC_MAX) return badSpecification()
   return bits > MAX_PRECISION ? raise("memory overflow") : Either.right(Number(bits))
@@ -44,6 +47,7 @@ export const checkedPrecision = (bits: bigint): Outcome<number> => {
 export const mantissaSize = (precision: number, limbSize = 8): number =>
   Math.ceil(precision / (8 * limbSize)) * limbSize
 
+/** A zero, an infinity or NaN. */
 export const singular = (kind: Exclude<Kind, "regular">, precision: number, negative = false): Float => ({
   precision,
   negative,
@@ -109,6 +113,7 @@ const alignedMantissa = (bytes: Uint8Array, precision: number): Uint8Array => {
 const shortNatural = (value: number): Tree =>
   value === 0 ? null : join(value & 1 ? unit : null, shortNatural(value >> 1))
 
+/** The tree that stores a number. */
 export const treeOf = ({ precision, negative, kind, exponent, mantissa }: Float): Pair => {
   const sign = negative && kind !== "nan" ? unit : null
   const signAndExponent =

@@ -1,4 +1,4 @@
-/** Numbers inside gmp-wasm's memory, for the length of one call. */
+/** Moves numbers into and out of the memory of an instance of MPFR, and frees them after each call. */
 import * as Either from "effect/Either"
 import { type Outcome, raise } from "../values.js"
 import type { Binding } from "./instance.js"
@@ -10,16 +10,23 @@ export const NEAREST = 0
 /** An address in WebAssembly's memory. */
 export type Pointer = number
 
-// MPFR's struct as gmp-wasm builds it: 32-bit fields, and 64-bit limbs like those of the stored form. The
-// binding lacks MPFR's "custom interface", which would fill it in.
+// We fill in MPFR's struct ourselves, because the binding lacks the "custom interface" that would do it. As gmp-wasm
+// builds it, the struct has 32-bit fields, and 64-bit limbs like those of the stored form.
+
+/** The offset of the precision. */
 export const PRECISION = 0
+/** The offset of the sign, which is 1 or -1. */
 export const SIGN = 4
+/** The offset of the exponent. */
 export const EXPONENT = 8
+/** The offset of the pointer to the mantissa. */
 export const LIMBS = 12
+/** The size of the struct. We put each mantissa directly after it. */
 export const STRUCT_SIZE = 16
-/** The most bytes of mantissa that a register holds. */
+/** The most bytes of mantissa that a kernel's register holds. */
 export const REGISTER_SIZE = 256
 
+/** MPFR marks a number that is not regular by one of these exponents. */
 export const markers: Readonly<Record<Exclude<Kind, "regular">, number>> = {
   zero: 1 - 2 ** 31,
   nan: 2 - 2 ** 31,
@@ -31,11 +38,14 @@ const kindOf = (exponent: number): Kind => {
   return exponent === markers.zero ? "zero" : exponent === markers.nan ? "nan" : "infinity"
 }
 
-/** Memory can move when it grows, so `gmp.mem` is looked up afresh after each allocation or operation. */
+/**
+ * An instance of MPFR, and what the current call has allocated in it. The memory can move when it grows, so `gmp.mem`
+ * is looked up afresh after each allocation or operation.
+ */
 export class Workspace {
   readonly gmp: Binding
   readonly #blocks: Array<Pointer> = []
-  /** An abort unwinds nothing, so the instance is of no use after one. */
+  /** Whether MPFR has aborted. An abort cleans nothing up, so the instance must then be replaced. */
   isBroken = false
   #registers: Pointer | undefined
 
@@ -63,6 +73,7 @@ export class Workspace {
     return this.#registers + index * (STRUCT_SIZE + REGISTER_SIZE)
   }
 
+  /** A block of memory that lasts until the current call ends. */
   allocate(size: number): Pointer {
     const block = this.gmp.malloc(size)
     if (block === 0) throw new RangeError("gmp-wasm is out of memory")
@@ -70,6 +81,7 @@ export class Workspace {
     return block
   }
 
+  /** Copies a number into the instance. */
   load({ precision, negative, kind, exponent, mantissa }: Float): Pointer {
     const struct = this.allocate(STRUCT_SIZE + mantissa.length)
     const view = this.gmp.memView
@@ -86,6 +98,7 @@ export class Workspace {
     return this.load(singular("nan", precision))
   }
 
+  /** Copies a number out of the instance. */
   read(struct: Pointer): Float {
     const view = this.gmp.memView
     const precision = view.getInt32(struct + PRECISION, true)

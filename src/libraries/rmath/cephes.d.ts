@@ -1,4 +1,4 @@
-// The package has types, but its `exports` hide them.
+// Types for what we use of cephes. The package has its own, but its `exports` hide them.
 declare module "cephes" {
   export const compiled: Promise<void>
   /** The regularised incomplete beta function. It throws on underflow. */

@@ -52,10 +52,14 @@ const operandsOf = (tuple: Tree, realCount: number, flagCount: number): Outcome<
   return Either.right({ reals, flags: items.slice(realCount).map((item) => item !== null) })
 }
 
-/** Series and searches grow with their operands, and one within the other is slow for any. */
+/**
+ * Whether a call is sure to end promptly, and so need not be stoppable. Series and searches grow with their operands,
+ * and `qnchisq` is always slow, since it is a search over a series.
+ */
 const isBrief = (name: string, reals: ReadonlyArray<number>): boolean =>
   name !== "qnchisq" && reals.every((x) => x === 0 || (Math.abs(x) > 1e-20 && Math.abs(x) < 1e4))
 
+/** A function of so many doubles and then so many truth values. */
 const evaluated = (name: FunctionName, realCount: number, flagCount = 0): [string, LibraryFunction] => [
   name,
   builtIn(
@@ -72,9 +76,10 @@ const evaluated = (name: FunctionName, realCount: number, flagCount = 0): [strin
   ),
 ]
 
-/** Never 0, whose quantile can be infinite. */
+/** A uniform draw. It is never 0, whose quantile can be infinite. */
 const uniform: Effect.Effect<number> = Effect.map(Random.next, (u) => u || 2 ** -54)
 
+/** A random draw from a law with so many parameters. */
 const drawn = (name: DrawName, parameterCount: number): [string, LibraryFunction] => [
   name,
   effectful((tuple) =>
@@ -86,6 +91,7 @@ const drawn = (name: DrawName, parameterCount: number): [string, LibraryFunction
   ),
 ]
 
+/** The functions of the library, by name. */
 export const load: Library["functions"] = Effect.as(routines.load, [
   ...(["gammafn", "lgammafn", "digamma", "trigamma", "tetragamma", "pentagamma"] as const).map((f) =>
     evaluated(f, 1),

@@ -10,10 +10,16 @@ const MOST_LAMBDA = 1e15
 
 const MOST_TERMS = 200
 
-/** The terms make a smooth bell at least this wide, so that a sample of them has the same sum to rounding. */
+/**
+ * How far apart the summed terms may be. Near this index the terms form a smooth bell that is so wide that every
+ * stride-th term, times the stride, has the same sum to rounding.
+ */
 const strideAt = (index: number): number => Math.max(1, Math.floor(Math.sqrt(index) / 3))
 
-/** The logarithm of the mixture of a quantity, given that quantity's logarithm for each degree of freedom. */
+/**
+ * The logarithm of a Poisson mixture. `central` gives the logarithm of the mixed quantity for a central law. The
+ * largest term is found by bisection, and the sum goes outwards from it.
+ */
 const mixture = (x: number, df: number, lambda: number, central: (df: number) => number): number => {
   const term = (index: number): number => dpois(index, lambda / 2, true) + central(df + 2 * index)
   let [peak, beyond] = [0, Math.ceil(Math.min(MOST_LAMBDA, Math.max(lambda, Math.sqrt(lambda * x)))) + 1]
@@ -43,6 +49,7 @@ const lawOf = (df: number, lambda: number): Law | undefined =>
       }
     : undefined
 
+/** The density. */
 export const dnchisq = (x: number, df: number, lambda: number, isLog: boolean): number => {
   const law = lawOf(df, lambda)
   if (law === undefined || Number.isNaN(x)) return NaN
@@ -50,6 +57,7 @@ export const dnchisq = (x: number, df: number, lambda: number, isLog: boolean): 
   return isLog ? log : Math.exp(log)
 }
 
+/** The probability of a tail. */
 export const pnchisq = (x: number, df: number, lambda: number, isLower: boolean, isLog: boolean): number => {
   const law = lawOf(df, lambda)
   if (law === undefined || Number.isNaN(x)) return NaN
@@ -60,6 +68,7 @@ export const pnchisq = (x: number, df: number, lambda: number, isLower: boolean,
   return probabilityOf({ log, isLower: isBelow }, isLower, isLog)
 }
 
+/** The quantile. */
 export const qnchisq = (p: number, df: number, lambda: number, isLower: boolean, isLog: boolean): number => {
   const law = lawOf(df, lambda)
   return law === undefined ? NaN : pointOfTail(law, smallerTail(p, isLower, isLog), df + lambda)

@@ -7,9 +7,10 @@ const normal: Law = {
   logDensity: (x) => R.dnorm(x, 0, 1, true),
 }
 
-/** The package's approximation was made for probabilities that a double can hold. */
+/** Below this logarithm a probability is beyond the range of doubles, for which the package's `qnorm` was not made. */
 const LEAST_LOG = -700
 
+/** The quantile of the normal law. */
 export const qnorm = (
   p: number,
   mean: number,
@@ -22,6 +23,7 @@ export const qnorm = (
   return mean + deviation * symmetricPoint(normal, { log: p, isLower }, Math.sqrt(-2 * p))
 }
 
+/** The quantile of the chi-squared law. */
 export const qchisq = (p: number, df: number, isLower: boolean, isLog: boolean): number => {
   const tail = smallerTail(p, isLower, isLog)
   if (!(df >= 0) || Number.isNaN(tail.log)) return NaN
@@ -42,7 +44,7 @@ export const qchisq = (p: number, df: number, isLower: boolean, isLog: boolean):
 /** Rounding must not move the quantile of a probability that came from `ppois` to the next count. */
 const SLACK = 16 * Number.EPSILON
 
-/** The least count whose lower tail reaches that of `p`. */
+/** The quantile of the Poisson law: the least count whose lower tail reaches that of `p`. */
 export const qpois = (p: number, mean: number, isLower: boolean, isLog: boolean): number => {
   const tail = smallerTail(p, isLower, isLog)
   if (!(mean >= 0 && mean < Infinity) || Number.isNaN(tail.log)) return NaN

@@ -53,7 +53,7 @@ const functions = {
   qnchisq,
 } satisfies Record<string, Routine>
 
-/** Each is the quantile of a uniform number, so that the package's own generator is never used. */
+/** Each draw is the quantile of a uniform number, so that the package's own generator is never used. */
 const draws = {
   rt: (n, _, u) => qt(u, n, true, false),
   rexp: (scale, _, u) => (scale >= 0 && scale < Infinity ? -scale * Math.log(u) : NaN),
@@ -66,9 +66,12 @@ const draws = {
     df >= 0 && df < Infinity ? qchisq(u, df + 2 * qpois(v, lambda / 2, true, false), true, false) : NaN,
 } satisfies Record<string, Draw>
 
+/** The name of a function whose result depends on its operands alone. */
 export type FunctionName = keyof typeof functions
+/** The name of a random draw. */
 export type DrawName = keyof typeof draws
 
+/** The routines, in a form whose calls can cross to another thread. */
 export interface Table {
   readonly evaluate: (name: FunctionName, ...operands: Parameters<Routine>) => number
   readonly draw: (name: DrawName, ...operands: Parameters<Draw>) => number
@@ -83,6 +86,7 @@ const orNaN = (compute: () => number): number => {
   }
 }
 
+/** Loads the packages, and gives the routines. */
 export const open = async (): Promise<Table> => {
   // A bundler for the browser leaves the package empty.
   if (typeof R.gamma !== "function") throw new Error("lib-r-math.js is missing")

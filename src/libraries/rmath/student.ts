@@ -28,12 +28,14 @@ const logTail = (x: number, n: number): number => {
   return (x > 2 ? Math.log(incbet(a, 0.5, w)) : Math.log1p(-incbet(0.5, a, ratio * w))) - Math.LN2
 }
 
+/** The probability of a tail, with `n` degrees of freedom. */
 export const pt = (x: number, n: number, isLower: boolean, isLog: boolean): number => {
   if (!(n > 0) || Number.isNaN(x)) return NaN
   if (n === Infinity) return pnorm(x, 0, 1, isLower, isLog)
   return probabilityOf({ log: logTail(Math.abs(x), n), isLower: x < 0 }, isLower, isLog)
 }
 
+/** The quantile, with `n` degrees of freedom. */
 export const qt = (p: number, n: number, isLower: boolean, isLog: boolean): number => {
   if (!(n > 0)) return NaN
   const tail = smallerTail(p, isLower, isLog)

@@ -4,6 +4,7 @@
 export const logComplement = (logP: number): number =>
   logP > -Math.LN2 ? Math.log(-Math.expm1(logP)) : Math.log1p(-Math.exp(logP))
 
+/** The logarithm of the probability of the lower or the upper tail. */
 export interface Tail {
   readonly log: number
   readonly isLower: boolean
@@ -22,7 +23,7 @@ export const smallerTail = (p: number, isLower: boolean, isLog: boolean): Tail =
   return { log: isLog ? logComplement(p) : Math.log1p(-p), isLower: !isLower }
 }
 
-/** A distribution, for x over 0. */
+/** A distribution, by the logarithms of its tails and its density. They are asked for only at x over 0. */
 export interface Law {
   readonly logTail: (x: number, isLower: boolean) => number
   readonly logDensity: (x: number) => number
@@ -30,7 +31,7 @@ export interface Law {
 
 const [LEAST, MOST] = [1e-307, 1e308]
 
-/** The x ≥ 0 with this tail, by Newton's method on log x within a bracket. */
+/** The x ≥ 0 with this tail, by Newton's method on log x. It falls back on bisection where a step is not sound. */
 export const pointOfTail = (law: Law, { log, isLower }: Tail, guess: number): number => {
   if (Number.isNaN(log)) return NaN
   if (log === -Infinity) return isLower ? 0 : Infinity
@@ -55,7 +56,7 @@ export const pointOfTail = (law: Law, { log, isLower }: Tail, guess: number): nu
   return low === LEAST ? 0 : high === MOST ? Infinity : x
 }
 
-/** The same for a law that is symmetric about 0, of which only the upper tail is used. */
+/** {@link pointOfTail} for a law that is symmetric about 0. Only the law's upper tail is used. */
 export const symmetricPoint = (law: Law, { log, isLower }: Tail, guess: number): number => {
   const x = log >= -Math.LN2 ? 0 : pointOfTail(law, { log, isLower: false }, guess)
   return isLower ? 0 - x : x
