@@ -19,8 +19,8 @@ import { MemoryOverflow } from "../errors/machine.js"
 import * as Limits from "../services/Limits.js"
 import { runTask } from "../scheduler/tasks.js"
 import * as Version from "../services/Version.js"
-import { linesOf } from "./lineBlock.js"
-import { standardLibraries } from "./standard.js"
+import { linesOf } from "./lineMap.js"
+import { standardLibraries } from "./standardLibraries.js"
 import { decodeRequest, decodeTerms, decodeTree, encodeReply, encodeTree, type Terms } from "./wire.js"
 
 const MAX_PROGRAMS = 8

@@ -10,7 +10,7 @@ import type { ByteSink, ByteSource } from "../bytes/channels.js"
 import type { InvalidTextFormat } from "../errors/data.js"
 import { MemoryOverflow } from "../errors/machine.js"
 import type * as Limits from "../services/Limits.js"
-import { linesOf } from "./lineBlock.js"
+import { linesOf } from "./lineMap.js"
 import type { Block, Blocks } from "./schedule.js"
 
 /** In milliseconds. */

@@ -5,7 +5,7 @@ import type { Services } from "../machine/library/services.js"
 import { runTask } from "../scheduler/tasks.js"
 import { equals, type Pair } from "../tree/Tree.js"
 import type { Worker, WorkerLost } from "./pool.js"
-import { standardLibraries } from "./standard.js"
+import { standardLibraries } from "./standardLibraries.js"
 import {
   decodeReply,
   encodeRequest,
