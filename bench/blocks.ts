@@ -4,7 +4,7 @@ import { once } from "node:events"
 import { Effect, type Layer, Redacted } from "effect"
 import { Code, NodeAvram, NodeParallel, Parallel } from "avram-effect"
 import { currentConfiguration } from "../src/machine/host/session.js"
-import { shipment } from "../src/parallel/shipment.js"
+import { remoteProgram } from "../src/parallel/remoteProgram.js"
 import { ours } from "./command/comparison.js"
 import { text } from "./command/inputs.js"
 import { columns } from "./targets.js"
@@ -21,10 +21,15 @@ const row = <E>(name: string, layer: Layer.Layer<Parallel.Pool, E>) =>
   Effect.suspend(() => {
     const start = performance.now()
     return Effect.gen(function* () {
-      const worker = (yield* Parallel.Pool).workers[0]!
-      const send = shipment(Code.identity, "lines", yield* currentConfiguration)
+      const pool = yield* Parallel.Pool
+      const worker = pool.workers[0]!
+      const program = remoteProgram(pool, Code.identity, "lines", yield* currentConfiguration)
       const exchange = (block: Uint8Array) =>
-        Effect.filterOrDieMessage(send(worker, block), ({ kind }) => kind === "Done", "a block was declined")
+        Effect.filterOrDieMessage(
+          program.evaluateOn(worker, block),
+          ({ kind }) => kind === "Done",
+          "a block was declined",
+        )
       yield* Effect.zipRight(worker.ready, exchange(text(1)))
       const first = performance.now() - start
       const medians = yield* Effect.forEach(SIZES.map(text), (block) =>

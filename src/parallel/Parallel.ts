@@ -1,5 +1,5 @@
 /**
- * One program over many arguments, on a pool of workers. The results are always the sequential ones: the same
+ * Applies one program to many arguments, on a pool of workers. The results are always the sequential ones: the same
  * order, the same effects, and the first exception. Cheap work stays in this thread, and so does work that needs
  * `interact`, `have`, a random draw or an application's own library.
  *
@@ -13,34 +13,55 @@ import * as Mailbox from "effect/Mailbox"
 import * as Option from "effect/Option"
 import * as Scope from "effect/Scope"
 import * as Stream from "effect/Stream"
-import * as Code from "../code/Code.js"
-import { applyingTo, currentConfiguration, load } from "../machine/host/session.js"
 import type { ByteSink, ByteSource } from "../bytes/channels.js"
+import * as Code from "../code/Code.js"
 import type { InvalidTextFormat } from "../errors/data.js"
 import type { MemoryOverflow, UncaughtException } from "../errors/machine.js"
-import { Limits } from "../services/Limits.js"
+import { applyingTo, currentConfiguration, load } from "../machine/host/session.js"
+import { sliced } from "../scheduler/slicing.js"
+import { giveWay } from "../scheduler/tasks.js"
+import { Limits, reservePairs } from "../services/Limits.js"
 import type { Version } from "../services/Version.js"
 import type { Tree } from "../tree/Tree.js"
+import type { NextBlock } from "./block.js"
 import { makeEvaluator } from "./evaluator.js"
 import { lineBlocks } from "./lineBlocks.js"
 import { Pace } from "./pace.js"
 import { Pool } from "./pool.js"
 import { contextOf } from "./provide.js"
-import { type Blocks, schedule } from "./schedule.js"
-import { shipment } from "./shipment.js"
+import { remoteProgram } from "./remoteProgram.js"
+import { schedule } from "./schedule.js"
+import type { Stopwatch } from "./stopwatch.js"
 import { treeBlock } from "./treeBlocks.js"
+import { pairsIn } from "./treeEncoding.js"
 import type { Terms } from "./wire.js"
 
 export { Pool } from "./pool.js"
 
-const CHUNKS_AHEAD = 32
-
 type Failure = UncaughtException | MemoryOverflow
 
-/** A pool in this thread, for tests. It sends all work through its workers, however cheap, and starts nothing. */
+/** How many chunks of a stream are read before they are needed, and how many results may wait for their reader. */
+const CHUNKS_AHEAD = 32
+const RESULTS_AHEAD = 256
+/** How many items are taken from an iterable in one step. */
+const ITEMS_PER_STEP = 4096
+
+/**
+ * A pool in this thread, for tests. It sends all work through its workers, however cheap, and starts no thread.
+ *
+ * @example
+ * ```ts
+ * import { Code, Parallel, Tree, Version } from "avram-effect"
+ * import { Effect } from "effect"
+ *
+ * const results = Parallel.map(Code.reverse, [Tree.natural(6), Tree.natural(11)]).pipe(
+ *   Effect.provide([Parallel.layerInThread({ workers: 3 }), Version.layer]),
+ * )
+ * ```
+ */
 export const layerInThread = ({ workers = 2 }: { readonly workers?: number } = {}): Layer.Layer<Pool> =>
-  Layer.effectContext(
-    Effect.map(Effect.replicateEffect(makeEvaluator, Math.max(Math.floor(workers), 1) || 1), (evaluators) =>
+  Layer.scopedContext(
+    Effect.map(Effect.replicateEffect(makeEvaluator(), Math.max(Math.floor(workers), 1) || 1), (evaluators) =>
       contextOf({
         workers: evaluators.map((exchange) => ({ ready: Effect.void, exchange })),
         patience: 0,
@@ -49,48 +70,62 @@ export const layerInThread = ({ workers = 2 }: { readonly workers?: number } = {
     ),
   )
 
-const spreading = <E, R>(
+/** Evaluates all the blocks on the pool in the context. `program` is what a worker applies to a block. */
+const spreadBlocks = <E, R>(
   program: Code.Code,
   form: Terms["form"],
-  blocks: Blocks<E, R>,
+  nextBlock: NextBlock<E, R>,
 ): Effect.Effect<void, E, R | Pool | Version> =>
   Effect.flatMap(Effect.zip(Pool, currentConfiguration), ([pool, services]) =>
-    schedule(
-      pool,
-      shipment(program, form, services),
-      new Pace(pool.patience === 0, pool.blockMillis),
-      blocks,
-    ),
+    schedule(pool, remoteProgram(pool, program, form, services), new Pace(pool, false), nextBlock),
   )
 
-/** `pull` waits for more arguments, or gives none at the end. */
+/**
+ * Applies a program to each argument that `pull` gives, until it gives none. `accept` takes the results in order, a few at
+ * a time. For those that come from a worker, it is also told how many pairs they occupy.
+ */
 const applyToEach = <E1, R1, E2, R2>(
   program: Tree,
   pull: Effect.Effect<Option.Option<ReadonlyArray<Tree>>, E1, R1>,
-  accept: (result: Tree) => Effect.Effect<unknown, E2, R2>,
+  accept: (results: ReadonlyArray<Tree>, pairs?: number) => Effect.Effect<void, E2, R2>,
 ): Effect.Effect<void, Failure | E1 | E2, R1 | R2 | Pool | Version> =>
   Effect.flatMap(load(program), (run) => {
-    let held: ReadonlyArray<Tree> = []
-    let at = 0
-    const each = <E, R>(trees: ReadonlyArray<Tree>, f: (tree: Tree) => Effect.Effect<unknown, E, R>) =>
-      Effect.forEach(trees, f, { discard: true })
-    const blocks: Blocks<Failure | E1 | E2, R1 | R2> = Effect.fnUntraced(function* (size) {
-      while (at >= held.length) {
+    let pulled: ReadonlyArray<Tree> = []
+    let taken = 0
+    const nextBlock: NextBlock<Failure | E1 | E2, R1 | R2> = Effect.fnUntraced(function* (size) {
+      while (taken >= pulled.length) {
         const more = yield* pull
         if (Option.isNone(more)) return Option.none()
-        held = more.value
-        at = 0
+        pulled = more.value
+        taken = 0
       }
-      const items = held.slice(at, (at += size))
-      const evaluate = each(items, (item) => Effect.flatMap(run(undefined, applyingTo(item)), accept))
-      return Option.some(treeBlock<Failure | E2, R2>(items, evaluate, (results) => each(results, accept)))
+      const items = pulled.slice(taken, taken + size)
+      taken += items.length
+      // Locally each result is accepted before the next application starts, because either may have effects.
+      const evaluate = Effect.fnUntraced(function* (stopwatch: Stopwatch) {
+        for (const item of items)
+          yield* stopwatch.excluding(accept([yield* run(undefined, applyingTo(item))]))
+      })
+      return Option.some(treeBlock<Failure | E2, R2>(items, evaluate, accept))
     })
-    return spreading(Code.map(program!), "tree", blocks)
+    // `load` has failed if the program is nil.
+    return spreadBlocks(Code.map(program!), "tree", nextBlock)
   })
 
 /**
  * Applies a program to each tree of a stream, and hands each result to `accept`, in order. The stream is read some
  * way ahead, but no application has an effect or fails until `accept` is done with the results before it.
+ *
+ * @example
+ * ```ts
+ * import { Code, NodeAvram, NodeParallel, Parallel, Tree } from "avram-effect"
+ * import { Console, Effect, Stream } from "effect"
+ *
+ * const naturals = Stream.map(Stream.range(1, 1000), (n) => Tree.natural(n))
+ * const printed = Parallel.forEach(Code.weight, naturals, (weight) => Console.log(Tree.toNatural(weight)))
+ *
+ * NodeAvram.runMain(Effect.provide(printed, NodeParallel.layerThreads()))
+ * ```
  */
 export const forEach = <E1, R1, E2, R2>(
   program: Tree,
@@ -99,7 +134,7 @@ export const forEach = <E1, R1, E2, R2>(
 ): Effect.Effect<void, UncaughtException | MemoryOverflow | E1 | E2, R1 | R2 | Pool | Version> =>
   Effect.scopedWith((scope) =>
     Effect.gen(function* () {
-      // Whatever has come by the time that a worker is free can go in one block.
+      // The stream runs ahead into a mailbox, so that whatever has come by the time a worker is free can go in one block.
       const arrived = yield* Scope.extend(
         Mailbox.fromStream(Stream.chunks(trees), { capacity: CHUNKS_AHEAD }),
         scope,
@@ -109,28 +144,70 @@ export const forEach = <E1, R1, E2, R2>(
           ? Option.none()
           : Option.some(Chunk.toReadonlyArray(Chunk.flatten(chunks))),
       )
-      yield* applyToEach(program, pull, accept)
+      yield* applyToEach(program, pull, (results) =>
+        Effect.forEach(results, (result) => Effect.zipRight(accept(result), giveWay), { discard: true }),
+      )
     }),
   )
 
-/** Applies a program to each argument, and gives the results in order. */
+/**
+ * Applies a program to each argument, and gives the results in order. The results count together against the memory
+ * limit. For more of them than that allows, use {@link forEach} or {@link mapStream}.
+ *
+ * @example
+ * ```ts
+ * import { Code, NodeAvram, NodeParallel, Parallel, Text } from "avram-effect"
+ * import { Console, Effect } from "effect"
+ *
+ * const program = Effect.gen(function* () {
+ *   const words = yield* Effect.forEach(["stressed", "drawer"], Text.strung)
+ *   const reversed = yield* Parallel.map(Code.reverse, words)
+ *   yield* Console.log(yield* Effect.forEach(reversed, Text.unstrung)) // ["desserts", "reward"]
+ * })
+ *
+ * NodeAvram.runMain(Effect.provide(program, NodeParallel.layerThreads({ threads: 4 })))
+ * ```
+ */
 export const map = (
   program: Tree,
   trees: Iterable<Tree>,
 ): Effect.Effect<Array<Tree>, UncaughtException | MemoryOverflow, Pool | Version> =>
   Effect.suspend(() => {
-    const unread = [Array.from(trees)]
+    const iterator = trees[Symbol.iterator]()
+    const pull = Effect.sync(() => {
+      const items: Array<Tree> = []
+      for (let next = iterator.next(); !next.done; next = iterator.next())
+        if (items.push(next.value) === ITEMS_PER_STEP) break
+      return items.length === 0 ? Option.none() : Option.some(items)
+    })
+
     const results: Array<Tree> = []
-    const pull = Effect.sync(() => Option.fromNullable(unread.pop()))
-    return Effect.as(
-      applyToEach(program, pull, (result) => Effect.sync(() => results.push(result))),
-      results,
-    )
+    let pairsHeld = 0
+    const collect = Effect.fnUntraced(function* (more: ReadonlyArray<Tree>, pairs?: number) {
+      pairsHeld += pairs ?? 1 + (yield* sliced(() => pairsIn(more[0]!)))
+      yield* reservePairs(pairsHeld)
+      for (const result of more) results.push(result)
+    })
+    return Effect.as(applyToEach(program, pull, collect), results)
   })
 
 type Mapped<E, R> = Stream.Stream<Tree, E | UncaughtException | MemoryOverflow, R | Pool | Version>
 
-/** `Streams.map` on the pool. It reads a bounded way ahead, so the stream may be endless. */
+/**
+ * `Streams.map` on the pool. It reads a bounded way ahead, so the stream may be endless.
+ *
+ * @example
+ * ```ts
+ * import { Code, Parallel, Tree } from "avram-effect"
+ * import { Stream } from "effect"
+ *
+ * const weights = Stream.iterate(0, (n) => n + 1).pipe(
+ *   Stream.map((n) => Tree.natural(n)),
+ *   Parallel.mapStream(Code.weight),
+ *   Stream.take(1000),
+ * )
+ * ```
+ */
 export const mapStream: {
   (program: Tree): <E, R>(trees: Stream.Stream<Tree, E, R>) => Mapped<E, R>
   <E, R>(trees: Stream.Stream<Tree, E, R>, program: Tree): Mapped<E, R>
@@ -139,7 +216,7 @@ export const mapStream: {
   <E, R>(trees: Stream.Stream<Tree, E, R>, program: Tree): Mapped<E, R> =>
     Stream.unwrapScoped(
       Effect.gen(function* () {
-        const results = yield* Mailbox.make<Tree, E | Failure>(256)
+        const results = yield* Mailbox.make<Tree, E | Failure>(RESULTS_AHEAD)
         yield* forEach(program, trees, (result) => results.offer(result)).pipe(
           Mailbox.into(results),
           Effect.forkScoped,
@@ -149,7 +226,19 @@ export const mapStream: {
     ),
 )
 
-/** `Machine.mapLines` on the pool. */
+/**
+ * `Machine.mapLines` on the pool: applies a program to each line of `source`, and writes the resulting lines to `sink`.
+ *
+ * @example
+ * ```ts
+ * import { Code, NodeAvram, NodeParallel, Parallel, Stdio } from "avram-effect"
+ * import { Effect } from "effect"
+ *
+ * const filter = Effect.flatMap(Stdio.Stdio, ({ stdin, stdout }) => Parallel.mapLines(Code.reverse, stdin, stdout))
+ *
+ * NodeAvram.runMain(Effect.provide(filter, NodeParallel.layerThreads()))
+ * ```
+ */
 export const mapLines = <ReadError, WriteError>(
   program: Tree,
   source: ByteSource<ReadError>,
@@ -160,5 +249,6 @@ export const mapLines = <ReadError, WriteError>(
   Pool | Version
 > =>
   Effect.flatMap(Effect.zip(load(program), Limits), ([run, limits]) =>
-    spreading(program!, "lines", lineBlocks(run, limits, source, sink)),
+    // `load` has failed if the program is nil.
+    spreadBlocks(program!, "lines", lineBlocks(run, limits, source, sink)),
   )

@@ -1,4 +1,10 @@
-/** A marked `map`, `reduce`, `sort` or `couple`, as one program over many arguments, or rounds of that. */
+/**
+ * Spreads a `map`, `reduce`, `sort` or `couple` that the machine has handed over because of a `Code.par` note.
+ *
+ * Workers can do one thing, which is to map a function over a list, so each combinator is put in those terms. `reduce`
+ * and `sort` become rounds of maps over pairs of neighbours, which is also how the machine pairs their items. So the
+ * results are the sequential ones even for a function that is not associative.
+ */
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as Code from "../code/Code.js"
@@ -6,58 +12,110 @@ import { Op } from "../code/forms.js"
 import { partsOf } from "../code/parts.js"
 import type { Marked } from "../machine/host/spreader.js"
 import type { Failure } from "../machine/library/callBack.js"
-import { fromIterable, join, type Pair, type Tree, toArray, unit } from "../tree/Tree.js"
+import { sliced } from "../scheduler/slicing.js"
+import { bytesPerPair } from "../services/Limits.js"
+import { join, type Pair, type Tree, unit } from "../tree/Tree.js"
+import { STRIDE, type Work } from "../tree/work.js"
+import { itemsOf, listOf, pairsOf } from "./lists.js"
 import { Pace } from "./pace.js"
 import type { Workers } from "./pool.js"
+import { remoteProgram } from "./remoteProgram.js"
 import { schedule } from "./schedule.js"
-import { shipment } from "./shipment.js"
+import { withoutRepeats } from "./sharedItems.js"
 import { treeBlock } from "./treeBlocks.js"
+import { pairsIn } from "./treeEncoding.js"
 
+/** Maps one function over some items, on the pool. */
 type MapOver = (items: ReadonlyArray<Tree>) => Effect.Effect<ReadonlyArray<Tree>, Failure>
 
-const mapper = (
+/** Results are searched for copies if they take more than this fraction of the memory limit. */
+const MERGE_ABOVE = 1 / 4
+
+/**
+ * Results that would share a subtree in the machine come back with a copy of it in each block, and the copies can overflow a
+ * limit that the sequential run keeps. The machine stores equal parts of a program once, so passing the results through it
+ * as a constant merges the copies. Results that are too large for that are left as they are.
+ */
+const mergeCopies = (
+  results: ReadonlyArray<Tree>,
+  locally: Marked["locally"],
+): Effect.Effect<ReadonlyArray<Tree>> =>
+  Effect.gen(function* () {
+    const giveResults = yield* locally(Code.constant(yield* sliced(() => listOf(results))))
+    const merged = yield* giveResults(null)
+    return yield* sliced(() => itemsOf(merged))
+  }).pipe(Effect.orElseSucceed(() => results))
+
+/** Prepares to map `f` over any number of lists. They share one copy of the program and one set of measurements. */
+const mapperOf = Effect.fnUntraced(function* (
   pool: Workers,
   f: Pair,
   { granularity, locally, services }: Marked,
-): Effect.Effect<MapOver, Failure> => {
+) {
   const program = Code.map(f)
-  const send = shipment(program, "tree", services)
-  // The machine has tried the work, and found it heavy.
-  const pace = new Pace(true, pool.blockMillis)
-  return Effect.map(locally(program), (apply) => (items) => {
-    const results: Array<Tree> = []
-    const accept = (more: ReadonlyArray<Tree>) =>
-      Effect.sync(() => more.forEach((result) => results.push(result)))
-    let at = 0
-    const next = (size: number) =>
-      Effect.sync(() => {
-        // Smaller blocks toward the end, so that all the workers finish together.
-        const share = Math.ceil((items.length - at) / (2 * pool.workers.length))
-        const block = items.slice(at, (at += Math.min(size, share, granularity || Infinity)))
-        const evaluate = Effect.suspend(() =>
-          Effect.flatMap(apply(fromIterable(block)), (list) => accept(toArray(list))),
-        )
-        return block.length === 0 ? Option.none() : Option.some(treeBlock(block, evaluate, accept))
-      })
-    return Effect.as(schedule(pool, send, pace, next), results)
-  })
-}
+  const remote = remoteProgram(pool, program, "tree", services)
+  const applyLocally = yield* locally(program)
+  // The machine hands a combinator over only after it has tried the work and found it slow.
+  const pace = new Pace(pool, true)
 
-/** Combines neighbours, round after round, as the machine does. */
-const inRounds = Effect.fnUntraced(function* (combine: MapOver, list: ReadonlyArray<Tree>, empty: Tree) {
-  let items = list
+  const mapOver: MapOver = Effect.fnUntraced(function* (items) {
+    const results: Array<Tree> = []
+    let resultBytes = 0
+    let taken = 0
+
+    const accept = (more: ReadonlyArray<Tree>, pairs: number): Effect.Effect<void> =>
+      Effect.sync(() => {
+        for (const result of more) results.push(result)
+        resultBytes += pairs * bytesPerPair
+      })
+    const evaluate = Effect.fnUntraced(function* (block: ReadonlyArray<Tree>) {
+      const list = yield* applyLocally(yield* sliced(() => listOf(block)))
+      yield* accept(yield* sliced(() => itemsOf(list)), yield* sliced(() => pairsIn(list)))
+    })
+    const nextBlock = (size: number) =>
+      Effect.sync(() => {
+        if (taken >= items.length || resultBytes > services.limits.memory) return Option.none()
+        // Blocks get smaller toward the end, so that all the workers finish together.
+        const share = Math.ceil((items.length - taken) / (2 * pool.workers.length))
+        const block = items.slice(taken, taken + Math.min(size, share, granularity || Infinity))
+        taken += block.length
+        return Option.some(treeBlock(block, () => evaluate(block), accept))
+      })
+
+    yield* schedule(pool, remote, pace, nextBlock)
+    // Spreading stops early if the results outgrow the memory limit. The machine then maps the remaining items in one
+    // application, so that it is the machine that decides whether the work overflows.
+    if (taken < items.length) yield* evaluate(items.slice(taken))
+    return resultBytes > services.limits.memory * MERGE_ABOVE ? yield* mergeCopies(results, locally) : results
+  })
+  return mapOver
+})
+
+/** Combines neighbouring items, round after round, until one is left. An odd item waits for the next round. */
+const reduceInRounds = Effect.fnUntraced(function* (
+  combine: MapOver,
+  first: ReadonlyArray<Tree>,
+  empty: Tree,
+) {
+  let items = first
   while (items.length > 1) {
-    const pairs = Array.from({ length: items.length >> 1 }, (_, at) =>
-      join(items[2 * at]!, items[2 * at + 1]!),
-    )
-    items = [...(yield* combine(pairs)), ...items.slice(2 * pairs.length)]
+    const pairs = yield* sliced(() => pairsOf(items))
+    items = (yield* combine(pairs)).concat(items.slice(2 * pairs.length))
   }
   return items.length === 0 ? empty : items[0]!
 })
 
-/** Merges a pair of lists, taking from the left when the predicate holds. */
+/** Each item of a list, as a list of its own. Those are the runs that a merge sort starts from. */
+function* singletonsOf(list: Tree): Work<Array<Tree>> {
+  const runs: Array<Tree> = []
+  for (const item of yield* itemsOf(list)) if (runs.push(join(item, null)) % STRIDE === 0) yield
+  return runs
+}
+
+/** Code that merges a pair of sorted lists. It takes from the left list when the predicate holds of the two heads. */
 const merge = (predicate: Pair): Pair => {
   const { compose, conditional, couple, field, pointer, recur, refer } = Code
+  // Under `refer`, the argument is (this function, (left list, right list)).
   const self = pointer("head")
   const left = (...steps: Array<"head" | "tail">): Pair => pointer("tail", "head", ...steps)
   const right = (...steps: Array<"head" | "tail">): Pair => pointer("tail", "tail", ...steps)
@@ -69,26 +127,34 @@ const merge = (predicate: Pair): Pair => {
   return refer(conditional(field(left()), conditional(field(right()), step, field(left())), field(right())))
 }
 
-export const spread: (pool: Workers, marked: Marked) => Effect.Effect<Tree, Failure> = Effect.fnUntraced(
-  function* (pool, marked) {
+/** Gives the result, or raises the exception, that the machine would for the marked combinator. */
+export const spreadCombinator: (pool: Workers, marked: Marked) => Effect.Effect<Tree, Failure> =
+  Effect.fnUntraced(function* (pool, marked) {
     const { program, argument } = marked
     const { op, operands } = partsOf(program)
     const [first, second = null] = operands
-    if (op === Op.Couple) {
-      const either = Code.conditional(
-        Code.left,
-        Code.compose(first!, Code.right),
-        Code.compose(second!, Code.right),
-      )
-      const [head, tail] = yield* (yield* mapper(pool, either, marked))([
-        join(unit, argument),
-        join(null, argument),
-      ])
-      return join(head!, tail!)
+    switch (op) {
+      case Op.Map: {
+        const { f, items } = yield* sliced(() => withoutRepeats(first!, argument))
+        const mapOver = yield* mapperOf(pool, f, marked)
+        const results = yield* mapOver(items)
+        return yield* sliced(() => listOf(results))
+      }
+      case Op.Reduce: {
+        const combine = yield* mapperOf(pool, first!, marked)
+        return yield* reduceInRounds(combine, yield* sliced(() => itemsOf(argument)), second)
+      }
+      case Op.Sort: {
+        const combine = yield* mapperOf(pool, merge(first!), marked)
+        return yield* reduceInRounds(combine, yield* sliced(() => singletonsOf(argument)), null)
+      }
+      default: {
+        // couple(f, g) is a map over two items, (true, x) and (nil, x), of a function that picks f or g by the flag.
+        const { compose, conditional, left, right } = Code
+        const fOrG = conditional(left, compose(first!, right), compose(second!, right))
+        const mapOver = yield* mapperOf(pool, fOrG, marked)
+        const [head, tail] = yield* mapOver([join(unit, argument), join(null, argument)])
+        return join(head!, tail!)
+      }
     }
-    const items = toArray(argument)
-    const mapOver = yield* mapper(pool, op === Op.Sort ? merge(first!) : first!, marked)
-    if (op === Op.Map) return fromIterable(yield* mapOver(items))
-    return yield* inRounds(mapOver, op === Op.Sort ? items.map((item) => join(item, null)) : items, second)
-  },
-)
+  })

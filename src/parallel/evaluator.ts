@@ -1,123 +1,156 @@
 /**
- * A worker's side: it evaluates blocks, and keeps the latest programs warm. It is jailed, has no files, and has only
- * those functions of the standard libraries whose results depend on their arguments alone.
+ * The worker's side of `wire.ts`: receives programs, and evaluates blocks with them.
+ *
+ * A loaded program is kept between blocks, because it gets faster as its hot parts are compiled. But it also keeps its
+ * heap, and a worker is never told that a client has finished. So the least recently used programs are dropped while
+ * their memory adds up to more than the worker's limit, and all are dropped once the worker has been idle for a while.
  */
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
-import * as Either from "effect/Either"
-import { makeSink } from "../files/ByteChannel.js"
-import { mapLines } from "../machine/host/filters.js"
-import { applyingTo, type Loaded, load } from "../machine/host/session.js"
-import { IsWorker } from "../machine/host/spreader.js"
-import { type Row, Rows } from "../machine/interpreter/profiler.js"
-import * as Library from "../machine/Library.js"
-import { traitsOf } from "../machine/library/builtIn.js"
-import { entriesOf } from "../machine/library/definition.js"
-import { RoutineRunner } from "../machine/library/longCall.js"
-import { concat } from "../bytes/bytes.js"
+import * as FiberHandle from "effect/FiberHandle"
+import type * as Scope from "effect/Scope"
 import { MemoryOverflow } from "../errors/machine.js"
+import { RoutineRunner } from "../machine/library/longCall.js"
+import { withProgress } from "../machine/Machine.js"
+import { sliced } from "../scheduler/slicing.js"
 import * as Limits from "../services/Limits.js"
-import { runTask } from "../scheduler/tasks.js"
-import * as Version from "../services/Version.js"
-import { linesOf } from "./lineMap.js"
-import { standardLibraries } from "./standardLibraries.js"
-import { decodeRequest, decodeTerms, decodeTree, encodeReply, encodeTree, type Terms } from "./wire.js"
+import { type BlockFunction, loadSandboxed } from "./sandbox.js"
+import { bareReply, decodeRequest, decodeTerms, encodeResult, type Request } from "./wire.js"
 
-const MAX_PROGRAMS = 8
-/** Lines that make more than this are left to the client, which writes them as they come. */
-const MAX_TEXT = 1 << 26
-
+/** Answers an encoded request with an encoded reply. It never fails, whatever the bytes. */
 export type Evaluator = (request: Uint8Array) => Effect.Effect<Uint8Array>
 
-type Warm = (input: Uint8Array) => Effect.Effect<Uint8Array, unknown>
-
-const repeatablePart = ({ name, functions }: Library.Library): Library.Library =>
-  Library.lazy(
-    name,
-    Effect.map(functions, (all) => entriesOf(all).filter(([, f]) => traitsOf(f)?.isRepeatable)),
-  )
-
-const treeIn = (bytes: Uint8Array) =>
-  Effect.filterOrFail(
-    runTask(() => decodeTree(bytes)),
-    (tree) => tree !== undefined,
-  )
-
-const onTree =
-  (run: Loaded): Warm =>
-  (input) =>
-    treeIn(input).pipe(
-      Effect.flatMap((argument) => run(undefined, applyingTo(argument))),
-      Effect.flatMap((result) => runTask(() => encodeTree(result))),
-    )
-
-const onLines =
-  (run: Loaded, most: number): Warm =>
-  (input) => {
-    const chunks: Array<Uint8Array> = []
-    let size = 0
-    const sink = makeSink("block", (bytes) =>
-      (size += bytes.length) > most
-        ? Effect.fail(new MemoryOverflow({ limit: "outputSize" }))
-        : Effect.sync(() => void chunks.push(bytes)),
-    )
-    return Effect.map(run(undefined, mapLines(linesOf([input]), sink)), () => concat(chunks))
-  }
-
-const warmUp = (terms: Terms, program: Uint8Array, own: Limits.Settings): Effect.Effect<Warm, unknown> => {
-  const lesser = (name: keyof Limits.Settings): number => Math.min(own[name], terms.limits[name])
-  const limits = {
-    memory: lesser("memory"),
-    recursionDepth: lesser("recursionDepth"),
-    inputSize: lesser("inputSize"),
-    outputSize: lesser("outputSize"),
-  }
-  const rows: Array<Row> = [{ name: null, invocations: 0, reductions: 0 }]
-  const libraries = standardLibraries.filter(({ name }) => terms.libraries.includes(name))
-  return Effect.flatMap(treeIn(program), load).pipe(
-    Effect.map((run) =>
-      terms.form === "lines" ? onLines(run, Math.min(MAX_TEXT, limits.memory / 4)) : onTree(run),
-    ),
-    Effect.map(
-      (warm): Warm =>
-        (input) =>
-          Effect.filterOrFail(warm(input), () => rows.length === 1),
-    ),
-    Effect.provideService(Rows, terms.countsProfiles ? rows : undefined),
-    Effect.provideService(IsWorker, true),
-    Effect.provideService(Limits.Limits, limits),
-    Effect.provide(Library.layerOnly(...libraries.map(repeatablePart))),
-    Effect.provide(Version.layerEmulating(terms.version)),
-  )
+/** A program that is arriving in pieces, or is loaded. */
+interface Program {
+  state: { readonly code: Uint8Array; received: number } | BlockFunction
+  /** The most memory that the program has been seen to use, in bytes. */
+  memory: number
 }
 
-/** It keeps the limits in force, and no request can raise them. */
-export const makeEvaluator: Effect.Effect<Evaluator> = Effect.gen(function* () {
-  const limits = yield* Limits.Limits
-  const context = Context.make(RoutineRunner, yield* RoutineRunner)
-  /** By their terms, the least recently used first. */
-  const programs = new Map<string, Warm>()
+const MAX_PROGRAMS = 8
+const IDLE_TIME = "10 seconds"
+const MUCH_MEMORY = 1 << 22
+/** A loaded program takes about this many bytes for each byte of its encoding. */
+const MEMORY_PER_CODE_BYTE = 4
 
-  const evaluate = Effect.fnUntraced(function* (bytes: Uint8Array) {
-    const { terms: key, program, input } = yield* Either.fromNullable(decodeRequest(bytes), () => "malformed")
-    let warm = programs.get(key)
-    if (warm === undefined) {
-      if (program === undefined) return encodeReply("NeedsProgram")
-      warm = yield* warmUp(yield* Either.fromNullable(decodeTerms(key), () => "malformed"), program, limits)
+/** How an evaluator fits into its process. */
+export interface EvaluatorSettings {
+  /** The fraction of the memory limit that it may use, where several evaluators must keep within that limit together. */
+  readonly memoryShare?: number
+  /** Runs when it has gone idle and dropped its programs, if they or others before them had used much memory. */
+  readonly releaseMemory?: Effect.Effect<void>
+}
+
+/** Makes an evaluator. Each limit of a program is the lower of its client's and the one in force here. */
+export const makeEvaluator = ({
+  memoryShare = 1,
+  releaseMemory = Effect.void,
+}: EvaluatorSettings = {}): Effect.Effect<Evaluator, never, Scope.Scope> =>
+  Effect.gen(function* () {
+    const own = yield* Limits.Limits
+    const context = Context.make(RoutineRunner, yield* RoutineRunner)
+    const idleTimer = yield* FiberHandle.make()
+    /** By their terms as JSON, the least recently used first. */
+    const programs = new Map<string, Program>()
+    let requestsUnderWay = 0
+    /** The most memory that any program has used since the evaluator was last idle. */
+    let peakMemory = 0
+
+    const limitsFor = (client: Limits.Settings): Limits.Settings => ({
+      memory: Math.min(own.memory, client.memory) * memoryShare,
+      recursionDepth: Math.min(own.recursionDepth, client.recursionDepth),
+      inputSize: Math.min(own.inputSize, client.inputSize),
+      outputSize: Math.min(own.outputSize, client.outputSize),
+    })
+
+    const markUsed = (key: string, program: Program): void => {
+      programs.delete(key)
+      programs.set(key, program)
     }
-    programs.delete(key)
-    programs.set(key, warm)
-    if (programs.size > MAX_PROGRAMS) programs.delete(programs.keys().next().value!)
-    const began = performance.now()
-    const output = yield* warm(input)
-    return encodeReply("Done", performance.now() - began, output)
-  })
 
-  return (request) =>
-    evaluate(request).pipe(
-      Effect.catchAllDefect(Effect.fail),
-      Effect.orElseSucceed(() => encodeReply("Declined")),
-      // In the client's own thread, none of the client's services may show through.
-      Effect.mapInputContext<never, never>(() => context),
-    )
-})
+    const dropLeastRecent = (): void => {
+      let memory = [...programs.values()].reduce((sum, program) => sum + program.memory, 0)
+      for (const [key, program] of programs) {
+        const fits = programs.size <= MAX_PROGRAMS && memory <= own.memory * memoryShare
+        if (fits || programs.size === 1) return
+        programs.delete(key)
+        memory -= program.memory
+      }
+    }
+
+    const receivePiece = Effect.fnUntraced(function* (
+      { terms: key, bytes }: Request,
+      { total, offset }: NonNullable<Request["piece"]>,
+    ) {
+      const terms = decodeTerms(key)
+      if (terms === undefined) return bareReply("Declined")
+      const limits = limitsFor(terms.limits)
+      const memory = MEMORY_PER_CODE_BYTE * total
+      if (total > own.inputSize || memory > limits.memory) return bareReply("OverLimit")
+
+      const program = programs.get(key) ?? { state: { code: new Uint8Array(total), received: 0 }, memory }
+      markUsed(key, program)
+      const upload = program.state
+      if (typeof upload === "function") return bareReply("Done")
+      // Two runs of one client may send the same program at once, so a piece can come twice.
+      if (offset <= upload.received) {
+        upload.code.set(bytes, offset)
+        upload.received = Math.max(upload.received, offset + bytes.length)
+      }
+      if (upload.received < upload.code.length) return bareReply("NeedsProgram")
+      program.state = yield* loadSandboxed({ ...terms, limits }, upload.code)
+      return bareReply("Done")
+    })
+
+    const evaluateBlock = Effect.fnUntraced(function* ({ terms: key, bytes }: Request) {
+      const program = programs.get(key)
+      if (typeof program?.state !== "function") return bareReply("NeedsProgram")
+      markUsed(key, program)
+      const began = performance.now()
+      const output = yield* withProgress(program.state(bytes), ({ memory }) =>
+        Effect.sync(() => {
+          program.memory = Math.max(program.memory, memory)
+          peakMemory = Math.max(peakMemory, program.memory)
+        }),
+      )
+      const millis = performance.now() - began
+      return yield* sliced(() => encodeResult(millis, output))
+    })
+
+    const answer = (request: Request): Effect.Effect<Uint8Array> =>
+      (request.piece === undefined ? evaluateBlock(request) : receivePiece(request, request.piece)).pipe(
+        Effect.catchAllDefect(Effect.fail),
+        Effect.catchAll((error) => {
+          if (!(error instanceof MemoryOverflow)) return Effect.succeed(bareReply("Declined"))
+          // The program's heap is as large as a heap can be, and is not worth keeping.
+          programs.delete(request.terms)
+          return Effect.succeed(bareReply("OverLimit"))
+        }),
+      )
+
+    const dropAllIfIdle = Effect.suspend(() => {
+      if (requestsUnderWay > 0) return Effect.void
+      programs.clear()
+      const isWorthReleasing = peakMemory >= MUCH_MEMORY
+      peakMemory = 0
+      return isWorthReleasing ? releaseMemory : Effect.void
+    })
+    const afterRequest = Effect.suspend(() => {
+      requestsUnderWay--
+      dropLeastRecent()
+      return FiberHandle.run(idleTimer, Effect.interruptible(Effect.delay(dropAllIfIdle, IDLE_TIME)))
+    })
+
+    return (bytes) =>
+      Effect.acquireUseRelease(
+        Effect.sync(() => requestsUnderWay++),
+        () => {
+          const request = decodeRequest(bytes)
+          return request === undefined ? Effect.succeed(bareReply("Declined")) : answer(request)
+        },
+        () => afterRequest,
+      ).pipe(
+        // An evaluator may run in its client's own fiber, whose services must not reach the program.
+        Effect.mapInputContext<never, never>(() => context),
+      )
+  })

@@ -1,64 +1,72 @@
-/** A source of lines, in blocks of whole lines. A unit is a byte. */
+/** Cuts a source of text into blocks for `Parallel.mapLines`. A block never splits a line, and is sized in bytes. */
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
-import { LINE_FEED } from "../data/ascii.js"
-import { mapLines } from "../machine/host/filters.js"
-import type { Loaded } from "../machine/host/session.js"
-import type { Failure } from "../machine/library/callBack.js"
-import { concat } from "../bytes/bytes.js"
 import type { ByteSink, ByteSource } from "../bytes/channels.js"
+import { LINE_FEED } from "../data/ascii.js"
 import type { InvalidTextFormat } from "../errors/data.js"
 import { MemoryOverflow } from "../errors/machine.js"
+import type { Loaded } from "../machine/host/session.js"
+import type { Failure } from "../machine/library/callBack.js"
+import { sliced } from "../scheduler/slicing.js"
 import type * as Limits from "../services/Limits.js"
-import { linesOf } from "./lineMap.js"
-import type { Block, Blocks } from "./schedule.js"
+import type { Block, NextBlock } from "./block.js"
+import { mapBlockOfLines } from "./lineMap.js"
+import { joinBytes } from "./wire.js"
 
-/** In milliseconds. */
-const FARE_PER_BYTE = 1e-4
+/** A program that takes less than this for each byte, 0.1 µs, gains too little from workers to be spread. */
+const SENDING_MILLIS_PER_BYTE = 1e-4
+/** The machine needs at least this many bytes of memory for each byte of a line. */
+const MEMORY_PER_BYTE = 8
 
-export const lineBlocks = <E1, E2>(
+/** The blocks of `source`. Locally the loaded program `run` evaluates them, and either way the results go to `sink`. */
+export const lineBlocks = <ReadError, WriteError>(
   run: Loaded,
   { inputSize, memory }: Limits.Settings,
-  source: ByteSource<E1>,
-  sink: ByteSink<E2>,
-): Blocks<Failure | InvalidTextFormat | E1 | E2, never> => {
-  let chunk: Uint8Array = new Uint8Array(0)
-  let input: "unread" | "open" | "spent" = "unread"
+  source: ByteSource<ReadError>,
+  sink: ByteSink<WriteError>,
+): NextBlock<Failure | InvalidTextFormat | ReadError | WriteError, never> => {
+  /** What has been read from the source and is not yet in a block. */
+  let rest: Uint8Array = new Uint8Array(0)
+  let state: "unread" | "open" | "ended" = "unread"
 
-  const block = (
+  const blockOf = (
     pieces: ReadonlyArray<Uint8Array>,
-    endsInBreak: boolean,
-  ): Block<Failure | InvalidTextFormat | E2, never> => {
-    const end = endsInBreak ? Effect.suspend(() => sink.write(Uint8Array.of(LINE_FEED))) : Effect.void
+  ): Block<Failure | InvalidTextFormat | WriteError, never> => {
     const size = pieces.reduce((sum, { length }) => sum + length, 0)
     return {
-      units: size + 1,
-      fare: FARE_PER_BYTE * size,
-      input: Effect.sync(() => concat(pieces)),
-      evaluate: Effect.zipRight(run(undefined, mapLines(linesOf(pieces), sink)), end),
-      deliver: (output) => Effect.zipRight(output.length > 0 ? sink.write(output) : Effect.void, end),
+      units: Math.max(size, 1),
+      sendingMillis: SENDING_MILLIS_PER_BYTE * size,
+      evaluate: (stopwatch) =>
+        mapBlockOfLines(run, pieces, { ...sink, write: (bytes) => stopwatch.excluding(sink.write(bytes)) }),
+      input: sliced(() => joinBytes(pieces)),
+      deliver: (output) => Effect.as(output.length > 0 ? sink.write(output) : Effect.void, true),
     }
   }
 
   return Effect.fnUntraced(function* (size) {
-    /** The start of a line that goes on in a later chunk. */
-    const held: Array<Uint8Array> = []
-    for (let heldSize = 0; input !== "spent"; ) {
-      const last = chunk.lastIndexOf(LINE_FEED, size)
-      const end = last >= 0 ? last : chunk.indexOf(LINE_FEED)
-      if (end >= 0) {
-        held.push(chunk.subarray(0, end))
-        chunk = chunk.subarray(end + 1)
-        return Option.some(block(held, true))
+    /** The start of a line that goes on in a later chunk of the source. */
+    const pieces: Array<Uint8Array> = []
+    let lineLength = 0
+    while (state !== "ended") {
+      // The last line feed within `size` bytes, or else the first one after them.
+      const within = rest.lastIndexOf(LINE_FEED, size)
+      const lineFeed = within >= 0 ? within : rest.indexOf(LINE_FEED)
+      if (lineFeed >= 0) {
+        pieces.push(rest.subarray(0, lineFeed + 1))
+        rest = rest.subarray(lineFeed + 1)
+        return Option.some(blockOf(pieces))
       }
-      held.push(chunk)
-      if ((heldSize += chunk.length) > Math.min(inputSize, memory / 8))
-        return yield* new MemoryOverflow({ limit: heldSize > inputSize ? "inputSize" : "memory" })
-      const read = yield* source.read
-      const isEmpty = input === "unread"
-      input = Option.isSome(read) ? "open" : "spent"
-      if (Option.isSome(read)) chunk = read.value
-      else if (!isEmpty) return Option.some(block(held, false))
+      pieces.push(rest)
+      lineLength += rest.length
+      if (lineLength > inputSize) return yield* new MemoryOverflow({ limit: "inputSize" })
+      if (lineLength * MEMORY_PER_BYTE > memory) return yield* new MemoryOverflow({ limit: "memory" })
+
+      const chunk = yield* source.read
+      // An empty source has no lines. Any other has a last line, which may be empty.
+      const hasLastLine = state === "open"
+      state = Option.isSome(chunk) ? "open" : "ended"
+      if (Option.isSome(chunk)) rest = chunk.value
+      else if (hasLastLine) return Option.some(blockOf(pieces))
     }
     return Option.none()
   })

@@ -1,50 +1,92 @@
-/** What has been measured of one program's work, and what follows from that. */
+/**
+ * Measures one program's work, and decides from that how large its blocks are and whether they go to workers at all.
+ *
+ * Sending a block costs time in the caller's thread, so only work that takes longer than sending it can gain. The
+ * difference between the two is summed over the blocks, as the `surplus`. The work counts as heavy once the surplus
+ * reaches the pool's `patience`, and as light again when cheap blocks have brought it back to zero.
+ */
+import * as Effect from "effect/Effect"
+import type { Block } from "./block.js"
+import type { Worker, Workers } from "./pool.js"
+import { WorkerRecord } from "./workerRecord.js"
 
-/** A block of more bytes than this holds up too much, in memory and on the way. */
-const MAX_BLOCK_BYTES = 1 << 19
-/** Blocks grow by this factor at most, since the first items may be cheaper than the rest. */
+type Sized = Pick<Block<unknown, unknown>, "units" | "sendingMillis">
+
+/** What sending any block costs in milliseconds, besides the cost that grows with its size. */
+const MILLIS_PER_BLOCK = 1
+/** The surplus is capped at this many times the patience, so that a long heavy stretch is soon forgotten. */
+const MAX_SURPLUS = 4
+/** A block has at most this many times the units of the one before, since the first items may be the cheapest. */
 const GROWTH = 4
-/** After this many blocks in a row have been declined, the work evidently cannot leave. */
-const MAX_DECLINES = 3
+const DEFAULT_BLOCK_BYTES = 1 << 21
 
+/** The measurements of one program on one pool. They may outlast a call of `schedule`, as over the rounds of a sort. */
 export class Pace {
-  /** Whether the work has proved heavy enough for workers. */
-  isHeavy: boolean
-  /** How many milliseconds more than moving it would cost the work has taken here. */
-  excess = 0
-  private size = 1
-  private declines = 0
-  private bytesPerUnit = 0
+  /** Open while the work is heavy. */
+  readonly heavy: Effect.Latch = Effect.unsafeMakeLatch(false)
+  isHeavy = false
+  private surplus = 0
+  /** How many units make a block of the right duration, and how many make one of the most bytes. */
+  private unitsByTime = 1
+  private unitsByBytes = Infinity
+  private fewestBytes = Infinity
+  private readonly records = new Map<Worker, WorkerRecord>()
 
+  /** `isKnownHeavy` says that the work has already been tried, and need not prove itself again. */
   constructor(
-    isHeavy: boolean,
-    private readonly blockMillis: number,
+    private readonly pool: Workers,
+    isKnownHeavy: boolean,
   ) {
-    this.isHeavy = isHeavy
+    this.addSurplus(isKnownHeavy ? MAX_SURPLUS * pool.patience : 0)
   }
 
-  /** How many units, such as items or bytes, the next block should have. */
-  get nextSize(): number {
-    return Math.max(Math.floor(Math.min(this.size, MAX_BLOCK_BYTES / this.bytesPerUnit)), 1)
+  /** How many units the next local block should have. */
+  get localSize(): number {
+    return Math.max(Math.floor(this.unitsByTime), 1)
   }
 
-  get mustStay(): boolean {
-    return this.declines >= MAX_DECLINES
+  /** How many units the next block for a worker should have. */
+  get remoteSize(): number {
+    return Math.max(Math.floor(Math.min(this.unitsByTime, this.unitsByBytes)), 1)
   }
 
-  evaluated(units: number, millis: number): void {
-    this.size = Math.min(
-      GROWTH * Math.max(units, this.size / GROWTH),
-      (units * this.blockMillis) / (millis + 0.001),
-    )
+  /** How a worker has done with this program. */
+  recordOf(worker: Worker): WorkerRecord {
+    if (!this.records.has(worker)) this.records.set(worker, new WorkerRecord(this.pool))
+    return this.records.get(worker)!
   }
 
-  returned(units: number, bytes: number): void {
-    this.bytesPerUnit = bytes / units
-    if (!this.mustStay) this.declines = 0
+  /** Notes that a block took `millis` of work, locally or on a worker. */
+  evaluated(block: Sized, millis: number): void {
+    const largest = Math.max(GROWTH * block.units, this.unitsByTime)
+    this.unitsByTime = Math.min(largest, (block.units * this.pool.blockMillis) / (millis + 0.001))
+    this.addSurplus(millis - block.sendingMillis - MILLIS_PER_BLOCK)
   }
 
-  declined(): void {
-    this.declines++
+  /** Notes that a local block has taken `millis` and is not yet done. One long item can prove the work heavy. */
+  stillEvaluating(block: Sized, millis: number): void {
+    if (millis - block.sendingMillis >= this.pool.patience) this.addSurplus(this.pool.patience)
+  }
+
+  /** Notes the size in bytes of a block's input or output, whichever was larger. */
+  transferred(block: Sized, bytes: number): void {
+    // If the items share a large part, even a block of one item exceeds the usual bound, and small blocks would only send
+    // that part more often. So a block may always be twice as large as the smallest so far.
+    this.fewestBytes = Math.min(this.fewestBytes, bytes)
+    const allowed = Math.max(this.pool.blockBytes ?? DEFAULT_BLOCK_BYTES, 2 * this.fewestBytes)
+    this.unitsByBytes = (block.units * allowed) / (bytes + 1) + 0.5
+  }
+
+  /** Notes that a block exceeded a worker's limits, which a smaller one may not. */
+  exceededLimits(block: Sized): void {
+    this.unitsByBytes = block.units / GROWTH
+  }
+
+  private addSurplus(millis: number): void {
+    const { patience } = this.pool
+    this.surplus = Math.min(Math.max(this.surplus + millis, 0), MAX_SURPLUS * patience)
+    this.isHeavy = this.surplus >= patience || (this.isHeavy && this.surplus > 0)
+    if (this.isHeavy) this.heavy.unsafeOpen()
+    else this.heavy.unsafeClose()
   }
 }

@@ -1,23 +1,38 @@
+/**
+ * The service through which `Parallel` reaches its workers. A worker is anything that answers the requests of `wire.ts`:
+ * a thread, one thread of a server, or an entity of a cluster. Work is sent in blocks, and a block is a run of
+ * consecutive lines or arguments that one worker evaluates in one request.
+ */
 import * as Context from "effect/Context"
 import * as Data from "effect/Data"
 import type * as Effect from "effect/Effect"
 
-/** A worker died, stalled or could not be reached. Its block is evaluated elsewhere. */
+/** A worker died, stalled, was too busy or could not be reached. The caller evaluates the block itself. */
 export class WorkerLost extends Data.TaggedError("WorkerLost")<{ readonly cause: unknown }> {}
 
-/** A thread, here or on a server. See `wire.ts` for what it is sent. */
+/** Something that evaluates blocks. */
 export interface Worker {
-  /** Starts it if need be, and ends once it can answer. */
+  /** Starts the worker or connects to it, if that is not yet done, and succeeds once it can answer. */
   readonly ready: Effect.Effect<void, WorkerLost>
+  /** Sends an encoded request, and gives the encoded reply. Interrupting it stops the worker's evaluation. */
   readonly exchange: (request: Uint8Array) => Effect.Effect<Uint8Array, WorkerLost>
+  /** Tells the user that the worker is left out because its own limits are too low for the work. */
+  readonly reportLowLimits?: Effect.Effect<void>
 }
 
+/** A pool: its workers, and the settings that suit their distance. */
 export interface Workers {
+  /** The list may grow when a worker becomes ready, because a server says how many threads it has only on connecting. */
   readonly workers: ReadonlyArray<Worker>
-  /** In milliseconds: how long work must go on here before it is worth starting them, and the aim for one block. */
+  /** How many milliseconds of heavy work are done locally before workers start. With 0, all work is sent, however cheap. */
   readonly patience: number
+  /** How many milliseconds of work a block should hold. */
   readonly blockMillis: number
+  /** About how many bytes a block's input or output may have. The default is 2 MiB. */
+  readonly blockBytes?: number
+  /** The clock that times local work, in milliseconds. The default is `performance.now`. */
+  readonly workClock?: () => number
 }
 
-/** The workers that `Parallel` uses. Only the layers of `Parallel` and `NodeParallel` provide it. */
+/** The workers that `Parallel` uses. The layers of `Parallel` and `NodeParallel` provide it. */
 export class Pool extends Context.Tag("avram-effect/Parallel/Pool")<Pool, Workers>() {}

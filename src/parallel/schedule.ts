@@ -1,122 +1,246 @@
 /**
- * Spreads blocks over workers, and hands on their results in order.
+ * Spreads blocks of work over a pool's workers, and hands on their results in order.
  *
- * Work starts here, and workers are started only once it has proved heavy. They take over as they become ready.
- * Whatever a worker declines or loses is evaluated here when its turn comes, so effects and the first exception
- * happen exactly as they would with no workers.
+ * The calling fiber starts by evaluating blocks itself, one after another. Once `Pace` finds the work heavy, a fiber is
+ * forked for each worker. That fiber gets its worker ready, and then repeatedly reads the next block, queues a delivery
+ * for it, and sends it. While any worker is taking blocks, the calling fiber only runs the queued deliveries, in order.
+ * When none is, because the work has turned light or the workers are gone, it evaluates blocks itself again.
+ *
+ * A delivery waits for the worker's reply, and hands on the results. If the worker did not succeed, the delivery evaluates
+ * the block locally. So all effects and the first exception happen in the calling fiber, in their sequential order.
  */
+import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
-import * as Fiber from "effect/Fiber"
 import * as Option from "effect/Option"
 import * as Queue from "effect/Queue"
+import type * as Scope from "effect/Scope"
+import { makeLock } from "../scheduler/lock.js"
+import type { Block, NextBlock } from "./block.js"
 import type { Pace } from "./pace.js"
 import type { Worker, Workers } from "./pool.js"
-import type { Send } from "./shipment.js"
+import type { RemoteProgram } from "./remoteProgram.js"
+import { Stopwatch } from "./stopwatch.js"
 
-export interface Block<E, R> {
-  readonly units: number
-  /** About how many milliseconds it costs to move it to a worker and back. */
-  readonly fare: number
-  readonly input: Effect.Effect<Uint8Array>
-  /** Evaluates it here, and hands on its results. */
-  readonly evaluate: Effect.Effect<void, E, R>
-  /** Hands on the results in a worker's output. */
-  readonly deliver: (output: Uint8Array) => Effect.Effect<void, E, R>
+/** What the calling fiber is to do next, or the end of the input. */
+type Delivery<E, R> = Effect.Effect<unknown, E, R> | "end"
+
+/** A block that has been given to a worker. */
+interface Assignment<E, R> {
+  readonly block: Block<E, R>
+  /** The worker's output, or undefined if the block must be evaluated locally. */
+  readonly output: Deferred.Deferred<Uint8Array | undefined>
+  /** Opens once the block's results have been handed on. */
+  readonly delivered: Effect.Latch
+  /** When the calling fiber began to wait for the output, if it has. */
+  awaitedSince?: number
 }
 
-/** Waits for a block of at most about so many units, or gives none at the end. */
-export type Blocks<E, R> = (size: number) => Effect.Effect<Option.Option<Block<E, R>>, E, R>
-
-/** How many blocks for each worker may be ahead of the first unfinished one. That bounds the memory. */
+/** How many deliveries may be queued for each worker. This bounds how far ahead the input is read. */
 const LOOK_AHEAD = 4
 
+const wallClock = (): number => performance.now()
+
+class Schedule<E, R> {
+  /** The workers that have a fiber, and how many of them are taking blocks. */
+  private readonly recruited = new Set<Worker>()
+  private activeWorkers = 0
+  private queued = 0
+  /** Who may read the input: the calling fiber, one worker's fiber at a time, or nobody once it has ended. */
+  private reader: "caller" | "workers" | "nobody" = "workers"
+  private readonly oneReader = makeLock()
+  /** Open while a worker's fiber may read another block. */
+  private readonly mayRead = Effect.unsafeMakeLatch(false)
+  /** The block that is being evaluated locally. The latch is open while there is one. */
+  private local: { readonly block: Block<E, R>; readonly stopwatch: Stopwatch } | undefined
+  private readonly hasLocal = Effect.unsafeMakeLatch(false)
+
+  constructor(
+    private readonly pool: Workers,
+    private readonly program: RemoteProgram,
+    private readonly pace: Pace,
+    private readonly nextBlock: NextBlock<E, R>,
+    private readonly deliveries: Queue.Queue<Delivery<E, R>>,
+    private readonly scope: Scope.Scope,
+  ) {}
+
+  /** The calling fiber's loop. */
+  run(): Effect.Effect<void, E, R> {
+    return Effect.gen(this, function* () {
+      if (this.pool.patience > 0) yield* this.fork(this.watchLongBlocks())
+      // Workers that are ready at once get the chance to take the very first block.
+      if (this.pace.isHeavy) yield* Effect.zipRight(this.recruit(), Effect.yieldNow())
+      for (;;) {
+        if (this.activeWorkers === 0 && this.queued === 0) {
+          this.setReader("caller")
+          const block = yield* this.nextBlock(this.pace.localSize)
+          if (Option.isNone(block)) return
+          this.setReader("workers")
+          yield* this.evaluateLocally(block.value)
+        } else {
+          const delivery = yield* Queue.take(this.deliveries)
+          if (delivery === "end") return
+          this.queued--
+          this.updateMayRead()
+          yield* delivery
+        }
+      }
+    })
+  }
+
+  private evaluateLocally(block: Block<E, R>): Effect.Effect<void, E, R> {
+    return Effect.suspend(() => {
+      const stopwatch = new Stopwatch(this.pool.workClock ?? wallClock)
+      this.local = { block, stopwatch }
+      this.hasLocal.unsafeOpen()
+      return Effect.flatMap(block.evaluate(stopwatch), () => {
+        this.local = undefined
+        this.hasLocal.unsafeClose()
+        this.pace.evaluated(block, stopwatch.millis)
+        return this.recruit()
+      })
+    })
+  }
+
+  /** Starts the workers in the middle of a local block that takes long, so that they need not wait for its end. */
+  private watchLongBlocks(): Effect.Effect<never, never, R> {
+    const check = Effect.suspend(() => {
+      if (this.local !== undefined) this.pace.stillEvaluating(this.local.block, this.local.stopwatch.millis)
+      return this.recruit()
+    })
+    return Effect.forever(this.hasLocal.whenOpen(Effect.delay(check, this.pool.patience)))
+  }
+
+  /** If the work is heavy, forks a fiber for each worker that has none yet. */
+  private recruit(): Effect.Effect<void, never, R> {
+    if (!this.pace.isHeavy) return Effect.void
+    const recruits = this.pool.workers.filter((worker) => !this.recruited.has(worker))
+    for (const worker of recruits) this.recruited.add(worker)
+    this.updateMayRead()
+    return Effect.forEach(recruits, (worker) => this.fork(Effect.forever(this.employ(worker))), {
+      discard: true,
+    })
+  }
+
+  /** Gets a worker ready, and gives it blocks until it is suspended or the work turns light. */
+  private employ(worker: Worker): Effect.Effect<void, never, R> {
+    return Effect.gen(this, function* () {
+      const record = this.pace.recordOf(worker)
+      if (record.suspension > 0) yield* Effect.sleep(record.suspension)
+      record.resume()
+      yield* this.pace.heavy.await
+
+      // Local work goes on while the program is sent, which may take long. A pool with no patience must do no local work,
+      // so its workers are sent the program with their first block.
+      const load = this.pool.patience > 0 ? this.program.loadInto(worker) : Effect.succeed("Done")
+      const loaded = yield* Effect.orElseSucceed(Effect.zipRight(worker.ready, load), () => "Lost")
+      if (loaded === "Lost") return record.lost()
+      // A server that has just connected may have added its other threads to the pool.
+      yield* this.recruit()
+      if (loaded === "OverLimit") yield* worker.reportLowLimits ?? Effect.void
+      if (loaded !== "Done") return record.suspend(0)
+
+      this.activeWorkers++
+      while (this.pace.isHeavy && record.suspension === 0)
+        yield* this.send(worker, yield* this.oneReader(this.mayRead.whenOpen(this.assignNextBlock())))
+      this.activeWorkers--
+      // The calling fiber may be waiting for a delivery. An empty one makes it look at `activeWorkers` again.
+      this.enqueue(Effect.void)
+    })
+  }
+
+  /** Reads a block and queues its delivery. At the end of the input this waits until the scope interrupts it. */
+  private assignNextBlock(): Effect.Effect<Assignment<E, R>, never, R> {
+    const endWith = (last: Delivery<E, R>): Effect.Effect<never> => {
+      this.setReader("nobody")
+      this.enqueue(last)
+      return Effect.never
+    }
+    return Effect.matchCauseEffect(
+      Effect.suspend(() => this.nextBlock(this.pace.remoteSize)),
+      {
+        // A failure to read is queued, so it comes after the results of everything that was read before it.
+        onFailure: (cause) => endWith(Effect.failCause(cause)),
+        onSuccess: (block) =>
+          Option.isNone(block)
+            ? endWith("end")
+            : Effect.map(Deferred.make<Uint8Array | undefined>(), (output) => {
+                const assignment = { block: block.value, output, delivered: Effect.unsafeMakeLatch(false) }
+                this.enqueue(this.deliver(assignment))
+                return assignment
+              }),
+      },
+    )
+  }
+
+  private deliver(assignment: Assignment<E, R>): Effect.Effect<void, E, R> {
+    return Effect.gen(this, function* () {
+      assignment.awaitedSince = wallClock()
+      const output = yield* Deferred.await(assignment.output)
+      const isDelivered = output !== undefined && (yield* assignment.block.deliver(output))
+      if (!isDelivered) yield* this.evaluateLocally(assignment.block)
+      yield* assignment.delivered.open
+    })
+  }
+
+  /** Has a worker evaluate a block, passes the output to the block's delivery, and records how it went. */
+  private send(worker: Worker, assignment: Assignment<E, R>): Effect.Effect<void> {
+    const { block } = assignment
+    const record = this.pace.recordOf(worker)
+    return Effect.gen(this, function* () {
+      const input = yield* block.input
+      const { kind, millis, output } = yield* this.program.evaluateOn(worker, input)
+      const waitedMillis = wallClock() - (assignment.awaitedSince ?? wallClock())
+      if (kind === "Done") {
+        this.pace.evaluated(block, millis)
+        this.pace.transferred(block, Math.max(input.length, output.length))
+        record.succeeded({ workMillis: millis, waitedMillis, bytes: input.length + output.length })
+      } else record.declined(waitedMillis)
+      yield* Deferred.succeed(assignment.output, kind === "Done" ? output : undefined)
+      if (kind !== "OverLimit") return
+
+      // The local evaluation may need the whole memory limit, so this worker takes no more until that has ended. If it
+      // ends well, the program is not at fault, and it is the worker's limits that are too low.
+      this.pace.exceededLimits(block)
+      yield* assignment.delivered.await
+      if (record.suspension > 0) yield* worker.reportLowLimits ?? Effect.void
+    }).pipe(
+      Effect.catchAllCause(() => {
+        record.lost()
+        return Deferred.succeed(assignment.output, undefined)
+      }),
+    )
+  }
+
+  private enqueue(delivery: Delivery<E, R>): void {
+    this.queued++
+    this.updateMayRead()
+    Queue.unsafeOffer(this.deliveries, delivery)
+  }
+
+  private setReader(reader: typeof this.reader): void {
+    this.reader = reader
+    this.updateMayRead()
+  }
+
+  private updateMayRead(): void {
+    if (this.reader === "workers" && this.queued < LOOK_AHEAD * this.recruited.size) this.mayRead.unsafeOpen()
+    else this.mayRead.unsafeClose()
+  }
+
+  private fork(effect: Effect.Effect<unknown, never, R>): Effect.Effect<unknown, never, R> {
+    return Effect.forkIn(Effect.interruptible(effect), this.scope)
+  }
+}
+
+/** Evaluates every block that `nextBlock` gives. However the effect ends, the work that is still on workers is stopped. */
 export const schedule = <E, R>(
-  { workers, patience }: Workers,
-  send: Send,
+  pool: Workers,
+  program: RemoteProgram,
   pace: Pace,
-  next: Blocks<E, R>,
+  nextBlock: NextBlock<E, R>,
 ): Effect.Effect<void, E, R> =>
   Effect.scopedWith((scope) =>
-    Effect.gen(function* () {
-      const idle = yield* Queue.unbounded<Worker | "here">()
-      /** What is to be done for each block, in order, and then none. */
-      const turns = yield* Queue.bounded<Option.Option<Effect.Effect<void, E, R>>>(
-        LOOK_AHEAD * workers.length + 1,
-      )
-      const fork = <A, R2>(effect: Effect.Effect<A, never, R2>) =>
-        Effect.forkIn(Effect.interruptible(effect), scope)
-      let working = 0
-      let isHereBusy = false
-      let isRecruited = false
-
-      const useHereIfNeeded = (): void => {
-        if (working > 0 || isHereBusy) return
-        isHereBusy = true
-        Queue.unsafeOffer(idle, "here")
-      }
-      const enlist = (worker: Worker): Effect.Effect<void> =>
-        Effect.matchEffect(worker.ready, {
-          onSuccess: () => Effect.sync(() => void (working++, Queue.unsafeOffer(idle, worker))),
-          onFailure: () => Effect.delay(enlist(worker), "1 second"),
-        })
-      const dismiss = Effect.sync(() => {
-        working--
-        useHereIfNeeded()
-      })
-      const recruit = Effect.suspend(() => {
-        if (isRecruited || pace.mustStay) return Effect.void
-        isRecruited = pace.isHeavy = true
-        return Effect.forEach(workers, (worker) => fork(enlist(worker)), { discard: true })
-      })
-
-      const evaluateHere = Effect.fnUntraced(function* (block: Block<E, R>) {
-        // A single item can take long, and the others should not wait to find that out.
-        const alarm = yield* fork(
-          Effect.delay(Effect.uninterruptible(recruit), Math.max(patience + block.fare - pace.excess, 0)),
-        )
-        const began = performance.now()
-        yield* block.evaluate
-        const millis = performance.now() - began
-        yield* Fiber.interrupt(alarm)
-        pace.evaluated(block.units, millis)
-        if ((pace.excess += millis - block.fare) > patience) yield* recruit
-        isHereBusy = false
-        useHereIfNeeded()
-      })
-
-      /** Gives what is left to do when the block's turn comes. */
-      const evaluateOn = Effect.fnUntraced(function* (worker: Worker, block: Block<E, R>) {
-        const input = yield* block.input
-        const reply = Option.getOrUndefined(yield* Effect.option(send(worker, input)))
-        if (reply?.kind === "Done") {
-          pace.evaluated(block.units, reply.millis)
-          pace.returned(block.units, Math.max(input.length, reply.output.length / 16))
-        } else if (reply !== undefined) pace.declined()
-        yield* reply === undefined || pace.mustStay ? dismiss : Queue.offer(idle, worker)
-        if (reply === undefined) yield* fork(Effect.delay(enlist(worker), "1 second"))
-        return reply?.kind === "Done" ? block.deliver(reply.output) : block.evaluate
-      })
-
-      const dispatch = Effect.gen(function* () {
-        for (;;) {
-          const lane = yield* Queue.take(idle)
-          const block = yield* next(pace.nextSize)
-          if (Option.isNone(block)) return yield* Queue.offer(turns, Option.none())
-          const turn =
-            lane === "here"
-              ? evaluateHere(block.value)
-              : Effect.flatten(Fiber.join(yield* fork(evaluateOn(lane, block.value))))
-          yield* Queue.offer(turns, Option.some(turn))
-        }
-      })
-
-      if (pace.isHeavy) yield* Effect.zipRight(recruit, Effect.yieldNow())
-      useHereIfNeeded()
-      // A failure to read comes after the results of all that was read before it.
-      yield* fork(
-        Effect.catchAllCause(dispatch, (cause) => Queue.offer(turns, Option.some(Effect.failCause(cause)))),
-      )
-      for (let turn = yield* Queue.take(turns); Option.isSome(turn); turn = yield* Queue.take(turns))
-        yield* turn.value
-    }),
+    Effect.flatMap(Queue.unbounded<Delivery<E, R>>(), (deliveries) =>
+      new Schedule(pool, program, pace, nextBlock, deliveries, scope).run(),
+    ),
   )

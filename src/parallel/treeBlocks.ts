@@ -1,28 +1,38 @@
-/** Arguments in blocks. A worker is sent the list of a block's arguments, and maps the program over it. */
+/**
+ * Blocks of arguments, for everything but a line map. A worker is sent the block's arguments as one list, and its
+ * program is `Code.map(f)`, so it answers with the list of results.
+ */
 import * as Effect from "effect/Effect"
-import { runTask } from "../scheduler/tasks.js"
-import { fromIterable, type Tree, toArray } from "../tree/Tree.js"
-import type { Block } from "./schedule.js"
-import { decodeTree, encodeTree } from "./wire.js"
+import type { MemoryOverflow } from "../errors/machine.js"
+import { sliced } from "../scheduler/slicing.js"
+import type { Tree } from "../tree/Tree.js"
+import type { Block } from "./block.js"
+import { itemsOf, listOf } from "./lists.js"
+import { decodeTree, encodeTree, pairsInEncoding } from "./treeEncoding.js"
 
-/** In milliseconds. */
-const FARE_PER_ITEM = 0.05
+/** A program that takes less than this for each argument, 50 µs, gains too little from workers to be spread. */
+const SENDING_MILLIS_PER_ITEM = 0.05
 
+/**
+ * The block of `items`. `evaluate` applies the program to them locally. `accept` takes the results that a worker gave
+ * for them, and how many pairs those occupy.
+ */
 export const treeBlock = <E, R>(
   items: ReadonlyArray<Tree>,
-  evaluate: Effect.Effect<void, E, R>,
-  accept: (results: ReadonlyArray<Tree>) => Effect.Effect<void, E, R>,
-): Block<E, R> => ({
+  evaluate: Block<E, R>["evaluate"],
+  accept: (results: ReadonlyArray<Tree>, pairs: number) => Effect.Effect<void, E, R>,
+): Block<E | MemoryOverflow, R> => ({
   units: items.length,
-  fare: FARE_PER_ITEM * items.length,
-  input: runTask(() => encodeTree(fromIterable(items))),
+  sendingMillis: SENDING_MILLIS_PER_ITEM * items.length,
   evaluate,
-  deliver: (output) =>
-    Effect.flatMap(
-      runTask(() => decodeTree(output)),
-      (list) => {
-        const results = toArray(list ?? null)
-        return results.length === items.length ? accept(results) : evaluate
-      },
-    ),
+  input: sliced(function* () {
+    return yield* encodeTree(yield* listOf(items))
+  }),
+  deliver: Effect.fnUntraced(function* (output) {
+    const list = yield* sliced(() => decodeTree(output))
+    const results = yield* sliced(() => itemsOf(list ?? null))
+    if (results.length !== items.length) return false
+    yield* accept(results, pairsInEncoding(output))
+    return true
+  }),
 })

@@ -1,133 +1,137 @@
 /**
- * What passes between a client and a worker, as bytes, whatever carries them.
+ * The requests that a client sends to a worker, and the worker's replies, as bytes. Threads, servers and clusters all
+ * carry these same bytes.
  *
- * A request is two lengths, its terms as JSON, the program unless the worker should have it, and the input. A reply is
- * its kind, the time taken, and the output. A tree is its packed cells in little-endian order, so sharing is kept.
+ * A client first loads its program into a worker, in pieces so that no message is large. Then it sends blocks of input.
+ * Every request names the program by its `Terms`. Numbers in headers are little-endian and have 32 bits.
+ *
+ *     request:  length of the terms | size of the program, or 0 for a block | offset | terms | piece or input
+ *     reply:    kind | microseconds of work | output
  */
 import { toBytes, toText } from "../bytes/bytes.js"
 import * as Limits from "../services/Limits.js"
-import { newCells, type Packed, SMALL_END } from "../tree/packed.js"
-import { packInSlices, type Tree } from "../tree/pair.js"
-import { smallJoin } from "../tree/smallTrees.js"
-import { unpack } from "../tree/unpack.js"
-import { inStrides, type Work } from "../tree/work.js"
+import { copying, type Work } from "../tree/work.js"
 
-/** All that decides a program's results. Equal terms mean the same loaded program. */
+/** Everything that decides a program's results. A worker keeps one loaded program for each distinct `Terms`. */
 export interface Terms {
-  /** Names the program among all that any client has. */
+  /** A random name that the client gave to the program's code. */
   readonly id: string
-  /** Whether the input and output are one tree each, or lines of text. */
+  /** Whether a block's input and output are one encoded tree each, or lines of text. */
   readonly form: "tree" | "lines"
+  /** The version of avram that the client emulates. */
   readonly version: string
   readonly limits: Limits.Settings
-  /** The standard libraries that the client has. */
+  /** The names of the built-in libraries that the client has. */
   readonly libraries: ReadonlyArray<string>
-  /** Whether the client counts `profile` combinators, so that they must be left to it. */
+  /** Whether the client is gathering a profile. A worker then declines a block that reaches a `profile` combinator. */
   readonly countsProfiles: boolean
 }
 
+/** A piece of a program, or a block to evaluate. */
 export interface Request {
   /** `Terms` as JSON. */
   readonly terms: string
-  readonly program?: Uint8Array | undefined
-  readonly input: Uint8Array
+  /** For a piece: the size of the whole encoded program, and where in it the piece belongs. */
+  readonly piece?: { readonly total: number; readonly offset: number } | undefined
+  /** The piece, or the block's input. */
+  readonly bytes: Uint8Array
 }
 
-const KINDS = ["Done", "Declined", "NeedsProgram"] as const
+const KINDS = ["Done", "Declined", "NeedsProgram", "OverLimit"] as const
 
+/**
+ * A worker's answer. A worker never reports a program's exception: the client evaluates any block that did not succeed,
+ * and so fails exactly as it would with no workers.
+ */
 export interface Reply {
-  /** A worker declines whatever does not plainly succeed. The client then evaluates it, and so fails just as it would alone. */
+  /**
+   * - `Done`: the block was evaluated, or the program is now loaded.
+   * - `NeedsProgram`: the worker has not got the whole program, or has dropped it.
+   * - `OverLimit`: the work exceeded the worker's limits, which may be lower than the client's.
+   * - `Declined`: the work failed in any other way, or needs something that only the client has.
+   */
   readonly kind: (typeof KINDS)[number]
+  /** How long the evaluation took. */
   readonly millis: number
   readonly output: Uint8Array
 }
 
-const NOTHING = new Uint8Array(0)
-const HEADER = 8
+/** The most bytes of a program in one request. */
+export const PIECE_BYTES: number = 1 << 19
 
-const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length)
+const REQUEST_HEADER = 12
+const REPLY_HEADER = 8
 
-const framed = (numbers: ReadonlyArray<number>, parts: ReadonlyArray<Uint8Array>): Uint8Array => {
-  const bytes = new Uint8Array(parts.reduce((size, part) => size + part.length, HEADER))
-  numbers.forEach((number, index) => viewOf(bytes).setInt32(4 * index, number, true))
-  parts.reduce((at, part) => (bytes.set(part, at), at + part.length), HEADER)
-  return bytes
-}
-
-const numbersOf = (bytes: Uint8Array): ReadonlyArray<number> =>
-  bytes.length < HEADER ? [] : [0, 4].map((at) => viewOf(bytes).getInt32(at, true))
-
-export const encodeRequest = ({ terms, program, input }: Request): Uint8Array => {
-  const text = toBytes(terms)
-  return framed([text.length, program?.length ?? 0], [text, program ?? NOTHING, input])
-}
-
-export const decodeRequest = (bytes: Uint8Array): Request | undefined => {
-  const [termsSize = -1, programSize = -1] = numbersOf(bytes)
-  const programAt = HEADER + termsSize
-  const inputAt = programAt + programSize
-  if (termsSize < 0 || programSize < 0 || inputAt > bytes.length) return undefined
-  return {
-    terms: toText(bytes.subarray(HEADER, programAt)),
-    program: programSize > 0 ? bytes.subarray(programAt, inputAt) : undefined,
-    input: bytes.subarray(inputAt),
-  }
-}
-
-export const encodeReply = (
-  kind: Reply["kind"],
-  millis: number = 0,
-  output: Uint8Array = NOTHING,
-): Uint8Array => framed([KINDS.indexOf(kind), Math.min(1000 * millis, 2 ** 31 - 1)], [output])
-
-export const decodeReply = (bytes: Uint8Array): Reply => {
-  const [kind = -1, microseconds = 0] = numbersOf(bytes)
-  return { kind: KINDS[kind] ?? "Declined", millis: microseconds / 1000, output: bytes.subarray(HEADER) }
-}
-
-/** JSON has no infinity. */
-export const encodeTerms = (terms: Terms): string =>
-  JSON.stringify(terms, (_, value: unknown) => (value === Infinity ? Number.MAX_VALUE : value))
-
-export const decodeTerms = (text: string): Terms | undefined => {
-  try {
-    const terms: Terms = JSON.parse(text)
-    const isSound =
-      typeof terms.version === "string" &&
-      Array.isArray(terms.libraries) &&
-      Object.keys(Limits.defaults).every((name) => typeof Reflect.get(terms.limits, name) === "number")
-    return isSound ? terms : undefined
-  } catch {
-    return undefined
-  }
-}
-
-export function* encodeTree(tree: Tree): Work<Uint8Array> {
-  const { cells, root } = yield* packInSlices(tree)
-  const end = Math.max(root + 2, SMALL_END)
-  const view = new DataView(new ArrayBuffer(4 * (1 + end - SMALL_END)))
-  view.setInt32(0, root, true)
-  yield* inStrides(SMALL_END, end, (from, to) => {
-    for (let at = from; at < to; at++) view.setInt32(4 * (1 + at - SMALL_END), cells[at]!, true)
-  })
+const headerOf = (...numbers: ReadonlyArray<number>): Uint8Array => {
+  const view = new DataView(new ArrayBuffer(4 * numbers.length))
+  numbers.forEach((number, index) => view.setUint32(4 * index, Math.min(number, 2 ** 32 - 1), true))
   return new Uint8Array(view.buffer)
 }
 
-/** Undefined unless the bytes hold to all that `Packed` promises. */
-export function* decodeTree(bytes: Uint8Array): Work<Tree | undefined> {
-  if (bytes.length % 8 !== 4) return undefined
-  const view = viewOf(bytes)
-  const cells = newCells((bytes.length - 4) / 8)
-  const packed: Packed = { cells, root: view.getInt32(0, true) }
-  const isBelow = (address: number, end: number): boolean =>
-    address >= 0 && address < end && address % 2 === 0
-  let isSound = bytes.length === 4 ? isBelow(packed.root, SMALL_END) : packed.root === cells.length - 2
-  yield* inStrides(SMALL_END, cells.length, (from, to) => {
-    for (let at = from; at < to; at += 2) {
-      const head = (cells[at] = view.getInt32(4 * (1 + at - SMALL_END), true))
-      const tail = (cells[at | 1] = view.getInt32(4 * (2 + at - SMALL_END), true))
-      isSound &&= isBelow(head, at) && isBelow(tail, at) && smallJoin(head >> 1, tail >> 1) === 0
-    }
-  })
-  return isSound ? unpack(packed) : undefined
+const numberAt = (bytes: Uint8Array, index: number): number =>
+  new DataView(bytes.buffer, bytes.byteOffset).getUint32(4 * index, true)
+
+/** Copies some parts end to end, with pauses if they are large. */
+export function* joinBytes(parts: ReadonlyArray<Uint8Array>): Work<Uint8Array> {
+  const whole = new Uint8Array(parts.reduce((size, part) => size + part.length, 0))
+  let at = 0
+  for (const part of parts) {
+    yield* copying(part, whole.subarray(at), part.length)
+    at += part.length
+  }
+  return whole
+}
+
+/** The bytes of a request. */
+export const encodeRequest = ({ terms, piece, bytes }: Request): Work<Uint8Array> => {
+  const text = toBytes(terms)
+  return joinBytes([headerOf(text.length, piece?.total ?? 0, piece?.offset ?? 0), text, bytes])
+}
+
+/** The request in some bytes, or undefined if they are cut short. */
+export const decodeRequest = (bytes: Uint8Array): Request | undefined => {
+  if (bytes.length < REQUEST_HEADER) return undefined
+  const termsEnd = REQUEST_HEADER + numberAt(bytes, 0)
+  if (termsEnd > bytes.length) return undefined
+  const total = numberAt(bytes, 1)
+  return {
+    terms: toText(bytes.subarray(REQUEST_HEADER, termsEnd)),
+    piece: total > 0 ? { total, offset: numberAt(bytes, 2) } : undefined,
+    bytes: bytes.subarray(termsEnd),
+  }
+}
+
+/** The bytes of a reply that has no output. */
+export const bareReply = (kind: Reply["kind"]): Uint8Array => headerOf(KINDS.indexOf(kind), 0)
+
+/** The bytes of the reply for a block that was evaluated. Its output is given in parts. */
+export const encodeResult = (millis: number, output: ReadonlyArray<Uint8Array>): Work<Uint8Array> =>
+  joinBytes([headerOf(KINDS.indexOf("Done"), 1000 * millis), ...output])
+
+/** The reply in some bytes. A malformed one counts as `Declined`. */
+export const decodeReply = (bytes: Uint8Array): Reply =>
+  bytes.length < REPLY_HEADER
+    ? { kind: "Declined", millis: 0, output: bytes }
+    : {
+        kind: KINDS[numberAt(bytes, 0)] ?? "Declined",
+        millis: numberAt(bytes, 1) / 1000,
+        output: bytes.subarray(REPLY_HEADER),
+      }
+
+/** Terms as JSON. That has no infinity, so a lifted limit becomes the largest number. */
+export const encodeTerms = (terms: Terms): string =>
+  JSON.stringify(terms, (_, value: unknown) => (value === Infinity ? Number.MAX_VALUE : value))
+
+/** The terms in some JSON, or undefined if it is malformed. `Schema` is avoided so that a thread starts sooner. */
+export const decodeTerms = (text: string): Terms | undefined => {
+  try {
+    const terms: Terms = JSON.parse(text)
+    const isWellFormed =
+      typeof terms.version === "string" &&
+      Array.isArray(terms.libraries) &&
+      Object.keys(Limits.defaults).every((name) => typeof Reflect.get(terms.limits, name) === "number")
+    return isWellFormed ? terms : undefined
+  } catch {
+    return undefined
+  }
 }

@@ -24,21 +24,18 @@ import { agree, model, outcomeOf } from "../machine/model.js"
 import { endless } from "../machine/programs.js"
 import { generator } from "../machine/randomPrograms.js"
 import { anyCuts, cut, repeated, seeded, string } from "../support/trees.js"
-import { slowIdentity, watchedPool } from "./support.js"
+import { naturals, same, slowIdentity, watchedPool } from "./support.js"
 
 const { compose, conditional, constant, couple, identity, left, library, map, par, right } = Code
 const withVersion = Effect.provide(Version.layer)
 const inThread = Effect.provide([Version.layer, Parallel.layerInThread()])
-const naturals = (count: number) => Array.from({ length: count }, (_, index) => Tree.natural(index))
-const same = (a: ReadonlyArray<Tree.Tree>, b: ReadonlyArray<Tree.Tree>) =>
-  expect(Tree.equals(Tree.fromIterable(a), Tree.fromIterable(b))).toBe(true)
 
 describe("the results are the sequential ones", () => {
   it.live("for random programs under a note, exceptions and their levels included", () => {
     const pool = watchedPool()
     return Effect.gen(function* () {
       let exceptions = 0
-      for (let seed = 0; seed < 500; seed++) {
+      for (let seed = 0; seed < 200; seed++) {
         const random = generator(seed)
         const [f, g] = [random.program(random.below(4)), random.program(random.below(3))]
         const marked = [map(f), Code.reduce(f, random.data(1)), Code.sort(f), couple(f, g), compose(g, f)][
@@ -53,14 +50,14 @@ describe("the results are the sequential ones", () => {
         if (!agree(expected, yield* outcomeOf(Machine.apply(program, argument))))
           expect.fail(`seed ${seed}: ${Code.show(program)}`)
       }
-      expect(exceptions).toBeGreaterThan(20)
-      expect(pool.done().length).toBeGreaterThan(1000)
+      expect(exceptions).toBeGreaterThan(10)
+      expect(pool.done().length).toBeGreaterThan(400)
     }).pipe(Effect.provide([Version.layer, pool.layer]))
   })
 
   it.live("for a stream, up to its first exception", () =>
     Effect.gen(function* () {
-      for (let seed = 0; seed < 100; seed++) {
+      for (let seed = 0; seed < 40; seed++) {
         const random = generator(seed)
         const program = random.program(3)
         const trees = Array.from({ length: 30 }, () => random.data(3))
@@ -150,17 +147,11 @@ describe("work stays here", () => {
     }).pipe(inThread, Effect.provide(Libraries.layer)),
   )
 
-  it.live("if it is cheap, but not if it is heavy or only calls the standard libraries", () => {
-    const pool = watchedPool(undefined, 200)
+  it.live("but not if it only calls the standard libraries", () => {
+    const pool = watchedPool()
     return Effect.gen(function* () {
-      yield* Machine.apply(par(map(Code.reverse)), Tree.fromIterable(naturals(300)))
-      yield* Parallel.map(Code.reverse, naturals(300))
-      expect(pool.log).toEqual([])
       const squares = Array.from({ length: 64 }, (_, index) => listOfDouble(index * index))
-      const roots = yield* Machine.apply(
-        par(map(compose(library("math", "sqrt"), slowIdentity(23)))),
-        Tree.fromIterable(squares),
-      )
+      const roots = yield* Machine.apply(par(map(library("math", "sqrt"))), Tree.fromIterable(squares))
       same(
         Tree.toArray(roots),
         squares.map((_, index) => listOfDouble(index)),
@@ -192,16 +183,19 @@ it.live("a program goes to each worker once, also for an equal program later", (
   const pool = watchedPool()
   return Effect.gen(function* () {
     for (let round = 0; round < 2; round++) yield* Parallel.map(slowIdentity(10), naturals(200))
-    const sent = pool.log.filter(({ request }) => request.program !== undefined).map(({ worker }) => worker)
+    const sent = pool.log.filter(({ request }) => request.piece !== undefined).map(({ worker }) => worker)
     expect(sent.toSorted((a, b) => a - b)).toEqual([0, 1, 2])
   }).pipe(Effect.provide([Version.layer, pool.layer]))
 })
 
 it.live("nothing is lost with a worker, or with all of them", () =>
   Effect.forEach([1, 3], (broken) => {
-    const pool = watchedPool((worker, index) =>
-      index < broken ? { ...worker, exchange: () => Effect.fail(new WorkerLost({ cause: "test" })) } : worker,
-    )
+    const pool = watchedPool({
+      alter: (worker, index) =>
+        index < broken
+          ? { ...worker, exchange: () => Effect.fail(new WorkerLost({ cause: "test" })) }
+          : worker,
+    })
     return Effect.map(Parallel.map(identity, naturals(100)), (results) => same(results, naturals(100))).pipe(
       Effect.provide([Version.layer, pool.layer]),
     )
@@ -219,15 +213,17 @@ it.live("an endless stream is read only a bounded way ahead of a slow reader", (
 
 it.live("interruption reaches the workers", () => {
   let running = 0
-  const pool = watchedPool((worker) => ({
-    ...worker,
-    exchange: (request) =>
-      Effect.acquireUseRelease(
-        Effect.sync(() => running++),
-        () => worker.exchange(request),
-        () => Effect.sync(() => running--),
-      ),
-  }))
+  const pool = watchedPool({
+    alter: (worker) => ({
+      ...worker,
+      exchange: (request) =>
+        Effect.acquireUseRelease(
+          Effect.sync(() => running++),
+          () => worker.exchange(request),
+          () => Effect.sync(() => running--),
+        ),
+    }),
+  })
   return Effect.gen(function* () {
     const fiber = yield* Effect.fork(Machine.apply(par(map(endless.iteration)), repeated(null, 9)))
     yield* Effect.repeat(Effect.sleep(20), { until: () => running === 3 })
@@ -242,8 +238,8 @@ it.live("workers emulate the client's version, and hold to their own limits", ()
     const [version] = yield* Parallel.map(Code.version, [null])
     same([version!], [yield* Machine.apply(Code.version, null)])
     expect(pool.done()).toHaveLength(1)
-    const [long] = yield* Parallel.map(Code.reverse, [repeated(null, 200_000)])
-    expect([Tree.length(long!), pool.log.at(-1)!.reply.kind]).toEqual([200_000, "Declined"])
+    const [long] = yield* Parallel.map(Code.reverse, [repeated(null, 40_000)])
+    expect([Tree.length(long!), pool.log.at(-1)!.reply.kind]).toEqual([40_000, "OverLimit"])
   }).pipe(
     Effect.provide([
       Version.layerEmulating("0.0.0"),

@@ -1,0 +1,22 @@
+/** A block is the piece of work that `schedule.ts` hands out: some consecutive lines of text, or some arguments. */
+import type * as Effect from "effect/Effect"
+import type * as Option from "effect/Option"
+import type { MemoryOverflow } from "../errors/machine.js"
+import type { Stopwatch } from "./stopwatch.js"
+
+/** A block can be evaluated either locally or on a worker. Its results go to the same consumer both ways. */
+export interface Block<E, R> {
+  /** The block's size: its bytes if it is lines, and its items if it is arguments. */
+  readonly units: number
+  /** An estimate, from `units` alone, of the milliseconds that sending it to a worker would cost. */
+  readonly sendingMillis: number
+  /** Evaluates the block in this thread and hands on its results. The stopwatch is paused while the consumer runs. */
+  readonly evaluate: (stopwatch: Stopwatch) => Effect.Effect<void, E, R>
+  /** Encodes the block as a worker's input. */
+  readonly input: Effect.Effect<Uint8Array, MemoryOverflow>
+  /** Hands on the results in a worker's output. It gives false, and hands on nothing, if the output is malformed. */
+  readonly deliver: (output: Uint8Array) => Effect.Effect<boolean, E, R>
+}
+
+/** Waits for the next block, of about `size` units at most, or gives none at the end. Only one call may run at a time. */
+export type NextBlock<E, R> = (size: number) => Effect.Effect<Option.Option<Block<E, R>>, E, R>

@@ -1,0 +1,34 @@
+/**
+ * Times the evaluation of a block, to learn whether the work is heavy enough for workers. Time that the consumer of the
+ * results takes, such as a wait on a full pipe, is left out, because workers would not shorten it.
+ */
+import * as Effect from "effect/Effect"
+
+/** A stopwatch that starts when it is made. */
+export class Stopwatch {
+  /** The time that was counted before `runningSince`. */
+  private counted = 0
+  /** The clock's reading at the last start, or undefined during a pause. */
+  private runningSince: number | undefined
+
+  constructor(private readonly clock: () => number) {
+    this.runningSince = clock()
+  }
+
+  /** The time so far, without the pauses. */
+  get millis(): number {
+    return this.counted + (this.runningSince === undefined ? 0 : this.clock() - this.runningSince)
+  }
+
+  /** Runs an effect with the stopwatch paused. */
+  excluding<A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> {
+    return Effect.suspend(() => {
+      this.counted = this.millis
+      this.runningSince = undefined
+      return Effect.map(effect, (result) => {
+        this.runningSince = this.clock()
+        return result
+      })
+    })
+  }
+}
