@@ -35,15 +35,14 @@ const common = {
   metafile: true,
   platform: "node",
   target: "node20",
-  // msgpackr's native half is optional, and is found by its package's path.
-  external: [...Object.keys(optionalDependencies), "msgpackr-extract"],
+  external: Object.keys(optionalDependencies),
   // Node caches the code of scripts only.
   format: "cjs",
-  // The one module that asks finds the workers from there.
-  define: { "import.meta.url": "__threadsUrl" },
+  // A script has no `import.meta`. Only node/threads/files.ts uses it, to find the workers' files beside the bundle.
+  define: { "import.meta.url": "__bundleUrl" },
   // The command shows no stack trace, and Effect formats one as it loads, which indexes every line.
   banner: {
-    js: `"use strict";Error.stackTraceLimit=0;var __threadsUrl={toString:()=>require("node:url").pathToFileURL(require.resolve("./command.cjs")+"/../node/threads/").href};`,
+    js: `"use strict";Error.stackTraceLimit=0;var __bundleUrl={toString:()=>require("node:url").pathToFileURL(__filename).href};`,
   },
   // Names stay, for the sake of profiles: with the cache, shortening them gains nothing.
   minifySyntax: true,

@@ -25,6 +25,9 @@ const readCache = () => {
   }
 }
 
-export const script = new Script(`(function (require) {${source}\n})`, { filename, cachedData: readCache() })
+export const script = new Script(`(function (require, __filename) {${source}\n})`, {
+  filename,
+  cachedData: readCache(),
+})
 
-script.runInThisContext()(createRequire(filename))
+script.runInThisContext()(createRequire(filename), filename)

@@ -45,5 +45,5 @@ Environment:
   AVRAM_LIMITS    any of memory, recursionDepth, inputSize and outputSize, as in
                   memory=512M,outputSize=2G
   AVRAM_PROGRESS  1 to show the progress of a long run on a terminal
-  AVRAM_SECRET    the secret that --serve and --open share; it is not encrypted
+  AVRAM_SECRET    the secret that --serve and --open share, which encrypts their link
 `

@@ -1,11 +1,11 @@
-/** The servers that `--open` names. */
+/** Finds the servers that `--open` names on the command line, and checks the list as the C avram does. */
 import * as Effect from "effect/Effect"
 import type { FatalError } from "../errors/Errors.js"
 import * as Reporter from "../services/Reporter.js"
 import type { Environment } from "./invocation.js"
 import type { Run } from "./options.js"
 
-/** The option also counts after the code file, where the program sees it too. */
+/** The lists of servers among the words after the code file. The option counts there too, and the program also sees it. */
 const serversAmong = (words: ReadonlyArray<string>): ReadonlyArray<string> =>
   words.flatMap((word, index) => {
     const option = /^--?open(?:=(.*))?$/s.exec(word)
@@ -13,18 +13,21 @@ const serversAmong = (words: ReadonlyArray<string>): ReadonlyArray<string> =>
     return servers && !servers.startsWith("-") ? [servers] : []
   })
 
-/** The number that the C avram gives to the first fault in `HOST:PORT,...`, if there is one. */
+/** One `HOST:PORT`, where an IPv6 host is in brackets. Like the C avram, this lets either part be empty. */
+const SERVER = String.raw`(?:\[[^\],]*\]|[^:]*):\d*`
+
+/**
+ * The code that the C avram prints for the first fault in `HOST:PORT,...`, if there is one: 0 for a missing port, 1 for a
+ * port that is not a number, and 2 for a comma at the end.
+ */
 const faultIn = (servers: string): number | undefined => {
-  const rest = servers.replace(/^([^:]*:\d*,)+/, "")
-  if (rest === "") return servers === "" ? 0 : 2
-  if (!rest.includes(":")) return 0
-  return /^[^:]*:\d*$/.test(rest) ? undefined : 1
+  const last = servers.replace(new RegExp(`^(${SERVER},)+`), "")
+  if (last === "") return servers === "" ? 0 : 2
+  if (!last.includes(":")) return 0
+  return new RegExp(`^${SERVER}$`).test(last) ? undefined : 1
 }
 
-export const warnOfLocalEvaluation = (why?: string): Effect.Effect<void, never, Reporter.Reporter> =>
-  Reporter.warning(`warning: --open is ignored; evaluation is local${why === undefined ? "" : `; ${why}`}`)
-
-/** Each `HOST:PORT` to use. It refuses a malformed list, and without a secret it warns and gives none. */
+/** Each `HOST:PORT` to use. A malformed list is an error. Without a secret, this warns and gives no servers. */
 export const serversOf = (
   run: Run,
   { AVRAM_SECRET }: Environment,
@@ -34,8 +37,9 @@ export const serversOf = (
   if (fault !== undefined) return Reporter.error(`bad --open specification (code ${fault})`)
   if (lists.length > 0 && AVRAM_SECRET)
     return Effect.succeed([...new Set(lists.flatMap((list) => list.split(",")))])
+  const isAskedFor = lists.length > 0 || run.switches.has("open-connections")
   return Effect.as(
-    lists.length > 0 || run.switches.has("open-connections") ? warnOfLocalEvaluation() : Effect.void,
+    isAskedFor ? Reporter.warning("warning: --open is ignored; evaluation is local") : Effect.void,
     [],
   )
 }

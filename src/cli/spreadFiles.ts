@@ -1,6 +1,7 @@
 /**
- * `-m` on a pool. One application may write a file that a later one reads, so the inputs that are read ahead are
- * only guesses. Each is loaded again at its turn, and if it has changed, the spreading starts afresh from there.
+ * `--map-to-each-file` on a pool. Workers need their inputs early, but one application may write a file that a later one
+ * reads. So an input that is read ahead is only a guess. Each input is loaded again when its turn comes, and if it differs
+ * from the guess, the work ahead is dropped and the spreading starts again from that input.
  */
 import { SystemError } from "@effect/platform/Error"
 import { FileSystem } from "@effect/platform/FileSystem"
@@ -15,7 +16,7 @@ import { equals, type Tree } from "../tree/Tree.js"
 import type { Evaluation, Input, Step } from "./evaluation.js"
 import { evaluating } from "./exceptions.js"
 
-/** Reading a pipe or a device would use it up. */
+/** A file system that refuses to read a pipe or a device, since reading one early would use up its contents. */
 const onlyPlainFiles = (fs: FileSystem): FileSystem => {
   const check = (path: string) =>
     Effect.filterOrFail(
@@ -30,6 +31,7 @@ const onlyPlainFiles = (fs: FileSystem): FileSystem => {
   }
 }
 
+/** Loads an input early and silently. It gives none if the input is missing or cannot safely be read twice. */
 const guess = (input: Input | undefined): Step<Option.Option<Tree>> =>
   input?.isFiles
     ? input.load.pipe(
@@ -39,17 +41,22 @@ const guess = (input: Input | undefined): Step<Option.Option<Tree>> =>
       )
     : Effect.succeedNone
 
-/** Ends one round of spreading. It carries the outcome past `evaluating`, which is for the program's own errors. */
+/**
+ * Ends one round of spreading, after a wrong guess or a failure to write or load. The outcome is wrapped in this so that
+ * `evaluating` does not report it as an error of the program.
+ */
 class Stop {
   readonly _tag = "Stop"
   readonly message = ""
   constructor(readonly exit: Exit.Exit<void, Reportable>) {}
 }
 
+/** `Evaluation.applyToEach` on a pool. */
 export const spreadFiles =
   (pool: Parallel.Pool["Type"]): Evaluation["applyToEach"] =>
   (program, inputs, accept) =>
     Effect.gen(function* () {
+      /** The index of the input whose result is due next, and that input as it was really loaded. */
       let turn = 0
       let current = inputs[0] === undefined ? null : yield* inputs[0].load
       while (turn < inputs.length) {
@@ -57,13 +64,14 @@ export const spreadFiles =
         const given = new Map<number, Tree>()
         const ahead = Stream.unfoldEffect(turn, (index) =>
           Effect.map(guess(index === turn ? undefined : inputs[index]), (guessed) =>
-            // Its turn may have come while it was being read.
+            // The input's turn may have come while the guess was being read. The stream ends where there is no guess.
             Option.map(index === turn && turn < inputs.length ? Option.some(current) : guessed, (tree) => {
               given.set(index, tree)
               return [tree, index + 1] as const
             }),
           ),
         )
+        /** Accepts a result, loads the next input, and says whether the pool's work on that input is still good. */
         const advance = Effect.fnUntraced(function* (result: Tree) {
           yield* accept(result)
           given.delete(turn)

@@ -1,8 +1,9 @@
-/** `--jobs`, `--open` and `--serve`. A plain run does not load this. */
-import * as Context from "effect/Context"
+/** Carries out `--jobs`, `--open` and `--serve`. A run with none of them does not load this module. */
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
+import * as Logger from "effect/Logger"
 import * as Redacted from "effect/Redacted"
+import * as Runtime from "effect/Runtime"
 import * as NodeParallel from "../node/NodeParallel.js"
 import * as Parallel from "../parallel/Parallel.js"
 import * as Reporter from "../services/Reporter.js"
@@ -10,14 +11,22 @@ import { type Evaluation, inSequence } from "./evaluation.js"
 import { evaluating } from "./exceptions.js"
 import type { Environment } from "./invocation.js"
 import type { Serve } from "./options.js"
-import { warnOfLocalEvaluation } from "./servers.js"
 import type { Command } from "./status.js"
 
-/** An IPv6 host is written in brackets. */
+/** The address in `HOST:PORT`, where an IPv6 host is in brackets, or undefined if there is none. */
 const addressOf = (text: string): NodeParallel.Address | undefined => {
   const [, bracketed, host = bracketed, port] = /^(?:\[(.+)\]|([^:]+)):(\d+)$/.exec(text) ?? []
   return host !== undefined && Number(port) < 2 ** 16 ? { host, port: Number(port) } : undefined
 }
+
+/** Pools and servers warn through Effect's logger, which writes to standard output. This sends that to standard error. */
+const logsAsWarnings = (command: Command): Command =>
+  Effect.flatMap(Effect.runtime<Reporter.Reporter>(), (runtime) => {
+    const logger = Logger.make(({ message }) => {
+      Runtime.runFork(runtime, Reporter.warning(`warning: ${String(message)}`))
+    })
+    return Effect.provide(command, Logger.replace(Logger.defaultLogger, logger))
+  })
 
 const onPool = (pool: Parallel.Pool["Type"]): Evaluation => ({
   mapLines: (program, source, sink) =>
@@ -31,33 +40,33 @@ const onPool = (pool: Parallel.Pool["Type"]): Evaluation => ({
         ),
 })
 
-/** Runs a command on the servers if any can be used, and otherwise on the threads. */
+/** Runs a command on the servers, and on `jobs` threads if there are no servers or none of them answers at the start. */
 export const spreading = (
   servers: ReadonlyArray<string>,
   jobs: number,
   { AVRAM_SECRET = "" }: Environment,
   command: (evaluation: Evaluation) => Command,
 ): Command =>
-  Effect.scopedWith((scope) =>
-    Effect.gen(function* () {
-      const cluster = NodeParallel.layerCluster({
-        servers: servers.flatMap((server) => addressOf(server) ?? []),
-        secret: Redacted.make(AVRAM_SECRET),
-      })
-      let context =
-        servers.length === 0
-          ? undefined
-          : yield* Effect.catchAll(Layer.buildWithScope(cluster, scope), ({ message }) =>
-              Effect.as(warnOfLocalEvaluation(message), undefined),
-            )
-      if (jobs > 1)
-        context ??= yield* Layer.buildWithScope(NodeParallel.layerThreads({ threads: jobs }), scope)
-      return yield* context === undefined
-        ? command(inSequence)
-        : Effect.provide(command(onPool(Context.get(context, Parallel.Pool))), context)
-    }),
-  )
+  Effect.gen(function* () {
+    for (const server of servers)
+      if (addressOf(server) === undefined)
+        yield* Effect.logWarning(`doing without ${server}; it is not HOST:PORT`)
+    const pool =
+      servers.length === 0
+        ? NodeParallel.layerThreads({ threads: jobs })
+        : NodeParallel.layerCluster({
+            servers: servers.flatMap((server) => addressOf(server) ?? []),
+            secret: Redacted.make(AVRAM_SECRET),
+            fallback: { threads: jobs > 1 ? jobs : 0 },
+          })
+    // With a fallback the layer fails only for an empty secret, and there are no servers without a secret.
+    return yield* Effect.provide(
+      Effect.flatMap(Parallel.Pool, (workers) => command(onPool(workers))),
+      Layer.orDie(pool),
+    )
+  }).pipe(logsAsWarnings)
 
+/** Runs a server until the process is told to stop. */
 export const serve = ({ address: text, jobs }: Serve, { AVRAM_SECRET }: Environment): Command =>
   Effect.scoped(
     Effect.gen(function* () {
@@ -69,4 +78,4 @@ export const serve = ({ address: text, jobs }: Serve, { AVRAM_SECRET }: Environm
       yield* Reporter.warning(`serving on ${text.replace(/\d+$/, String(port))}`)
       return yield* Effect.never
     }),
-  )
+  ).pipe(logsAsWarnings)

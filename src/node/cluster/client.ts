@@ -1,138 +1,147 @@
-/** Workers that are the threads of servers. */
-import { randomUUID } from "node:crypto"
-import * as MessageStorage from "@effect/cluster/MessageStorage"
-import { RunnerStorage } from "@effect/cluster/RunnerStorage"
-import * as Runners from "@effect/cluster/Runners"
-import * as ShardingConfig from "@effect/cluster/ShardingConfig"
-import * as SocketRunner from "@effect/cluster/SocketRunner"
-import { layerClientProtocol } from "@effect/platform-node/NodeClusterSocket"
-import * as Context from "effect/Context"
+/**
+ * Workers that are the threads of a fixed list of servers. All the threads of one server share one connection, which is
+ * made again when it is next needed after it was lost. So a server that starts late, or comes back, is taken into use.
+ */
+import * as RpcClient from "@effect/rpc/RpcClient"
+import type { FromServerEncoded } from "@effect/rpc/RpcMessage"
 import * as Effect from "effect/Effect"
-import * as Layer from "effect/Layer"
-import * as Logger from "effect/Logger"
-import * as LogLevel from "effect/LogLevel"
-import * as Option from "effect/Option"
-import * as Redacted from "effect/Redacted"
+import * as Either from "effect/Either"
+import * as Fiber from "effect/Fiber"
+import * as Predicate from "effect/Predicate"
+import type * as Redacted from "effect/Redacted"
+import * as Schema from "effect/Schema"
 import type * as Scope from "effect/Scope"
+import { firstToEnd } from "../../parallel/firstToEnd.js"
+import { onDemand } from "../../parallel/onDemand.js"
 import { type Worker, WorkerLost } from "../../parallel/pool.js"
-import { encodeReply } from "../../parallel/wire.js"
-import { concat } from "../../bytes/bytes.js"
-import { makeMembership, PING_INTERVAL } from "./membership.js"
-import { ClusterError, type ClusterOptions } from "./options.js"
-import { type Answer, Lane, layerSerialization, MAX_REQUEST, PIECE } from "./protocol.js"
+import { bareReply } from "../../parallel/wire.js"
+import { LinkEnded, makeLink, SILENT_SECONDS } from "./link.js"
+import { type Address, ClusterError, type ClusterOptions, showAddress } from "./options.js"
+import { MAX_MESSAGE_BYTES, WorkerRpcs } from "./protocol.js"
+import { connect, HandshakeFailed, keyOf } from "./tls.js"
 
-type Client = ReturnType<Effect.Effect.Success<typeof Lane.client>>
-
-/** In milliseconds: how long any one message may go unanswered. The cluster reroutes it sooner if it can. */
-const PATIENCE = 5000
-/** A block whose entity keeps moving is given up after this many tries. */
-const MAX_TRIES = 3
-/** Two addresses may be one server, so the search for lanes must end by itself. */
-const GREETINGS_PER_LANE = 16
-const MAX_THREADS = 256
-
-const quietly = Logger.withMinimumLogLevel(LogLevel.None)
-
-const answered = <A, E>(message: Effect.Effect<A, E>): Effect.Effect<A, WorkerLost> =>
-  message.pipe(
-    Effect.disconnect,
-    Effect.timeout(PATIENCE),
-    Effect.catchAllDefect(Effect.fail),
-    Effect.mapError((cause) => new WorkerLost({ cause })),
-    quietly,
-  )
-
-const workerOn = (lane: Client, secret: string, scope: Scope.Scope): Worker => {
-  /** Gives undefined if the job has been lost. */
-  const attempt = Effect.fnUntraced(function* (job: string, request: Uint8Array) {
-    let answer: typeof Answer.Type = { _tag: "Pending" }
-    for (let offset = 0; offset < request.length && answer._tag === "Pending"; offset += PIECE) {
-      const bytes = request.subarray(offset, offset + PIECE)
-      answer = yield* answered(lane.Put({ secret, job, offset, total: request.length, bytes }))
-    }
-    const pieces: Array<Uint8Array> = []
-    for (let offset = 0; answer._tag === "Pending" || answer._tag === "Piece"; ) {
-      if (answer._tag === "Piece") {
-        if (answer.total > 4 * MAX_REQUEST || answer.bytes.length === 0) return encodeReply("Declined")
-        pieces.push(new Uint8Array(answer.bytes))
-        if ((offset += answer.bytes.length) >= answer.total) return concat(pieces)
-      }
-      answer = yield* answered(lane.Get({ secret, job, offset }))
-    }
-    return answer._tag === "TooLarge" ? encodeReply("Declined") : undefined
-  })
-
-  const exchange = Effect.fnUntraced(function* (request: Uint8Array) {
-    for (let tries = 0; tries < MAX_TRIES; tries++) {
-      const job = randomUUID()
-      const drop = Effect.forkIn(
-        Effect.interruptible(Effect.ignore(answered(lane.Drop({ secret, job })))),
-        scope,
-      )
-      const reply = yield* Effect.onInterrupt(attempt(job, request), () => drop)
-      if (reply !== undefined) return reply
-    }
-    return yield* new WorkerLost({ cause: "the servers keep losing the block" })
-  })
-  return { ready: Effect.asVoid(answered(lane.Hello({ secret }))), exchange }
+/** The threads of some servers, and the error to give if no server could be used at the start. */
+export interface Servers {
+  /** One worker for each server, to which its other threads are added once it has connected. */
+  readonly workers: Array<Worker>
+  readonly failure: ClusterError | undefined
 }
 
-/**
- * The cluster places entities by hash, and so unevenly. This greets new ones until it has found one for each thread
- * of each server that knows the secret.
- */
-const findLanes = Effect.fnUntraced(function* (
-  laneOf: (id: string) => Client,
-  secret: string,
-  servers: number,
-) {
-  const lanes: Array<Client> = []
-  /** How many more lanes each server that has answered should have. */
-  const wanted = new Map<string, number>()
-  const isComplete = (): boolean =>
-    wanted.size >= servers && [...wanted.values()].every((count) => count <= 0)
-  const greet = (lane: Client) =>
-    lane.Hello({ secret }).pipe(
-      Effect.map(({ server, threads }) => {
-        const count = wanted.get(server) ?? Math.min(threads, MAX_THREADS)
-        wanted.set(server, count - 1)
-        if (count > 0) lanes.push(lane)
-      }),
-      Effect.catchTag("WrongSecret", ({ server }) => Effect.sync(() => void wanted.set(server, 0))),
-      answered,
-    )
-  for (let count = 0; !isComplete() && count < GREETINGS_PER_LANE * (servers + lanes.length); count++)
-    if ((yield* Effect.either(greet(laneOf(randomUUID()))))._tag === "Left") break
-  return { lanes, hasAnswer: wanted.size > 0 }
+/** However many threads a server claims, no more than this are used. */
+const MAX_THREADS = 256
+/** Once one server has answered, the others get this long before work starts without them. */
+const GRACE = "500 millis"
+
+/** The one message of @effect/rpc that our server sends. The package checks its `exit` against the RPC's schemas. */
+const FromServer = Schema.declare(
+  (message): message is FromServerEncoded =>
+    Predicate.isTagged(message, "Exit") &&
+    Predicate.hasProperty(message, "requestId") &&
+    typeof message.requestId === "string" &&
+    /^\d+$/.test(message.requestId),
+)
+
+/** Connects to a server and greets it. `ended` fails when the link does. */
+const openSession = Effect.fnUntraced(function* (address: Address, key: Redacted.Redacted<Buffer>) {
+  const socket = yield* connect(address, key)
+  const link = makeLink(socket, FromServer, { maxAttachment: MAX_MESSAGE_BYTES, maxBacklog: Infinity })
+  let receive!: (message: FromServerEncoded) => Effect.Effect<void>
+  const protocol = yield* RpcClient.Protocol.make((toClient) => {
+    receive = toClient
+    return Effect.succeed({ send: link.send, supportsAck: false, supportsTransferables: false })
+  })
+  const rpc = yield* RpcClient.make(WorkerRpcs, { disableTracing: true }).pipe(
+    Effect.provideService(RpcClient.Protocol, protocol),
+  )
+  const ended = Effect.flatten(Fiber.await(yield* Effect.forkScoped(link.run(receive))))
+  const noGreeting = new LinkEnded({ message: "it did not answer a greeting", isHangUp: false })
+  const greeting = firstToEnd(
+    Effect.catchAllCause(rpc.Hello(), () => noGreeting),
+    Effect.delay(noGreeting, 1000 * SILENT_SECONDS),
+  )
+  return { rpc, ended, capacity: yield* firstToEnd(greeting, ended) }
 })
 
-export const connect = ({
-  servers,
-  secret,
-}: ClusterOptions): Effect.Effect<ReadonlyArray<Worker>, ClusterError, Scope.Scope> =>
-  Effect.gen(function* () {
-    const config = ShardingConfig.layer({
-      runnerAddress: Option.none(),
-      refreshAssignmentsInterval: PING_INTERVAL,
+/** Adds a server's first worker to `workers`, and gives that one. The others are added when the server says it has them. */
+const addServer = Effect.fnUntraced(function* (
+  workers: Array<Worker>,
+  address: Address,
+  key: Redacted.Redacted<Buffer>,
+) {
+  const reported = new Set<string>()
+  /** Names the server once for each kind of trouble, however often that recurs. */
+  const report = (kind: "connection" | "limits", why: string): Effect.Effect<void> =>
+    Effect.suspend(() => {
+      if (reported.has(kind)) return Effect.void
+      reported.add(kind)
+      return Effect.logWarning(`doing without ${showAddress(address)}; ${why}`)
     })
-    const transport = Layer.mergeAll(layerClientProtocol, MessageStorage.layerNoop).pipe(
-      Layer.provideMerge(Layer.merge(config, layerSerialization)),
+  const lose = (cause: HandshakeFailed | LinkEnded): Effect.Effect<never, WorkerLost> =>
+    Effect.zipRight(report("connection", cause.message), new WorkerLost({ cause }))
+
+  let threads = 1
+  const session = yield* onDemand(
+    Effect.matchEffect(openSession(address, key), {
+      onFailure: lose,
+      onSuccess: (value) => {
+        while (threads < Math.min(value.capacity.threads, MAX_THREADS)) workers.push(workerOn(threads++))
+        return Effect.succeed({ value, lost: Effect.catchAll(value.ended, lose) })
+      },
+    }),
+  )
+
+  const workerOn = (thread: number): Worker => ({
+    // A server that has come back may have fewer threads than it had.
+    ready: session.use(({ capacity }) =>
+      thread < capacity.threads ? Effect.void : new WorkerLost({ cause: "the server has no such thread" }),
+    ),
+    exchange: (request) =>
+      session.use(({ rpc, capacity }) =>
+        request.length > capacity.maxRequestBytes
+          ? Effect.succeed(bareReply("OverLimit"))
+          : Effect.catchAllCause(rpc.Exchange({ thread, request }), (cause) => new WorkerLost({ cause })),
+      ),
+    reportLowLimits: report("limits", "its limits are too low for this work"),
+  })
+  const first = workerOn(0)
+  workers.push(first)
+  return first
+})
+
+/** The error for when every server has failed, in the order of `addresses`. */
+const noServer = (addresses: ReadonlyArray<Address>, failures: ReadonlyArray<WorkerLost>): ClusterError => {
+  const causes = failures.map(({ cause }) => cause)
+  const details = causes.map(
+    (cause, index) =>
+      `; ${showAddress(addresses[index]!)}: ${cause instanceof Error ? cause.message : String(cause)}`,
+  )
+  return causes.some((cause) => cause instanceof HandshakeFailed && cause.isWrongSecret)
+    ? new ClusterError({ reason: "WrongSecret", message: `no server accepts the secret${details.join("")}` })
+    : new ClusterError({ reason: "Unreachable", message: `no server can be reached${details.join("")}` })
+}
+
+/** Connects to all the servers at once, and waits until they have all answered or failed, or one has had a head start. */
+export const connectAll = ({ servers, secret }: ClusterOptions): Effect.Effect<Servers, never, Scope.Scope> =>
+  Effect.gen(function* () {
+    const key = yield* keyOf(secret)
+    const workers: Array<Worker> = []
+    const firstWorkers = yield* Effect.forEach(servers, (address) => addServer(workers, address, key))
+    const oneAnswered = yield* Effect.makeLatch()
+    const attempts = Effect.forEach(
+      firstWorkers,
+      ({ ready }) => Effect.either(Effect.zipRight(ready, oneAnswered.open)),
+      { concurrency: "unbounded" },
     )
-    const pinging = Layer.provide(
-      Layer.scoped(RunnerStorage, makeMembership(servers)),
-      Layer.fresh(Runners.layerRpc),
+    const failure = yield* firstToEnd(
+      Effect.map(attempts, (outcomes) =>
+        outcomes.every(Either.isLeft)
+          ? noServer(
+              servers,
+              outcomes.map(({ left }) => left),
+            )
+          : undefined,
+      ),
+      Effect.as(oneAnswered.whenOpen(Effect.sleep(GRACE)), undefined),
     )
-    const context = yield* SocketRunner.layerClientOnly.pipe(
-      Layer.provideMerge(pinging),
-      Layer.provide(transport),
-      Layer.build,
-    )
-    const reachable = yield* Effect.orElseSucceed(Context.get(context, RunnerStorage).getRunners, () => [])
-    const laneOf = yield* Effect.provide(Lane.client, context)
-    const { lanes, hasAnswer } = yield* findLanes(laneOf, Redacted.value(secret), reachable.length)
-    const scope = yield* Effect.scope
-    if (lanes.length > 0) return lanes.map((lane) => workerOn(lane, Redacted.value(secret), scope))
-    return yield* hasAnswer
-      ? new ClusterError({ reason: "WrongSecret", message: "no server accepts the secret" })
-      : new ClusterError({ reason: "Unreachable", message: "no server can be reached" })
-  }).pipe(quietly)
+    return { workers, failure }
+  })

@@ -1,24 +1,60 @@
+/** The options and the error of `NodeParallel`'s servers and clusters. They load no networking code. */
 import * as Data from "effect/Data"
+import type * as Duration from "effect/Duration"
 import type * as Redacted from "effect/Redacted"
+import type { WorkerFileOption } from "../threads/threads.js"
 
+/** Where a server listens. An IPv6 host has no brackets here. */
 export interface Address {
   readonly host: string
   readonly port: number
 }
 
+/** A fixed list of servers, for `layerCluster`. */
 export interface ClusterOptions {
   readonly servers: ReadonlyArray<Address>
+  /** The secret that the servers were given. It should be long and random. */
+  readonly secret: Redacted.Redacted
+  /**
+   * What to do if no server can be used at the start. By default the layer fails. With this option it evaluates locally,
+   * on this many threads or with 0 in the caller's own, and it still takes each server into use once that answers.
+   */
+  readonly fallback?: ({ readonly threads: number } & WorkerFileOption) | undefined
+}
+
+/** How a server or a cluster's runner evaluates. */
+export interface EvaluatorOptions extends WorkerFileOption {
+  /** How many threads evaluate. They share the memory limit equally. By default the process's own thread evaluates. */
+  readonly threads?: number | undefined
+}
+
+/** A server, for `serve`. */
+export interface ServerOptions extends Address, EvaluatorOptions {
+  /** The secret that clients must know. It should be long and random. */
   readonly secret: Redacted.Redacted
 }
 
-export interface ServerOptions extends Address {
-  readonly secret: Redacted.Redacted
-  /** How many threads evaluate. By default the server's own does. */
-  readonly threads?: number | undefined
+/** A runner of @effect/cluster, for `layerEntity`. */
+export interface EntityOptions extends EvaluatorOptions {
+  /** How long one block may take, by default a minute. A runner is not told that a client has died, so it needs a bound. */
+  readonly timeout?: Duration.DurationInput | undefined
+}
+
+/** A pool over @effect/cluster, for `layerSharding`. */
+export interface ShardingOptions {
+  /** How many entities get blocks, by default 8. They are placed by hash, so ask for about twice the cluster's threads. */
+  readonly workers?: number | undefined
+  /** How long to wait for one block, failover included, before evaluating it locally. The default is a minute. */
+  readonly timeout?: Duration.DurationInput | undefined
 }
 
 /** No server could be used, or a server could not start. */
 export class ClusterError extends Data.TaggedError("ClusterError")<{
+  /** `Unreachable` includes a server that speaks another version of the protocol. The message says what each one did. */
   readonly reason: "NoSecret" | "WrongSecret" | "Unreachable" | "CantListen"
   readonly message: string
 }> {}
+
+/** An address as `HOST:PORT`, with an IPv6 host in brackets. */
+export const showAddress = ({ host, port }: Address): string =>
+  `${host.includes(":") ? `[${host}]` : host}:${port}`

@@ -1,55 +1,30 @@
 /**
- * How a request of `parallel/wire.ts` reaches a server. Each of its threads is an entity of @effect/cluster.
- *
- * The cluster's cost of a message grows faster than its size, so requests and replies go in pieces. It does not
- * notice that a client has gone, so a client keeps asking for the reply, and a job that nobody asks for is dropped.
+ * The RPCs through which a client uses the workers of another process. A fixed list of servers carries them over TLS
+ * (`client.ts` and `server.ts`), and @effect/cluster carries them to an entity (`sharding.ts`).
  */
-import * as Entity from "@effect/cluster/Entity"
 import * as Rpc from "@effect/rpc/Rpc"
-import * as RpcSerialization from "@effect/rpc/RpcSerialization"
-import type * as Layer from "effect/Layer"
+import * as RpcGroup from "@effect/rpc/RpcGroup"
 import * as Schema from "effect/Schema"
 
-/** In bytes: the most in one message, and in one request whatever the server's limits. */
-export const PIECE: number = 1 << 18
-export const MAX_REQUEST: number = 1 << 28
-/** In milliseconds: how long a server waits before it answers `Pending`, and keeps a job that nobody asks for. */
-export const LONG_POLL = 500
-export const LEASE = 3000
+/** The name and version of the protocol. The version must change with these RPCs, with `link.ts` or with `parallel/wire.ts`. */
+export const PROTOCOL = "avram-effect/2"
 
-/** Who answered, and how many threads it has. */
-export const Identity = Schema.Struct({ server: Schema.String, threads: Schema.Int })
+/** The most bytes in a request or a reply, whatever the limits. */
+export const MAX_MESSAGE_BYTES: number = 1 << 28
 
-export class WrongSecret extends Schema.TaggedError<WrongSecret>()("WrongSecret", {
-  server: Schema.String,
-}) {}
+/** The server has no room for another block now, or the thread that had the block has died. */
+export class Unavailable extends Schema.TaggedError<Unavailable>()("Unavailable", {}) {}
 
-export const Answer = Schema.Union(
-  Schema.TaggedStruct("Pending", {}),
-  /** The job is not known here: it was dropped, or its entity has moved to this server. */
-  Schema.TaggedStruct("Unknown", {}),
-  Schema.TaggedStruct("TooLarge", {}),
-  Schema.TaggedStruct("Piece", { total: Schema.Int, bytes: Schema.Uint8ArrayFromSelf }),
-)
+/** What a server offers. */
+export const Capacity = Schema.Struct({ threads: Schema.Int, maxRequestBytes: Schema.Int })
 
-const secret = Schema.String
-const job = Schema.String
-const offset = Schema.NonNegativeInt
-
-export const Lane = Entity.make("avram-effect/Lane/1", [
-  Rpc.make("Hello", { payload: { secret }, success: Identity, error: WrongSecret }),
-  /** A piece of a request. The last is answered as `Get` would be. */
-  Rpc.make("Put", {
-    payload: { secret, job, offset, total: Schema.NonNegativeInt, bytes: Schema.Uint8ArrayFromSelf },
-    success: Answer,
-    error: WrongSecret,
+/** The RPCs. */
+export class WorkerRpcs extends RpcGroup.make(
+  Rpc.make("Hello", { success: Capacity }),
+  // The request and the reply are those of `parallel/wire.ts`. A client that keeps to one thread finds its program there.
+  Rpc.make("Exchange", {
+    payload: { thread: Schema.NonNegativeInt, request: Schema.Uint8ArrayFromSelf },
+    success: Schema.Uint8ArrayFromSelf,
+    error: Unavailable,
   }),
-  Rpc.make("Get", { payload: { secret, job, offset }, success: Answer, error: WrongSecret }),
-  Rpc.make("Drop", { payload: { secret, job }, error: WrongSecret }),
-])
-
-/** A connection that sends more than a few pieces' worth in one message is cut off. */
-export const layerSerialization: Layer.Layer<RpcSerialization.RpcSerialization> =
-  RpcSerialization.layerMsgPackWith({
-    maxBufferSize: 4 * PIECE,
-  })
+) {}

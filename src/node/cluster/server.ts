@@ -1,85 +1,78 @@
-/** A server: a cluster of one runner, which owns every shard. Its clients decide which server gets which entity. */
-import { createHash, randomUUID, timingSafeEqual } from "node:crypto"
-import * as MessageStorage from "@effect/cluster/MessageStorage"
-import * as RunnerAddress from "@effect/cluster/RunnerAddress"
-import * as RunnerHealth from "@effect/cluster/RunnerHealth"
-import * as RunnerStorage from "@effect/cluster/RunnerStorage"
-import * as ShardingConfig from "@effect/cluster/ShardingConfig"
-import * as SocketRunner from "@effect/cluster/SocketRunner"
-import { SocketServer } from "@effect/platform/SocketServer"
-import { layerClientProtocol } from "@effect/platform-node/NodeClusterSocket"
-import * as NodeSocketServer from "@effect/platform-node/NodeSocketServer"
+/**
+ * A server for a fixed list. Each connection gets an @effect/rpc server of its own, in a scope that closes with the
+ * connection, so a client's blocks stop when it goes and nothing of it is kept.
+ */
+import type { Duplex } from "node:stream"
+import * as RpcServer from "@effect/rpc/RpcServer"
 import * as Effect from "effect/Effect"
-import * as Layer from "effect/Layer"
-import * as Logger from "effect/Logger"
-import * as LogLevel from "effect/LogLevel"
-import * as Option from "effect/Option"
-import * as Redacted from "effect/Redacted"
+import * as Mailbox from "effect/Mailbox"
+import * as Schema from "effect/Schema"
 import type * as Scope from "effect/Scope"
-import type { Worker } from "../../parallel/pool.js"
 import { Limits } from "../../services/Limits.js"
-import { strerror } from "../../services/Reporter.js"
-import { reasonOf } from "../stdio/descriptors.js"
-import { makeJobs } from "./jobs.js"
-import { type Address, ClusterError, type ServerOptions } from "./options.js"
-import { Lane, layerSerialization, MAX_REQUEST, WrongSecret } from "./protocol.js"
+import { makeBoundedLog } from "./boundedLog.js"
+import { type Handlers, makeHandlers } from "./handlers.js"
+import { type LinkEnded, makeLink } from "./link.js"
+import type { Address, ClusterError, ServerOptions } from "./options.js"
+import { MAX_MESSAGE_BYTES, WorkerRpcs } from "./protocol.js"
+import { keyOf, listen } from "./tls.js"
 
-/** Digests have one length, so comparing them tells nothing of the secret's. */
-const digestOf = (text: string): Buffer => createHash("sha256").update(text).digest()
+const RequestId = Schema.String.pipe(Schema.pattern(/^\d{1,20}$/))
 
-const layerLanes = (secret: string, workers: ReadonlyArray<Worker>, maxRequest: number) => {
-  const server = randomUUID()
-  const expected = digestOf(secret)
-  const guarded = <A>(given: string, answer: () => Effect.Effect<A>): Effect.Effect<A, WrongSecret> =>
-    timingSafeEqual(digestOf(given), expected) ? answer() : Effect.fail(new WrongSecret({ server }))
-  let lanesUsed = 0
-  const lane = Effect.gen(function* () {
-    // A client greets many lanes and keeps a few, so a lane gets its thread when it first has work.
-    let worker: Worker | undefined
-    const exchange: Worker["exchange"] = (request) =>
-      (worker ??= workers[lanesUsed++ % workers.length]!).exchange(request)
-    const jobs = yield* makeJobs(exchange, maxRequest)
-    return Lane.of({
-      Hello: ({ payload }) =>
-        guarded(payload.secret, () => Effect.succeed({ server, threads: workers.length })),
-      Put: ({ payload }) =>
-        guarded(payload.secret, () => jobs.put(payload.job, payload.offset, payload.total, payload.bytes)),
-      Get: ({ payload }) => guarded(payload.secret, () => jobs.get(payload.job, payload.offset)),
-      Drop: ({ payload }) => guarded(payload.secret, () => jobs.drop(payload.job)),
-    })
-  })
-  return Lane.toLayer(lane, { concurrency: "unbounded", disableFatalDefects: true })
-}
+/** The messages of @effect/rpc that our client sends. The package trusts their shape, so it is checked here. */
+const FromClient = Schema.Union(
+  Schema.TaggedStruct("Request", { id: RequestId, tag: Schema.String, payload: Schema.Unknown }),
+  Schema.TaggedStruct("Interrupt", { requestId: RequestId }),
+)
 
-export const serve = (
-  { host, port, secret }: ServerOptions,
-  workers: ReadonlyArray<Worker>,
-): Effect.Effect<Address, ClusterError, Scope.Scope> =>
+/** A client may leave replies unread up to the memory limit, but always within these bounds. */
+const MIN_BACKLOG = 1 << 24
+const MAX_BACKLOG = 1 << 30
+
+/** Answers one client until its link ends. */
+const serveClient = (
+  socket: Duplex,
+  peer: string,
+  { capacity, exchangeFor }: Handlers,
+  maxBacklog: number,
+): Effect.Effect<never, LinkEnded> =>
   Effect.gen(function* () {
-    const { inputSize, memory } = yield* Limits
-    const socket = yield* Effect.mapError(
-      NodeSocketServer.make({ host, port }),
-      ({ cause }) =>
-        new ClusterError({
-          reason: "CantListen",
-          message: `can't listen on ${host}:${port}; ${strerror(reasonOf(cause))}`,
-        }),
-    )
-    const bound = { host, port: socket.address._tag === "TcpAddress" ? socket.address.port : port }
-    const config = ShardingConfig.layer({
-      runnerAddress: Option.some(RunnerAddress.make(bound.host, bound.port)),
-      entityTerminationTimeout: 0,
+    const link = makeLink(socket, FromClient, { maxAttachment: capacity.maxRequestBytes, maxBacklog })
+    const disconnects = yield* Mailbox.make<number>()
+    const clientId = 0
+    let receive!: (message: typeof FromClient.Type) => Effect.Effect<void>
+    const protocol = yield* RpcServer.Protocol.make((toServer) => {
+      receive = (message) =>
+        toServer(clientId, message._tag === "Request" ? { ...message, headers: [] } : message)
+      return Effect.succeed({
+        send: (_, message) => link.send(message),
+        disconnects,
+        end: () => Effect.void,
+        clientIds: Effect.succeed(new Set([clientId])),
+        initialMessage: Effect.succeedNone,
+        supportsAck: false,
+        supportsTransferables: false,
+        supportsSpanPropagation: false,
+      })
     })
-    yield* layerLanes(Redacted.value(secret), workers, Math.min(MAX_REQUEST, inputSize, memory / 4)).pipe(
-      Layer.provide(SocketRunner.layer),
-      Layer.provide([
-        layerClientProtocol,
-        RunnerHealth.layerNoop,
-        MessageStorage.layerNoop,
-        RunnerStorage.layerMemory,
-      ]),
-      Layer.provide([config, layerSerialization, Layer.succeed(SocketServer, socket)]),
-      Layer.build,
+    yield* RpcServer.make(WorkerRpcs, { disableTracing: true, disableFatalDefects: true }).pipe(
+      Effect.provideService(RpcServer.Protocol, protocol),
+      Effect.provide(
+        WorkerRpcs.toLayer({ Hello: () => Effect.succeed(capacity), Exchange: exchangeFor(peer) }),
+      ),
+      Effect.forkScoped,
     )
-    return bound
-  }).pipe(Logger.withMinimumLogLevel(LogLevel.None))
+    return yield* link.run(receive)
+  }).pipe(Effect.scoped)
+
+/** Serves until the scope closes, and gives the address that was bound. */
+export const serve = (options: ServerOptions): Effect.Effect<Address, ClusterError, Scope.Scope> =>
+  Effect.gen(function* () {
+    const warn = yield* makeBoundedLog
+    const handlers = yield* makeHandlers(options, MAX_MESSAGE_BYTES, warn)
+    const maxBacklog = Math.min(Math.max((yield* Limits).memory, MIN_BACKLOG), MAX_BACKLOG)
+    return yield* listen(options, yield* keyOf(options.secret), warn, (socket, peer) =>
+      Effect.catchAll(serveClient(socket, peer, handlers, maxBacklog), ({ message, isHangUp }) =>
+        isHangUp ? Effect.void : warn(`dropped ${peer}; ${message}`),
+      ),
+    )
+  })

@@ -37,7 +37,7 @@ const numberIn = (path: string, pattern: RegExp): number => {
 }
 
 /** What is left under `ulimit -v`, of which the engine has reserved much already. Only Linux tells. */
-const freeAddressSpace = (): number => {
+export const freeAddressSpace = (): number => {
   const limit = numberIn("/proc/self/limits", /^Max address space +(\d+)/m)
   return limit > 0 ? limit - 1024 * (numberIn("/proc/self/status", /^VmSize:\s+(\d+)/m) || 0) : Infinity
 }

@@ -1,4 +1,4 @@
-/** The entry point of a thread that evaluates blocks. */
+/** The entry point of a thread that evaluates blocks for a pool. `platformThread.ts` is the other end. */
 import { workerData } from "node:worker_threads"
 import * as WorkerRunner from "@effect/platform/WorkerRunner"
 import * as NodeWorkerRunner from "@effect/platform-node/NodeWorkerRunner"
@@ -7,12 +7,20 @@ import * as Layer from "effect/Layer"
 import { RoutineRunner } from "../../machine/library/longCall.js"
 import { makeEvaluator } from "../../parallel/evaluator.js"
 import { Limits } from "../../services/Limits.js"
+import { collectGarbage } from "./collectGarbage.js"
+import type { ThreadSettings } from "./platformThread.js"
 import { runStoppably } from "./stoppable.js"
 
-Layer.unwrapEffect(Effect.map(makeEvaluator, (evaluate) => WorkerRunner.layer(evaluate))).pipe(
+const { limits, memoryShare }: ThreadSettings = workerData
+
+Layer.unwrapScoped(
+  Effect.map(makeEvaluator({ memoryShare, releaseMemory: collectGarbage }), (evaluate) =>
+    WorkerRunner.layer(evaluate),
+  ),
+).pipe(
   Layer.provide(NodeWorkerRunner.layer),
   WorkerRunner.launch,
-  Effect.provideService(Limits, workerData),
+  Effect.provideService(Limits, limits),
   Effect.provideService(RoutineRunner, runStoppably),
   Effect.runFork,
 )

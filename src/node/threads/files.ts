@@ -1,11 +1,21 @@
+/** Finds the files that threads run. The build bundles each into `dist/`, since a bundle starts many times sooner. */
 import { existsSync } from "node:fs"
 
-/** A worker's bundle, which the build puts in `dist/`; or undefined in an application's bundle that left it behind. */
-export const workerFile = (name: "routineWorker" | "blockWorker"): URL | undefined => {
+/** `blockWorker` evaluates blocks for a pool, and `routineWorker` makes a library's long calls. */
+export type WorkerName = "blockWorker" | "routineWorker"
+
+/**
+ * The file for a kind of thread, or undefined if it is missing. This module may have been bundled, into the command or into
+ * an application, so the file is looked for beside the running code and then in this package's `dist/`.
+ */
+export const workerFile = (name: WorkerName): URL | undefined => {
   try {
-    const file = new URL(["../../../dist", `${name}.cjs`].join("/"), import.meta.url)
-    return existsSync(file) ? file : undefined
+    // The path is joined at run time, because some bundlers rewrite a `new URL` whose path they can read.
+    return [".", "../../../dist"]
+      .map((folder) => new URL([folder, `${name}.cjs`].join("/"), import.meta.url))
+      .find((file) => existsSync(file))
   } catch {
+    // A CommonJS bundle has no `import.meta.url`, and Node's permission model may refuse the look.
     return undefined
   }
 }

@@ -1,37 +1,52 @@
-/** One of the platform's workers, which passes on interruption and replaces its thread if that dies. */
-import * as Threads from "node:worker_threads"
+/**
+ * Starts one thread that runs `blockWorker.ts`, and talks to it through @effect/platform's `Worker`, which matches replies
+ * to requests and passes interruption on. It is a module of its own so that a run that starts no thread need not load it.
+ */
 import * as PlatformWorker from "@effect/platform/Worker"
 import * as NodeWorker from "@effect/platform-node/NodeWorker"
+import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
 import * as Logger from "effect/Logger"
 import * as LogLevel from "effect/LogLevel"
 import type * as Scope from "effect/Scope"
+import { firstToEnd } from "../../parallel/firstToEnd.js"
+import type { Opened } from "../../parallel/onDemand.js"
 import { type Worker, WorkerLost } from "../../parallel/pool.js"
 import type * as Limits from "../../services/Limits.js"
+import { spawnThread } from "./spawn.js"
 
-export const start = (
+/** What a thread is started with: the arguments of its evaluator. */
+export interface ThreadSettings {
+  readonly limits: Limits.Settings
+  readonly memoryShare: number
+}
+
+const asLost = (cause: unknown): WorkerLost => new WorkerLost({ cause })
+
+/** Starts a thread, which ends with the scope, and waits until it can answer. */
+export const startThread = (
   file: URL,
-  limits: Limits.Settings,
-): Effect.Effect<Worker["exchange"], WorkerLost, Scope.Scope> =>
+  settings: ThreadSettings,
+): Effect.Effect<Opened<Worker["exchange"]>, WorkerLost, Scope.Scope> =>
   Effect.gen(function* () {
-    let thread: Threads.Worker | undefined
-    const spawn = () => (thread = new Threads.Worker(file, { workerData: limits, execArgv: [] }))
-    // The platform would ask it to stop and wait, for as long as it takes to start.
-    const terminate = Effect.sync(() => void thread?.terminate())
-    const worker = yield* Effect.flatMap(PlatformWorker.WorkerManager, (manager) =>
-      manager.spawn<Uint8Array, Uint8Array, never>({}),
-    ).pipe(
-      Effect.provide(NodeWorker.layer(spawn)),
-      Effect.onError(() => terminate),
+    const exited = yield* Deferred.make<never, WorkerLost>()
+    const spawn = Effect.try({ try: () => spawnThread(file, settings), catch: asLost })
+    const thread = yield* Effect.acquireRelease(spawn, (each) => Effect.promise(() => each.terminate()))
+    const fail = (cause: unknown): void => Deferred.unsafeDone(exited, Effect.fail(asLost(cause)))
+    thread.on("error", fail).on("exit", (status) => fail(`it ended with status ${status}`))
+    const lost = Deferred.await(exited)
+
+    const worker = yield* PlatformWorker.WorkerManager.pipe(
+      Effect.flatMap((manager) => manager.spawn<Uint8Array, Uint8Array, never>({})),
+      Effect.provide(NodeWorker.layer(() => thread)),
+      Effect.mapError(asLost),
+      // The platform logs a thread's death with a stack trace. The pool reports it in a line of its own.
+      Logger.withMinimumLogLevel(LogLevel.None),
+      (starting) => firstToEnd(starting, lost),
+      // The platform's own finalizer asks the thread to stop and waits for up to five seconds. This one runs before it.
+      Effect.ensuring(Effect.addFinalizer(() => Effect.sync(() => void thread.terminate()))),
     )
-    yield* Effect.addFinalizer(() => terminate)
-    return (request: Uint8Array) =>
-      worker.executeEffect(request).pipe(
-        Effect.catchAllDefect(Effect.fail),
-        Effect.mapError((cause) => new WorkerLost({ cause })),
-      )
-  }).pipe(
-    Effect.mapError((cause) => new WorkerLost({ cause })),
-    // It logs each death to standard output, where a command's results go.
-    Logger.withMinimumLogLevel(LogLevel.None),
-  )
+    const exchange: Worker["exchange"] = (request) =>
+      Effect.catchAllCause(worker.executeEffect(request), (cause) => Effect.fail(asLost(cause)))
+    return { value: exchange, lost }
+  })

@@ -1,23 +1,31 @@
 /**
- * Runs a synchronous call so that it can be stopped. Most calls are short, so each is first tried here, under
- * V8's watchdog. One that the watchdog cuts short is made again in a worker thread, which interruption ends, and
- * from then on its module's calls go straight there.
+ * Makes a library's synchronous call, such as one into LAPACK, in such a way that it can be interrupted.
+ *
+ * Only ending a thread can stop such a call, but most calls are too short to be worth a thread. So each is first tried in
+ * this thread, under the time limit of `node:vm`. A call that reaches the limit is made again in a worker thread, and from
+ * then on all calls into its module go straight there. Where no thread can be started, calls simply run to their end here.
  */
 import { availableParallelism } from "node:os"
 import { createContext, Script } from "node:vm"
-import { Worker } from "node:worker_threads"
+import type { Worker } from "node:worker_threads"
 import * as Effect from "effect/Effect"
 import { type LongCall, type Run, runHere } from "../../machine/library/longCall.js"
+import { makeLock } from "../../scheduler/lock.js"
 import { runTask, type Task } from "../../scheduler/tasks.js"
 import { workerFile } from "./files.js"
 import type { Reply, Request } from "./routineMessages.js"
+import { spawnThread, threadAllowance } from "./spawn.js"
 
-/** In milliseconds: how long a call may hold up this thread, and how long an idle worker is kept. */
-const PATIENCE = 20
-const IDLE = 10_000
+/** How many milliseconds a call may hold up this thread. */
+const TIME_LIMIT = 20
+/** For how many milliseconds an idle thread is kept. */
+const IDLE_TIME = 10_000
+/** There are more threads than cores, so that a few endless calls do not keep all others waiting. */
+const MAX_THREADS = Math.min(4 * availableParallelism(), threadAllowance().count)
 
+/** `node:vm` can put a time limit only on a script, so the call is made by a script that finds it in its context. */
 const script = new Script("call()")
-const scope: { call?: (() => unknown) | undefined } = createContext({})
+const scriptContext: { call?: (() => unknown) | undefined } = createContext({})
 const slowModules = new Set<string>()
 
 const isTimeout = (thrown: unknown): boolean =>
@@ -26,73 +34,98 @@ const isTimeout = (thrown: unknown): boolean =>
   "code" in thrown &&
   thrown.code === "ERR_SCRIPT_EXECUTION_TIMEOUT"
 
-/** A task, so that many attempts at once take turns. It gives undefined if the call must go to a worker. */
-function* attempt({ module, here, args, discard }: LongCall): Task<Reply | undefined> {
-  // A routine may write to its arguments, and they may be needed again.
+/** Tries a call in this thread, and gives undefined if it must go to a worker. As a task, many tries at once take turns. */
+function* tryHere({ module, here, args, discard }: LongCall): Task<Reply | undefined> {
+  // A routine may write to its arguments, and a worker may need them afterwards.
   const copies = structuredClone(args)
   yield
   if (slowModules.has(module)) return undefined
-  scope.call = () => here(copies)
+  scriptContext.call = () => here(copies)
   try {
-    return { result: script.runInContext(scope, { timeout: PATIENCE }) }
+    return { result: script.runInContext(scriptContext, { timeout: TIME_LIMIT }) }
   } catch (thrown) {
     if (!isTimeout(thrown)) return { thrown }
     discard()
     slowModules.add(module)
     return undefined
   } finally {
-    scope.call = undefined
+    scriptContext.call = undefined
   }
 }
 
-/** More threads than cores, so that a few endless calls do not keep every other waiting. */
-const threads = Effect.unsafeMakeSemaphore(4 * availableParallelism())
-const idle = new Map<Worker, NodeJS.Timeout>()
+/** The threads that have no call, each with the timer that will end it. They do not keep the process alive. */
+const idleThreads = new Map<Worker, NodeJS.Timeout>()
 
-const hire = (file: URL): Worker => {
-  const [worker = new Worker(file, { execArgv: [] }).on("error", () => {})] = idle.keys()
-  clearTimeout(idle.get(worker))
-  idle.delete(worker)
-  worker.ref()
-  return worker
+const takeThread = (file: URL): Worker => {
+  const [thread = spawnThread(file)] = idleThreads.keys()
+  clearTimeout(idleThreads.get(thread))
+  idleThreads.delete(thread)
+  thread.ref()
+  return thread
 }
 
-const rest = (worker: Worker): void => {
-  worker.unref()
-  idle.set(worker, setTimeout(() => idle.delete(worker) && void worker.terminate(), IDLE).unref())
+const keepIdle = (thread: Worker): void => {
+  const end = (): void => {
+    idleThreads.delete(thread)
+    void thread.terminate()
+  }
+  thread.unref()
+  idleThreads.set(thread, setTimeout(end, IDLE_TIME).unref())
 }
 
-const inWorker = (file: URL, { module, name, args }: LongCall): Effect.Effect<Reply> =>
+/** Makes a call in a worker thread. Interruption ends the thread. */
+const callInThread = (file: URL, { module, name, args }: LongCall): Effect.Effect<Reply> =>
   Effect.async((resume) => {
-    let worker: Worker | undefined
-    const end = (reply: Reply, isSound: boolean): void => {
-      worker?.off("message", onMessage).off("error", onError).off("exit", onExit)
-      if (isSound) rest(worker!)
-      else void worker?.terminate()
+    let thread: Worker | undefined
+    const finish = (reply: Reply, isReusable: boolean): void => {
+      thread?.off("message", onMessage).off("error", onError).off("exit", onExit)
+      if (isReusable) keepIdle(thread!)
+      else void thread?.terminate()
       resume(Effect.succeed(reply))
     }
-    const onMessage = (reply: Reply): void => end(reply, true)
-    const onError = (thrown: unknown): void => end({ thrown }, false)
+    const onMessage = (reply: Reply): void => finish(reply, true)
+    const onError = (thrown: unknown): void => finish({ thrown }, false)
     const onExit = (): void => onError(new Error(`the thread that ran ${name} has ended`))
     try {
-      worker = hire(file).on("message", onMessage).on("error", onError).on("exit", onExit)
-      worker.postMessage({ module, name, args } satisfies Request)
+      thread = takeThread(file).on("message", onMessage).on("error", onError).on("exit", onExit)
+      thread.postMessage({ module, name, args } satisfies Request)
     } catch (thrown) {
       onError(thrown)
     }
     return Effect.sync(onExit)
   })
 
-const file = workerFile("routineWorker")
+const queue = makeLock()
+const hasFreeThread = Effect.unsafeMakeLatch(true)
+let busyThreads = 0
 
+/** Runs a call once fewer than `MAX_THREADS` are under way. Calls wait in order, and only the first waits at the latch. */
+const whenThreadIsFree = (call: Effect.Effect<Reply>): Effect.Effect<Reply> =>
+  Effect.suspend(() => {
+    let isCounted = false
+    const enter = Effect.sync(() => {
+      isCounted = true
+      if (++busyThreads >= MAX_THREADS) hasFreeThread.unsafeClose()
+    })
+    const leave = Effect.sync(() => {
+      if (!isCounted) return
+      busyThreads--
+      hasFreeThread.unsafeOpen()
+    })
+    return Effect.ensuring(Effect.zipRight(queue(hasFreeThread.whenOpen(enter)), call), leave)
+  })
+
+const file = MAX_THREADS > 0 ? workerFile("routineWorker") : undefined
+
+/** Gives the routine's result, or fails with what it threw. */
 export const run: Run = (call) =>
   file === undefined
     ? runHere(call)
     : Effect.suspend(() =>
-        slowModules.has(call.module) ? Effect.succeed(undefined) : runTask(() => attempt(call)),
+        slowModules.has(call.module) ? Effect.succeed(undefined) : runTask(() => tryHere(call)),
       ).pipe(
         Effect.flatMap((reply) =>
-          reply ? Effect.succeed(reply) : threads.withPermits(1)(inWorker(file, call)),
+          reply ? Effect.succeed(reply) : whenThreadIsFree(callInThread(file, call)),
         ),
         Effect.flatMap((reply) =>
           "result" in reply ? Effect.succeed(reply.result) : Effect.fail(reply.thrown),

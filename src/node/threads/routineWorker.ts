@@ -1,10 +1,11 @@
-/** The entry point of a thread that calls routines, one at a time. */
+/** The entry point of a thread that makes a library's long calls for `routineRunner.ts`, one at a time. */
 import { parentPort } from "node:worker_threads"
 import { standardRoutines } from "../../libraries/standardRoutines.js"
 import type { Reply, Request } from "./routineMessages.js"
 
 type Table = Record<string, (...args: ReadonlyArray<unknown>) => unknown>
 
+/** The routines of each module that has been opened. */
 const tables = new Map<string, Table>()
 
 const answer = async ({ module, name, args }: Request): Promise<void> => {
@@ -13,8 +14,9 @@ const answer = async ({ module, name, args }: Request): Promise<void> => {
       tables.set(module, await (await (standardRoutines[module]?.() ?? import(module))).open())
     parentPort!.postMessage({ result: tables.get(module)![name]!(...args) } satisfies Reply)
   } catch (thrown) {
+    // The routine may have left its module's state half updated, so the next call opens the module again.
     tables.delete(module)
-    // Only plain errors survive the crossing.
+    // A thrown value may not be one that `postMessage` can clone, so only its message is sent.
     const message = thrown instanceof Error ? thrown.message : String(thrown)
     parentPort!.postMessage({ thrown: new Error(message) } satisfies Reply)
   }

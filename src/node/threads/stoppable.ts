@@ -1,9 +1,10 @@
+/** Loads `routineRunner.ts` on first use. Most programs call no routine, and so are spared its start-up. */
 import * as Effect from "effect/Effect"
 import type { Run } from "../../machine/library/longCall.js"
 
 let loaded: Run | undefined
 
-/** The runner of routines on Node. Most programs call none, so it is loaded on first use. */
+/** Calls a library's synchronous routine in such a way that it can be interrupted. */
 export const runStoppably: Run = (call) =>
   loaded?.(call) ??
   Effect.flatMap(
