@@ -34,6 +34,7 @@ export const bundled = async (source: URL): Promise<string> => {
     bundle: true,
     platform: "node",
     external: ["gmp-wasm", "@lydell/node-pty", "highs", "lib-r-math.js"],
+    alias: { "avram-effect": fileURLToPath(new URL("../../src/index.ts", import.meta.url)) },
     // From there the workers' bundles are found.
     define: { "import.meta.url": JSON.stringify(new URL("../../src/node/threads/", import.meta.url)) },
   })
