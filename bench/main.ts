@@ -1,16 +1,19 @@
 /** The command beside the C avram, and the library's functions: `npm run bench [-- PART...]`. See docs/performance.md. */
 import { cpus } from "node:os"
-import { bootstrap } from "./command/bootstrap.js"
+import { millionDoubles } from "./command/doubles.js"
 import { fileCases, startUp } from "./command/files.js"
 import { libraryLoops } from "./command/libraries.js"
 import { parallelCases } from "./command/parallel.js"
+import { shortCompiles } from "./command/shortCompiles.js"
 import { ursalaWorkloads } from "./command/ursala.js"
 import { embeddedCases } from "./embedded.js"
 import { libraryFunctions } from "./functions/functions.js"
 import { columns, showTargets, stop } from "./targets.js"
 
-const usual = {
+const parts = {
   ursala: ursalaWorkloads,
+  "short-compiles": shortCompiles,
+  doubles: millionDoubles,
   libraries: libraryLoops,
   files: fileCases,
   embedded: embeddedCases,
@@ -18,8 +21,7 @@ const usual = {
   parallel: parallelCases,
   functions: libraryFunctions,
 }
-const parts = { ...usual, bootstrap }
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(usual)
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts)
 if (chosen.some((name) => !(name in parts))) stop(`The parts are ${Object.keys(parts).join(", ")}.`)
 
 console.log(`Node ${process.version} on ${cpus().length} cores of ${cpus()[0]?.model}\n`)

@@ -8,6 +8,9 @@ export const stop = (message: string): never => {
 export const columns = (name: string, ...cells: ReadonlyArray<string>): void =>
   console.log(name.padEnd(48) + cells.map((cell) => cell.padStart(11)).join(""))
 
+export const geometricMean = (ratios: ReadonlyArray<number>): number =>
+  ratios.reduce((product, ratio) => product * ratio) ** (1 / ratios.length)
+
 const targets: Array<ReadonlyArray<string>> = []
 export const target = (name: string, value: number, relation: ">=" | "<=", bound: number): void => {
   const holds = relation === ">=" ? value >= bound : value <= bound
