@@ -1,15 +1,7 @@
-/** Random naturals of any size, from Effect's `Random`. */
+/** Uniform random naturals of any size, drawn from Effect's `Random`. */
 import * as Effect from "effect/Effect"
 import * as Random from "effect/Random"
-import { PCGRandom } from "effect/Utils"
-
-const standard: unknown = Object.getPrototypeOf(Random.make(0))
-
-/** The generator behind `next`, if this is Effect's own `Random`. Any other must be asked through Effect. */
-export const generatorOf = (random: Random.Random): PCGRandom | undefined =>
-  Object.getPrototypeOf(random) === standard && "PRNG" in random && random.PRNG instanceof PCGRandom
-    ? random.PRNG
-    : undefined
+import type { RandomGenerator } from "../effectInternals/randomGenerator.js"
 
 /** Below this bound, one uniform draw has over 30 bits to spare, which leaves no bias that could be measured. */
 const SMALL_BOUND = 1 << 20
@@ -33,8 +25,8 @@ export const randomBelow = (bound: bigint): Effect.Effect<bigint> => {
     : Effect.map(randomBits(96), (bits) => bits % bound)
 }
 
-/** The same draw as {@link randomBelow}, for a bound from 1 to 2^30. */
-export const drawBelow = (generator: PCGRandom, bound: number): number => {
+/** The draw that {@link randomBelow} would make, without Effect or BigInt. The bound is from 1 to 2^30. */
+export const drawBelow = (generator: RandomGenerator, bound: number): number => {
   if (bound < SMALL_BOUND) return Math.floor(generator.number() * bound)
   let remainder = 0
   for (let count = 0; count < 3; count++) {

@@ -1,4 +1,7 @@
-/** The `mtwist` library: draws from distributions. The generator is Effect's `Random`. */
+/**
+ * The `mtwist` library, which draws from distributions. The C avram uses a Mersenne Twister. Here the numbers come from
+ * Effect's `Random`, so that an application can seed or replace it. `kernels.ts` says what each function draws.
+ */
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as Random from "effect/Random"
@@ -32,7 +35,10 @@ const continuous = (argument: Tree): Draw => {
   return Effect.map(Random.next, (uniform) => listOfDouble(range * uniform))
 }
 
-/** A pointer `depth` steps long, whose turns from the leaf upwards are the bits of a draw below a bound. */
+/**
+ * `u_path` of `(depth, bound)`: a pointer of that depth, whose turns from the leaf up are the bits of a draw below the
+ * bound.
+ */
 const path = (argument: Tree): Draw => {
   if (argument === null) return badSpecification()
   const depth = sizeOf(argument.head)
@@ -49,7 +55,10 @@ const path = (argument: Tree): Draw => {
   )
 }
 
-/** Draws from a list through a table, which is kept for as long as the list is, to make later draws quick. */
+/**
+ * Makes a function that draws from a list. The list is converted once to a table, which is kept for as long as the list
+ * is.
+ */
 const fromTable = <Table>(tabulate: (list: Pair) => Outcome<Table>, draw: (table: Table) => Draw) => {
   const tables = new WeakMap<Pair, Outcome<Table>>()
   return (list: Tree): Draw => {
@@ -92,9 +101,11 @@ const weightedOutcomes = (list: Pair): Outcome<Weighted> => {
   )
 }
 
+/** A function with a kernel, whose results must never be remembered. */
 const drawing = (kernel: Kernel, draw: (argument: Tree) => Draw): LibraryFunction =>
   builtIn(effectful(draw), { isRepeatable: false, kernel })
 
+/** The functions of `mtwist`, in the order in which the C avram lists them. */
 export const functions: Functions = {
   bern: drawing(kernels.bernoulli, bernoulli),
   u_cont: drawing(kernels.continuous, continuous),

@@ -1,8 +1,10 @@
+/** Weighted draws, which both the `mtwist` functions and their kernels make by a binary search of running totals. */
 import { isNormal } from "../math/ieee.js"
 
-/** The C avram refuses a weight of zero, though its manual allows one. */
+/** Whether a double may be a weight. The C avram refuses zero, although its reference manual allows it. */
 export const isWeight = (weight: number): boolean => isNormal(weight) && weight > 0
 
+/** Whether a double may be the probability of `bern`. */
 export const isProbability = (p: number): boolean => p === 0 || (isWeight(p) && p <= 1)
 
 /** Turns weights into their running totals, scaled down so that the last cannot overflow. */
@@ -12,7 +14,7 @@ export const accumulate = (weights: Float64Array): Float64Array => {
   return weights
 }
 
-/** The index on which a uniform draw falls. */
+/** The index whose share of the running totals contains a uniform draw from 0 to 1. */
 export const indexAt = (totals: Float64Array, uniform: number): number => {
   let low = 0
   let high = totals.length - 1
