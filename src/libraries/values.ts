@@ -1,6 +1,6 @@
 /**
- * How C values cross the `library` combinator. A double is the list of its eight bytes, least significant
- * first, as characters of the standard table whatever version is emulated.
+ * Converts between trees and C's values, for the built-in libraries. A double is the list of its eight bytes, least
+ * significant first, as characters of the standard table whatever version is emulated.
  */
 import * as Either from "effect/Either"
 import { bytesOfList, listOfBytes, standardTable } from "../data/characters.js"
@@ -16,22 +16,28 @@ export const raise = (line: string): Outcome<never> => Either.left(new LibraryEr
 const yes = Either.right(unit)
 const no = Either.right(null)
 
+/** A Boolean as virtual code has it: `(nil, nil)` or nil. */
 export const truth = (holds: boolean): Outcome => (holds ? yes : no)
 
 const table = standardTable()
 const SCRATCH_SIZE = 16
 const scratch = new DataView(new ArrayBuffer(SCRATCH_SIZE))
 
-/** A tree's nodes as bits, tail first and parent last, or NaN if it is over eight pairs deep. */
+/** A tree's nodes as the bits of a number, tail first and parent last, or NaN if the tree is over eight pairs deep. */
 const packed = (tree: Tree, bits: number, depth: number): number => {
   if (depth > 8) return NaN
   return tree === null ? 2 * bits : 2 * packed(tree.head, packed(tree.tail, bits, depth + 1), depth + 1) + 1
 }
 
-/** The C avram reads a pair that is no character as the byte 0, if it packs within its table of characters. */
+/**
+ * The byte for a tree that is no character, or -1. The C avram looks a character up by its packed bits, in a table
+ * whose unused entries are 0. So it reads any pair that falls within the table as the byte 0.
+ */
 const strayByte = (tree: Tree): number => (tree !== null && packed(tree, 0, 0) <= 5459 ? 0 : -1)
 
-/** Copies the bytes of a list to `scratch` and counts them, or gives -1 if they are no bytes or too many. */
+/**
+ * Copies the bytes of a list to `scratch` and counts them. It gives -1 if an item is no byte, or there are too many.
+ */
 const readBytes = (list: Tree): number => {
   let count = 0
   for (let rest = list; rest !== null; rest = rest.tail) {
@@ -69,13 +75,16 @@ export const listOfDouble = (value: number, tail: Tree = null): Pair => {
 const notANumber = (signAndExponent: number): Outcome =>
   Either.right(listOfBytes(Uint8Array.of(0, 0, 0, 0, 0, 0, 0xf8, signAndExponent), table))
 
-/** What an invalid operation gives on x86-64. Programs can see a NaN's sign, which JavaScript leaves open. */
+/**
+ * The NaN that an invalid operation gives on x86-64. Programs can see a NaN's sign, which JavaScript leaves
+ * unspecified.
+ */
 export const negativeNaN: Outcome = notANumber(0xff)
 
 /** C's `NAN`. */
 export const positiveNaN: Outcome = notANumber(0x7f)
 
-/** A function of one double. */
+/** Makes a library function from a function of one double. Any other argument raises the C avram's exception. */
 export const withDouble =
   (f: (x: number) => Outcome) =>
   (argument: Tree): Outcome => {
@@ -83,7 +92,7 @@ export const withDouble =
     return x === undefined ? badValue(argument) : f(x)
   }
 
-/** A function of a pair of doubles. */
+/** Makes a library function from a function of two doubles, which it takes as a pair. */
 export const withDoubles =
   (f: (x: number, y: number) => Outcome) =>
   (argument: Tree): Outcome => {
@@ -94,7 +103,7 @@ export const withDoubles =
     return y === undefined ? badValue(argument.tail) : f(x, y)
   }
 
-/** A C string, one character to a byte. It cannot hold the character 0. */
+/** Reads a list of characters as a C string, with one code unit for each byte. The byte 0 is refused. */
 export const textOf = (list: Tree): Outcome<string> => {
   const bytes = bytesOfList(list, table)
   if (!(bytes instanceof Uint8Array) || bytes.includes(0)) return raise("invalid text format")
@@ -117,7 +126,9 @@ export const counterOf = (list: Tree): bigint => {
   return upper === null ? BigInt(sizeOf(list)) : (BigInt(sizeOf(upper, 32)) << 32n) | BigInt(sizeOf(list, 32))
 }
 
-/** As {@link counterOf} but quicker, for sizes, where inexactness beyond 2^53 does not matter. */
+/**
+ * Reads a natural as {@link counterOf} does, but faster. It is for sizes, where rounding beyond 2^53 does not matter.
+ */
 export const sizeOf = (list: Tree, places = 64): number => {
   let size = 0
   for (

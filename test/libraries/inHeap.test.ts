@@ -1,7 +1,12 @@
 // A function that works in the heap gives what its plain `call` gives.
 import { expect, it } from "@effect/vitest"
-import { Effect } from "effect"
-import { Code, Libraries, Library, Machine, Tree, Version } from "../../src/index.js"
+import * as Effect from "effect/Effect"
+import * as Code from "../../src/code/Code.js"
+import * as Libraries from "../../src/libraries/Libraries.js"
+import * as Library from "../../src/machine/Library.js"
+import * as Machine from "../../src/machine/Machine.js"
+import * as Version from "../../src/services/Version.js"
+import * as Tree from "../../src/tree/Tree.js"
 import { entriesOf } from "../../src/machine/library/definition.js"
 import { outcomeOf, treeOf } from "../machine/model.js"
 import { repeated, string } from "../support/trees.js"
@@ -22,7 +27,8 @@ it.live.each(["complex", "mpfr"] as const)("%s", (name) =>
     const plain = Library.layerOnly(
       Library.make(
         name,
-        entries.map(([key, f]) => [key, { ...f }] as const),
+        // A function with another `call` has no kernel.
+        entries.map(([key, f]) => [key, f._tag === "Pure" ? Library.pure((x) => f.call(x)) : f] as const),
       ),
     )
     const singles = [...(yield* operands[name]), null, Tree.natural(70)]

@@ -1,4 +1,7 @@
-/** The combinators as plainly as they can be written, to hold both tiers to. It gives up on long runs. */
+/**
+ * A reference evaluator, with the combinators as plainly as they can be written. The property tests hold both of the
+ * machine's tiers to it. It recurses on JavaScript's stack, and gives up on a run that is long or deep.
+ */
 import * as Effect from "effect/Effect"
 import type { MemoryOverflow, UncaughtException } from "../../src/errors/Errors.js"
 import * as Tree from "../../src/tree/Tree.js"
@@ -8,6 +11,7 @@ import { strings } from "../support/trees.js"
 type T = Tree.Tree
 const { join, toArray, fromIterable, unit } = Tree
 
+/** How an application ends: with a result, or with an exception of some level. */
 export type Outcome = { readonly value: T } | { readonly exception: T; readonly level: number }
 
 class Raised {
@@ -223,15 +227,18 @@ export const model = (program: T, argument: T, fuel = 20_000): (Outcome & { step
   }
 }
 
+/** How an application of the real machine ends. */
 export const outcomeOf = <R>(application: Effect.Effect<T, UncaughtException | MemoryOverflow, R>) =>
   application.pipe(
     Effect.map((value): Outcome => ({ value })),
     Effect.catchTag("UncaughtException", ({ exception, level }) => Effect.succeed({ exception, level })),
   )
 
+/** Whether two outcomes are the same. */
 export const agree = (a: Outcome, b: Outcome) =>
   "value" in a
     ? "value" in b && Tree.equals(a.value, b.value)
     : "level" in b && a.level === b.level && Tree.equals(a.exception, b.exception)
 
+/** The result, or the exception's message. */
 export const treeOf = (outcome: Outcome): T => ("value" in outcome ? outcome.value : outcome.exception)

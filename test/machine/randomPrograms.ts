@@ -4,9 +4,10 @@ import * as Code from "../../src/code/Code.js"
 
 const { compose, conditional, constant, couple, field, identity, left, pointer, right } = Code
 
-/** `extra` is one more leaf for the programs. */
+/** Seeded makers of programs, data and arbitrary trees. `extra` is one more combinator for the programs' leaves. */
 export const generator = (seed: number, extra?: Pair) => {
   let state = seed
+  /** A natural below the bound, from a small generator in the style of Mulberry32. */
   const below = (bound: number) => {
     state = (state + 0x6d2b79f5) | 0
     const mixed = Math.imul(state ^ (state >>> 15), state | 1)
@@ -14,12 +15,14 @@ export const generator = (seed: number, extra?: Pair) => {
   }
   const oneOf = <A>(...choices: Array<() => A>) => choices[below(choices.length)]!()
 
+  /** Any tree of exactly so many pairs. */
   const shape = (size: number): Tree => {
     if (size === 0) return null
     const inHead = below(size)
     return join(shape(inHead), shape(size - 1 - inHead))
   }
 
+  /** Lists nested to a depth, with small trees at the bottom. */
   const data = (depth: number): Tree =>
     depth === 0 || below(8) === 0
       ? shape(below(12))
@@ -34,6 +37,7 @@ export const generator = (seed: number, extra?: Pair) => {
 
   const anyStraight = () => pointer(...Array.from({ length: below(3) }, () => (below(2) ? "head" : "tail")))
 
+  /** Usually shields a program from nil, on which most would fail. */
   const safely = (f: Pair) => (below(10) === 0 ? f : conditional(identity, f, constant(data(1))))
 
   const leaf = (): Pair => (extra !== undefined && below(4) === 0 ? extra : pureLeaf())
@@ -68,6 +72,7 @@ export const generator = (seed: number, extra?: Pair) => {
   const inArgument = (...steps: Array<"head" | "tail">) => pointer("tail", ...steps)
   const recurOn = (...steps: Array<"head" | "tail">) => Code.recur(join(self, inArgument(...steps)))
 
+  /** One of the usual patterns of recursion, around programs that `f` makes. */
   const recursion = (f: () => Pair): Pair => {
     const here = () => compose(f(), field(inArgument("head")))
     const accumulate = couple(

@@ -16,12 +16,13 @@ interface Conversion {
   readonly letter: string
 }
 
+/** A conversion: its argument's position, flags, width, precision, size and letter. */
 const CONVERSION = /%(?:(0*[1-9]\d*)\$)?([-+ #0'I]*)(\d*)(?:\.(\d*))?(hh|ll|[hlLqjzZt])?(.?)/gs
 
 /** The letters with which C would read an argument that was never passed. */
 const UNDEFINED_IN_C = /[*bBcCdimnopsSuxX]/
 
-/** What the C avram takes for a string conversion, which includes a harmless `%%s`. */
+/** What the C avram refuses as a string conversion. That includes `%%s`, although it would be harmless. */
 const STRING_CONVERSION = /(?<!\\)(?:\\\\)*%[-.\d]*s/i
 
 const notations: Readonly<Partial<Record<string, Notation>>> = {

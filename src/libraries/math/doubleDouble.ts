@@ -6,6 +6,7 @@
  * the same bytes as glibc whenever it does.
  */
 
+/** The number `high + low`, where `low` is too small to change `high` when added. */
 export interface DoubleDouble {
   readonly high: number
   readonly low: number
@@ -17,6 +18,7 @@ export const sumError = (a: number, b: number, sum: number): number => {
   return a - (sum - bPart) + (b - bPart)
 }
 
+/** A double rounded to 26 bits, so that the product of two such is exact. */
 const upperHalf = (x: number): number => {
   const spread = x * 134_217_729 // 2^27 + 1
   return spread - (spread - x)
@@ -46,6 +48,7 @@ export const squaresPlus = (a: number, b: number, c: number): DoubleDouble => {
   return sum(total.high, total.low + (first.low + second.low + errors.low))
 }
 
+/** a / b, by one correction of the quotient of the high parts. */
 export const quotient = (a: DoubleDouble, b: DoubleDouble): DoubleDouble => {
   const estimate = a.high / b.high
   const product = estimate * b.high
@@ -53,6 +56,7 @@ export const quotient = (a: DoubleDouble, b: DoubleDouble): DoubleDouble => {
   return sum(estimate, residue / b.high)
 }
 
+/** The square root, by one step of Newton's method from that of the high part. */
 export const squareRoot = ({ high, low }: DoubleDouble): DoubleDouble => {
   if (high === 0) return { high, low }
   const estimate = Math.sqrt(high)
@@ -60,4 +64,5 @@ export const squareRoot = ({ high, low }: DoubleDouble): DoubleDouble => {
   return sum(estimate, (high - square - productError(estimate, estimate, square) + low) / (2 * estimate))
 }
 
+/** The same magnitude with the other sign. */
 export const negated = ({ high, low }: DoubleDouble): DoubleDouble => ({ high: -high, low: -low })

@@ -1,4 +1,7 @@
-/** `exp`, `log` and `pow`, rounded correctly for nearly every argument. */
+/**
+ * `exp`, `log` and `pow`, rounded correctly for nearly every argument. `doubleDouble.ts` says why JavaScript's own will
+ * not do. Each uses a table and a short series, in about twice the precision of a double.
+ */
 import { type DoubleDouble, productError, quotient, sum, sumError } from "./doubleDouble.js"
 import * as fixedPoint from "./fixedPoint.js"
 import { exponentOf, isInfinite, powerOfTwo, scaled } from "./ieee.js"
@@ -62,10 +65,13 @@ const preciseLog = (x: number): DoubleDouble => {
   return sum(head.high, base.low + head.low + step.low + 2 * s.low + series + exponent * LN2_LOW)
 }
 
+/** C's `exp`. */
 export const exp = (x: number): number => expOfSum(x, 0)
 
+/** C's `log`. */
 export const log = (x: number): number => (x > 0 && x < Infinity ? preciseLog(x).high : Math.log(x))
 
+/** C's `pow`, which unlike `**` gives 1 for a base of 1 or -1 and an infinite exponent. */
 export const pow = (x: number, y: number): number => {
   if (x === 1 || (x === -1 && isInfinite(y))) return 1
   if (x === 0 || !Number.isFinite(x) || !Number.isFinite(y)) return x ** y

@@ -1,12 +1,17 @@
-/** Slow series on big integers, from which the tables of the elementary functions are filled as needed. */
+/**
+ * Fixed-point arithmetic on big integers. It is slow but very precise, and fills the tables of the elementary
+ * functions, each entry when it is first needed.
+ */
 import type { DoubleDouble } from "./doubleDouble.js"
 import { powerOfTwo } from "./ieee.js"
 
-/** Binary places, unless a function is given others. */
+/** How many binary places a number has, unless a function is told otherwise. */
 export const PLACES = 192n
 
+/** The number 1 in fixed point. */
 export const ONE = 1n << PLACES
 
+/** The double-double nearest to a fixed-point number. */
 export const toDoubleDouble = (value: bigint): DoubleDouble => {
   const unit = powerOfTwo(-Number(PLACES))
   const high = Number(value)
@@ -24,8 +29,11 @@ const taylor = (x: bigint, first: bigint, step: bigint): bigint => {
   return total
 }
 
+/** e^x, by its Taylor series. */
 export const exp = (x: bigint): bigint => taylor(x, 0n, 1n)
+/** sin x, by its Taylor series. */
 export const sin = (x: bigint): bigint => taylor(x, 1n, 2n)
+/** cos x, by its Taylor series. */
 export const cos = (x: bigint): bigint => taylor(x, 0n, 2n)
 
 /** The series of atanh(p/q) when `sign` is 1, and of atan(p/q) when it is -1. */

@@ -1,6 +1,6 @@
 /**
- * The hyperbolic functions and their inverses. glibc does not round these correctly, so they use the same
- * identities over the same ranges as it does, which are those of Sun's fdlibm, and so round as it does.
+ * The hyperbolic functions and their inverses. glibc does not round these correctly, so matching its bytes means making
+ * the same errors. They use the same identities over the same ranges as glibc, which took them from Sun's fdlibm.
  */
 import { exp, log } from "./exponential.js"
 import { copysign } from "./ieee.js"
@@ -18,6 +18,7 @@ const halfExp = (x: number): number => {
   return 0.5 * root * root
 }
 
+/** C's `sinh`. */
 export const sinh = (x: number): number => {
   const size = Math.abs(x)
   if (size < 1 / HUGE) return x
@@ -26,6 +27,7 @@ export const sinh = (x: number): number => {
   return copysign(0.5 * (size < 1 ? 2 * t - (t * t) / (t + 1) : t + t / (t + 1)), x)
 }
 
+/** C's `cosh`. */
 export const cosh = (x: number): number => {
   const size = Math.abs(x)
   if (size >= LARGE) return halfExp(size)
@@ -37,6 +39,7 @@ export const cosh = (x: number): number => {
   return 0.5 * t + 0.5 / t
 }
 
+/** C's `tanh`. */
 export const tanh = (x: number): number => {
   const size = Math.abs(x)
   if (size >= LARGE) return Math.sign(x)
@@ -45,6 +48,7 @@ export const tanh = (x: number): number => {
   return copysign(t / (t + 2), x)
 }
 
+/** C's `asinh`. */
 export const asinh = (x: number): number => {
   const size = Math.abs(x)
   if (size < 1 / HUGE) return x
@@ -53,6 +57,7 @@ export const asinh = (x: number): number => {
   return copysign(size > 2 ? log(2 * size + 1 / (root + size)) : Math.log1p(size + (x * x) / (1 + root)), x)
 }
 
+/** C's `acosh`. */
 export const acosh = (x: number): number => {
   if (x < 1) return NaN
   if (x >= HUGE) return log(x) + Math.LN2
@@ -61,6 +66,7 @@ export const acosh = (x: number): number => {
   return Math.log1p(t + Math.sqrt(2 * t + t * t))
 }
 
+/** C's `atanh`. */
 export const atanh = (x: number): number => {
   const size = Math.abs(x)
   if (size < 1 / HUGE) return x

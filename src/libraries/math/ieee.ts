@@ -2,13 +2,16 @@
 
 const scratch = new DataView(new ArrayBuffer(8))
 
+/** C's `DBL_MIN`, below which doubles lose precision. */
 export const SMALLEST_NORMAL = 2.2250738585072014e-308
 
+/** The 64 bits of a double. */
 export const bitsOf = (x: number): bigint => {
   scratch.setFloat64(0, x)
   return scratch.getBigUint64(0)
 }
 
+/** The double with these 64 bits. */
 export const fromBits = (bits: bigint): number => {
   scratch.setBigUint64(0, bits)
   return scratch.getFloat64(0)
@@ -20,11 +23,14 @@ export const hasSignBit = (x: number): boolean => {
   return scratch.getInt8(0) < 0
 }
 
+/** The magnitude of one double with the sign of another. */
 export const copysign = (magnitude: number, sign: number): number =>
   hasSignBit(sign) ? -Math.abs(magnitude) : Math.abs(magnitude)
 
+/** Whether a double is finite, and neither zero nor subnormal. */
 export const isNormal = (x: number): boolean => Math.abs(x) >= SMALLEST_NORMAL && Number.isFinite(x)
 
+/** Whether a double is an infinity of either sign. */
 export const isInfinite = (x: number): boolean => Math.abs(x) === Infinity
 
 /** 2^n for n from -1022 to 1023. Unlike `2 ** n`, it is exact in every engine. */
@@ -57,10 +63,10 @@ export const shiftedToNearest = (value: bigint, places: number): bigint => {
   return (value + (1n << (shift - 1n)) - 1n + ((value >> shift) & 1n)) >> shift
 }
 
-/** To the nearest integer, ties away from zero. */
+/** C's `round`: the nearest integer, with ties away from zero. */
 export const round = (x: number): number => (x < 0 ? -Math.round(-x) : Math.round(x))
 
-/** x less the nearest multiple of y, ties to the even multiple. */
+/** C's `remainder`: x less the nearest multiple of y, with ties to the even multiple. */
 export const remainder = (x: number, y: number): number => {
   const modulus = Math.abs(y)
   let rest = Math.abs(x) % (2 * modulus)

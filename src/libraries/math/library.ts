@@ -1,4 +1,7 @@
-/** The `math` library: C's operations on doubles. */
+/**
+ * The `math` library: C's operations on doubles. Each is given twice, as a function on trees that handles every case
+ * and as a kernel that handles ordinary numbers. NaNs take care, because programs can see their bits.
+ */
 import * as Either from "effect/Either"
 import type { Tree } from "../../tree/Tree.js"
 import { type Arithmetic, builtIn, type Kernel } from "../../machine/library/builtIn.js"
@@ -28,6 +31,7 @@ import { acos, asin, atan, atan2, cos, sin, tan } from "./trigonometric.js"
 
 const double = (x: number): Outcome => Either.right(listOfDouble(x))
 
+/** A function that has no kernel, but whose result depends only on its argument. */
 const repeatable = (call: (argument: Tree) => Outcome): LibraryFunction =>
   builtIn(pure(call), { isRepeatable: true })
 
@@ -38,7 +42,10 @@ const withKernel = (
   call: (argument: Tree) => Outcome,
 ): LibraryFunction => builtIn(pure(call), { isRepeatable: true, kernel: onDoubles(arity, arithmetic) })
 
-/** A NaN operand is the result. Otherwise, an operand outside the domain gives `outsideDomain`. */
+/**
+ * A function of one double. A NaN is passed on, made quiet by `x + x`, and an operand outside the domain gives
+ * `outsideDomain`.
+ */
 const unary = (f: (x: number) => number, outsideDomain: Outcome = negativeNaN): LibraryFunction =>
   withKernel(
     1,
@@ -50,6 +57,7 @@ const unary = (f: (x: number) => number, outsideDomain: Outcome = negativeNaN): 
     }),
   )
 
+/** The result of a function of two doubles. If it is a NaN, it is the first operand that is one, or else x86's own. */
 const binaryResult = (result: number, x: number, y: number): Outcome => {
   if (!Number.isNaN(result)) return double(result)
   return Number.isNaN(x) ? double(x + x) : Number.isNaN(y) ? double(y + y) : negativeNaN
@@ -132,7 +140,7 @@ const byName = {
   bus: binary((x, y) => y - x),
 }
 
-/** The C avram lists `ceil` again after `floor`, and programs can see the list through `have`. */
+/** The functions of `math` in the C avram's order, which programs can see through `have`. It lists `ceil` twice. */
 export const functions: Functions = Object.entries(byName).flatMap((entry) =>
   entry[0] === "floor" ? [entry, ["ceil", byName.ceil] as const] : [entry],
 )

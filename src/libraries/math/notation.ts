@@ -19,6 +19,7 @@ const exactDecimal = (x: number): Decimal => {
   return { digits, point: digits.length + Math.min(exponent, 0) }
 }
 
+/** A decimal rounded to `count` significant digits, with ties to even. */
 const rounded = ({ digits, point }: Decimal, count: number): Decimal => {
   if (count >= digits.length) return { digits, point }
   if (count < 0) return { digits: "", point }
@@ -51,17 +52,17 @@ const positional = ({ digits, point }: Decimal, places: number, alternate: boole
 const withExponent = ({ digits, point }: Decimal, places: number, alternate: boolean): string =>
   `${positional({ digits, point: 1 }, places, alternate)}e${signed(point - 1, 2)}`
 
-/** `%f` */
+/** The notation of `%f`. */
 export const fixed: Notation = (x, precision = 6, alternate) => {
   const exact = exactDecimal(x)
   return positional(rounded(exact, exact.point + precision), precision, alternate)
 }
 
-/** `%e` */
+/** The notation of `%e`. */
 export const scientific: Notation = (x, precision = 6, alternate) =>
   withExponent(rounded(exactDecimal(x), precision + 1), precision, alternate)
 
-/** `%g` */
+/** The notation of `%g`. */
 export const general: Notation = (x, precision = 6, alternate) => {
   const count = Math.max(precision, 1)
   const exact = exactDecimal(x)
@@ -74,7 +75,7 @@ export const general: Notation = (x, precision = 6, alternate) => {
     : positional(decimal, Math.max(shown - decimal.point, 0), alternate)
 }
 
-/** `%a`, less its `0x` */
+/** The notation of `%a`, without its `0x`. */
 export const hexadecimal: Notation = (x, precision, alternate) => {
   const { significand, exponent } = decompose(x)
   const places = Math.min(precision ?? 13, 13)

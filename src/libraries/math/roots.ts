@@ -1,4 +1,4 @@
-/** `hypot` and `cbrt`. */
+/** C's `hypot` and `cbrt`, computed by glibc's methods so that they round as glibc does. */
 import { copysign, exponentOf, isInfinite, scaled } from "./ieee.js"
 
 /** √(x² + y²) with Borges's correction, as in glibc. */

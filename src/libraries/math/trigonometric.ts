@@ -1,4 +1,10 @@
-/** The circular functions and their inverses, rounded correctly for nearly every argument. */
+/**
+ * The circular functions and their inverses, rounded correctly for nearly every argument. `doubleDouble.ts` says why
+ * JavaScript's own will not do.
+ *
+ * An angle is reduced to within π/4 of a multiple of π/2. Its sine and cosine then come from a table at steps of 1/64
+ * and a short series for what is left, in about twice the precision of a double.
+ */
 import {
   type DoubleDouble,
   negated,
@@ -24,7 +30,7 @@ const NEGLIGIBLE = 1e-9
 const LONG_PLACES = 1280n
 let longHalfPi: bigint | undefined
 
-/** `quarters` right angles and at most half of another. */
+/** An angle as a number of right angles, modulo 4, plus a rest of at most half a right angle either way. */
 interface Angle {
   readonly quarters: number
   readonly rest: DoubleDouble
@@ -39,6 +45,7 @@ const reduce = (x: number): Angle => {
   return { quarters: quarters & 3, rest: sum(coarse.high, coarse.low - quarters * HALF_PI_LOW) }
 }
 
+/** Reduces an angle with big integers, which is slow but right for any double. */
 const reduceExactly = (x: number): Angle => {
   longHalfPi ??= fixedPoint.halfPi(LONG_PLACES)
   const { significand, exponent } = decompose(x)
@@ -61,7 +68,7 @@ const step = fixedPoint.tabulated(52, (index) => {
   }
 })
 
-/** The sine of an angle that is turned on by some more quarters, so that one more gives its cosine. */
+/** The sine of an angle plus `more` right angles. With one more, that is the angle's cosine. */
 const sine = ({ quarters, rest }: Angle, more: number): DoubleDouble => {
   const turned = quarters + more
   const isCosine = (turned & 1) === 1
@@ -86,13 +93,16 @@ const sine = ({ quarters, rest }: Angle, more: number): DoubleDouble => {
   return sum(sign * head, sign * (roundoff + slope * sinLessR + value.high * cosLessOne))
 }
 
+/** C's `sin`. */
 export const sin = (x: number): number => {
   if (!Number.isFinite(x)) return x - x
   return Math.abs(x) < NEGLIGIBLE ? x : sine(reduce(x), 0).high
 }
 
+/** C's `cos`. */
 export const cos = (x: number): number => (Number.isFinite(x) ? sine(reduce(x), 1).high : x - x)
 
+/** C's `tan`. */
 export const tan = (x: number): number => {
   if (!Number.isFinite(x)) return x - x
   if (Math.abs(x) < NEGLIGIBLE) return x
@@ -100,7 +110,7 @@ export const tan = (x: number): number => {
   return quotient(sine(angle, 0), sine(angle, 1)).high
 }
 
-/** The angle of a point at about unit distance: the engine's estimate, plus the angle that this leaves. */
+/** The angle of a point near the unit circle: the estimate of `Math.atan2`, plus the small angle that it misses by. */
 const angleOf = (y: DoubleDouble, x: DoubleDouble): number => {
   const estimate = Math.atan2(y.high, x.high)
   const angle = reduce(estimate)
@@ -115,6 +125,7 @@ const angleOf = (y: DoubleDouble, x: DoubleDouble): number => {
 
 const exactly = (high: number): DoubleDouble => ({ high, low: 0 })
 
+/** C's `atan2`. */
 export const atan2 = (y: number, x: number): number => {
   if (x === 0 || y === 0 || !Number.isFinite(x) || !Number.isFinite(y)) return Math.atan2(y, x)
   if (x > 0 && Math.abs(y / x) < 1e-20) return y / x
@@ -122,12 +133,15 @@ export const atan2 = (y: number, x: number): number => {
   return angleOf(exactly(scaled(y, scale)), exactly(scaled(x, scale)))
 }
 
+/** C's `atan`. */
 export const atan = (x: number): number => atan2(x, 1)
 
 /** √(1 - x²) */
 const otherLeg = (x: number): DoubleDouble => squareRoot(negated(squaresPlus(x, 0, -1)))
 
+/** C's `asin`. */
 export const asin = (x: number): number =>
   Math.abs(x) > NEGLIGIBLE && Math.abs(x) < 1 ? angleOf(exactly(x), otherLeg(x)) : Math.asin(x)
 
+/** C's `acos`. */
 export const acos = (x: number): number => (Math.abs(x) < 1 ? angleOf(otherLeg(x), exactly(x)) : Math.acos(x))

@@ -1,16 +1,21 @@
-/** Moves trees between JavaScript objects and the heap. */
+/**
+ * Copies trees between the public `Tree` and the heap.
+ *
+ * A tree is called light here if it has few pairs even when shared ones are counted each time. Such a tree, a number
+ * for example, is copied by plain recursion. Any other goes through the packed form, which keeps its sharing.
+ */
 import { Extraction } from "../../tree/extraction.js"
 import { newCells, Packer } from "../../tree/packed.js"
 import { isPacked, join, smallId, smallTrees, type Tree } from "../../tree/pair.js"
 import { unpack } from "../../tree/unpack.js"
 import type { Work } from "../../tree/work.js"
-import { POISON } from "./addresses.js"
+import { type Address, POISON } from "./addresses.js"
 import type { Heap } from "./heap.js"
 
-/** Trees of up to this many pairs, such as numbers, are quicker to copy than to search for sharing. */
+/** The most pairs that a light tree has, apart from those of small trees. */
 const COPY_BUDGET = 1024
 
-/** A young copy of a light tree, or -1 if the tree is not light or there is no room. */
+/** A copy of a light tree in the nursery, or -1 if the tree is not light or there is no room. */
 export const copyIn = (heap: Heap, tree: Tree): number => {
   const first = heap.top
   const address = copyInUpTo(heap, tree, Math.min(heap.end, first + 2 * COPY_BUDGET))
@@ -18,7 +23,7 @@ export const copyIn = (heap: Heap, tree: Tree): number => {
   return address
 }
 
-/** The recursion is no deeper than the budget. */
+/** Copies a tree unless that would take `top` to `end`, which also bounds the depth of the recursion. */
 const copyInUpTo = (heap: Heap, list: Tree, end: number): number => {
   if (smallId(list) >= 0) return 2 * smallId(list)
   const { cells, top: start } = heap
@@ -37,13 +42,13 @@ const copyInUpTo = (heap: Heap, list: Tree, end: number): number => {
 }
 
 /** The tree at an address, if it is light and takes no more than `maxPairs` objects. */
-export const copyOut = ({ cells }: Heap, root: number, maxPairs: number): Tree | undefined =>
+export const copyOut = ({ cells }: Heap, root: Address, maxPairs: number): Tree | undefined =>
   budgetLeft(cells, root, maxPairs < COPY_BUDGET ? maxPairs | 0 : COPY_BUDGET) < 0
     ? undefined
     : copyOfLight(cells, root, 0)
 
-/** The tree at an address, or undefined if it takes more than `maxPairs` objects. */
-export function* extract(heap: Heap, root: number, maxPairs: number): Work<Tree | undefined> {
+/** The tree at an address, however large, or undefined if it has more than `maxPairs` cells. */
+export function* extract(heap: Heap, root: Address, maxPairs: number): Work<Tree | undefined> {
   const light = copyOut(heap, root, maxPairs)
   if (light !== undefined) return light
   const { cells, young, oldTop, top } = heap
@@ -54,18 +59,18 @@ export function* extract(heap: Heap, root: number, maxPairs: number): Work<Tree 
   return unpack({ cells: packer.cells, root: extraction.addressOf(root) })
 }
 
-/** What is left of a budget after a pair for each that a tree spells, apart from small trees; or -1. */
-const budgetLeft = (cells: Int32Array, address: number, budget: number): number => {
+/** What is left of a budget after subtracting one for each pair outside a small tree, or -1 if it runs out. */
+const budgetLeft = (cells: Int32Array, address: Address, budget: number): number => {
   for (; address >= POISON && budget >= 0; address = cells[address | 1]!) {
     budget = cells[address]! < POISON ? budget - 1 : budgetLeft(cells, cells[address]!, budget - 1)
   }
   return budget
 }
 
-/** The heads of the lists that `copyOfLight` is part of the way along, above `base`. */
+/** The items of the lists that `copyOfLight` is copying, so that it can build each from its end without recursion. */
 const heads = new Int32Array(COPY_BUDGET)
 
-const copyOfLight = (cells: Int32Array, list: number, base: number): Tree => {
+const copyOfLight = (cells: Int32Array, list: Address, base: number): Tree => {
   let top = base
   for (; list >= POISON; list = cells[list | 1]!) heads[top++] = cells[list]!
   let tree: Tree = smallTrees[list >> 1]!

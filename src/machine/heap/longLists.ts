@@ -1,25 +1,27 @@
 /**
- * The operations on lists too long for one step, as work that the machine does in slices. Each gives an address
- * or a `Trap`, or else says how many cells it needs and does nothing.
+ * The operations of `primitives.ts`, for lists that are too long for one step. These work in slices, between which
+ * other fibers can run, and nothing else touches the heap until they end.
  */
 import { STRIDE, type Work } from "../../tree/work.js"
-import { NIL, UNIT } from "./addresses.js"
+import { type Address, NIL, UNIT } from "./addresses.js"
 import type { Heap } from "./heap.js"
 import * as brief from "./primitives.js"
-import { Trap } from "./traps.js"
+import { type AddressOrTrap, Trap } from "./traps.js"
 
-export type Outcome = number | { readonly wanted: number }
+/** A result, or how many free cells the operation needs. In that case it has done nothing, and is started again. */
+export type Outcome = AddressOrTrap | { readonly wanted: number }
 
+/** An operation in slices. */
 export type Long = Work<Outcome>
 
-/** The cell so many places along a list, or its last. */
-const along = (cells: Int32Array, list: number, places: number): number => {
+/** The cell that is so many places along a list, or the last cell if the list is shorter. */
+const along = (cells: Int32Array, list: Address, places: number): number => {
   for (; places > 0 && cells[list | 1] !== NIL; places--) list = cells[list | 1]!
   return list
 }
 
-/** Applies a brief operation to the start of a list, which is cut short meanwhile. */
-const onPiece = (cells: Int32Array, list: number, operate: (piece: number) => number) => {
+/** Applies a one-step operation to the first stride of a list, by cutting the list short for the moment. */
+const onPiece = (cells: Int32Array, list: Address, operate: (piece: Address) => number) => {
   const last = along(cells, list, STRIDE)
   const rest = cells[last | 1]!
   cells[last | 1] = NIL
@@ -28,25 +30,28 @@ const onPiece = (cells: Int32Array, list: number, operate: (piece: number) => nu
   return { result, rest }
 }
 
-function* lengthOf({ cells }: Heap, list: number): Work<number> {
+function* lengthOf({ cells }: Heap, list: Address): Work<number> {
   let count = 0
   for (; list !== NIL; list = cells[list | 1]!) if (++count % STRIDE === 0) yield
   return count
 }
 
-/** Joins the new lists that an operation makes of each piece of a list, and ends them with `back`. */
+/**
+ * Applies a one-step operation to each piece of a list, and links the results into one list that ends in `back`. The
+ * operation makes `cellsEach` cells for each item.
+ */
 function* inPieces(
   heap: Heap,
-  list: number,
+  list: Address,
   cellsEach: number,
-  operate: (piece: number) => number,
+  operate: (piece: Address) => number,
   order: "forwards" | "backwards",
-  back: number = NIL,
+  back: Address = NIL,
 ): Long {
   const wanted = cellsEach * (yield* lengthOf(heap, list))
   if (heap.top + 2 * wanted > heap.end) return { wanted }
   const { cells } = heap
-  const pieces: Array<readonly [first: number, last: number]> = []
+  const pieces: Array<readonly [first: Address, last: Address]> = []
   for (let rest = list; rest !== NIL; yield) {
     const piece = onPiece(cells, rest, operate)
     pieces.push([piece.result, along(cells, piece.result, STRIDE)])
@@ -59,25 +64,30 @@ function* inPieces(
   return back
 }
 
-export const reverse = (heap: Heap, list: number): Long =>
+/** A list backwards. */
+export const reverse = (heap: Heap, list: Address): Long =>
   inPieces(heap, list, 1, (piece) => brief.reverse(heap, piece), "backwards")
 
-export const cat = (heap: Heap, front: number, back: number): Long =>
+/** A copy of `front` that ends in `back`. */
+export const cat = (heap: Heap, front: Address, back: Address): Long =>
   inPieces(heap, front, 1, (piece) => endedAt(heap, brief.cat(heap, piece, back)), "forwards", back)
 
-/** Cuts `back` off the copy that `cat` has just made. */
-const endedAt = (heap: Heap, copy: number): number => {
+/** Cuts `back` off the copy that `cat` has just made, whose last cell is the newest in the heap. */
+const endedAt = (heap: Heap, copy: Address): number => {
   heap.cells[heap.top - 1] = NIL
   return copy
 }
 
-export const distribute = (heap: Heap, left: number, list: number): Long =>
+/** The list of `left` paired with each item. */
+export const distribute = (heap: Heap, left: Address, list: Address): Long =>
   inPieces(heap, list, 2, (piece) => brief.distribute(heap, left, piece), "forwards")
 
-export const singletons = (heap: Heap, list: number): Long =>
+/** Each item in a list of its own. */
+export const singletons = (heap: Heap, list: Address): Long =>
   inPieces(heap, list, 2, (piece) => brief.singletons(heap, piece), "forwards")
 
-export function* member(heap: Heap, item: number, list: number): Long {
+/** Whether a tree is an item of a list. Both are interned, so that each comparison is one of addresses. */
+export function* member(heap: Heap, item: Address, list: Address): Long {
   item = yield* heap.internInSlices(item)
   list = yield* heap.internInSlices(list)
   for (let rest = list, count = 1; rest !== NIL; rest = heap.cells[rest | 1]!, count++) {
@@ -88,7 +98,8 @@ export function* member(heap: Heap, item: number, list: number): Long {
   return NIL
 }
 
-export function* transpose(heap: Heap, rows: number): Long {
+/** The columns of a list of rows, which must all have the same length. */
+export function* transpose(heap: Heap, rows: Address): Long {
   if (rows === NIL) return NIL
   const { cells, top: first } = heap
   const height = yield* lengthOf(heap, rows)
@@ -108,7 +119,7 @@ export function* transpose(heap: Heap, rows: number): Long {
   heap.extraSteps += height * (1 + width)
   if (width === 0) return NIL
 
-  // Each column is one cell of the result followed by its items.
+  // In memory, each column is one cell of the outer list and then the cells of its own items.
   const stride = 2 * (height + 1)
   for (let rest = rows, offset = 2; rest !== NIL; rest = cells[rest | 1]!, offset += 2) {
     const isLast = cells[rest | 1] === NIL

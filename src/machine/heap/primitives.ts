@@ -1,20 +1,22 @@
 /**
- * The operations that call no program. Each gives an address or a `Trap`. Both tiers use them.
+ * The combinators that apply no other program, as the interpreter and generated code both use them.
  *
- * Each is brief. One that would not be, or that lacks room, gives `Trap.Retry`: see `longLists.ts`.
+ * Each must end within one step. If a list is too long for that or the nursery lacks room, the function gives
+ * `Trap.Retry` and leaves the heap as it was. The interpreter then uses the version in `longLists.ts`, which works in
+ * slices.
  */
-import { NIL, POISON, UNIT } from "./addresses.js"
+import { type Address, NIL, POISON, UNIT } from "./addresses.js"
 import type { Heap } from "./heap.js"
-import { Trap } from "./traps.js"
+import { type AddressOrTrap, Trap } from "./traps.js"
 
 /** How deeply a pointer may branch and still be followed in one step, which bounds what the step allocates. */
 export const BRANCHES_IN_A_STEP = 6
 
-/** The most cells that an operation passes or makes in one step. */
+/** The most cells that an operation visits or makes in one step. */
 export const LONG: number = 1 << 17
 
-/** The parts of a tree that a pointer picks. */
-export const project = (heap: Heap, pointer: number, tree: number, branches: number): number => {
+/** The parts of a tree that a pointer picks. `branches` is how many levels of branching may still be followed. */
+export const project = (heap: Heap, pointer: Address, tree: Address, branches: number): AddressOrTrap => {
   const { cells } = heap
   for (let steps = 1; ; steps++) {
     const left = cells[pointer]!
@@ -39,12 +41,12 @@ export const project = (heap: Heap, pointer: number, tree: number, branches: num
   }
 }
 
-/** Most unequal trees differ near the root. Past this many pairs it is better to intern both. */
+/** Most unequal trees differ near the root. After this many equal pairs, it is better to intern both trees. */
 const WALK_BUDGET = 64
 const awaitingComparison = new Int32Array(2 * WALK_BUDGET)
 
-/** Gives true or nil, or `Trap.Retry` where `Heap.intern` does. */
-export const equal = (heap: Heap, left: number, right: number): number => {
+/** Whether two trees are equal, as `UNIT` or nil. It gives `Trap.Retry` where `Heap.intern` does. */
+export const equal = (heap: Heap, left: Address, right: Address): AddressOrTrap => {
   const { cells, young } = heap
   let a = left
   let b = right
@@ -67,7 +69,8 @@ export const equal = (heap: Heap, left: number, right: number): number => {
   return a < 0 || b < 0 ? Trap.Retry : a === b ? UNIT : NIL
 }
 
-export const member = (heap: Heap, item: number, list: number): number => {
+/** Whether a tree is an item of a list, as `UNIT` or nil. */
+export const member = (heap: Heap, item: Address, list: Address): AddressOrTrap => {
   const { cells, young } = heap
   let count = 0
   let found = NIL
@@ -88,9 +91,11 @@ export const member = (heap: Heap, item: number, list: number): number => {
   return found
 }
 
-const stopFor = ({ top, end }: Heap): number => (end - top < 2 * LONG ? end : top + 2 * LONG)
+/** The address at which an operation must stop allocating and give up. */
+const stopFor = ({ top, end }: Heap): Address => (end - top < 2 * LONG ? end : top + 2 * LONG)
 
-export const reverse = (heap: Heap, list: number): number => {
+/** A list backwards. */
+export const reverse = (heap: Heap, list: Address): AddressOrTrap => {
   const { cells } = heap
   const stop = stopFor(heap)
   let { top } = heap
@@ -106,7 +111,8 @@ export const reverse = (heap: Heap, list: number): number => {
   return reversed
 }
 
-export const cat = (heap: Heap, front: number, back: number): number => {
+/** A copy of `front` that ends in `back`. */
+export const cat = (heap: Heap, front: Address, back: Address): AddressOrTrap => {
   if (front === NIL) return back
   // A metered call has to go through the items in any case, to count them.
   if (back === NIL && !heap.isMetered) return front
@@ -124,13 +130,17 @@ export const cat = (heap: Heap, front: number, back: number): number => {
   return first
 }
 
-export const distribute = (heap: Heap, left: number, list: number): number => pairEach(heap, list, left, 1)
+/** The list of `left` paired with each item. */
+export const distribute = (heap: Heap, left: Address, list: Address): AddressOrTrap =>
+  pairEach(heap, list, left, 1)
 
 /** Each item in a list of its own. */
-export const singletons = (heap: Heap, list: number): number => pairEach(heap, list, NIL, 0)
+export const singletons = (heap: Heap, list: Address): AddressOrTrap => pairEach(heap, list, NIL, 0)
 
-/** Each item paired with `other`, the item being the head (0) or the tail (1). */
-const pairEach = (heap: Heap, list: number, other: number, side: 0 | 1): number => {
+/**
+ * The list of each item paired with `other`. The item is the head of its pair if `side` is 0, and the tail if it is 1.
+ */
+const pairEach = (heap: Heap, list: Address, other: Address, side: 0 | 1): AddressOrTrap => {
   if (list === NIL) return NIL
   const { cells, top: first } = heap
   const stop = stopFor(heap)
@@ -148,12 +158,12 @@ const pairEach = (heap: Heap, list: number, other: number, side: 0 | 1): number 
   return first
 }
 
-/** Gives `Trap.Retry` for rows of unequal lengths too. */
-export const transpose = (heap: Heap, rows: number): number => {
+/** The columns of a list of rows. Rows of unequal length give `Trap.Retry` too, and the sliced version reports them. */
+export const transpose = (heap: Heap, rows: Address): AddressOrTrap => {
   const { cells, top: first } = heap
   if (rows === NIL) return NIL
   const stop = stopFor(heap)
-  // What is left of each row is kept beyond the last cell that the result could take.
+  // The rest of each row is kept in scratch words just below `stop`, which the result must not reach.
   let height = 0
   for (let rest = rows; rest !== NIL; rest = cells[rest | 1]!) {
     if (first + ++height >= stop) return Trap.Retry
@@ -184,8 +194,8 @@ export const transpose = (heap: Heap, rows: number): number => {
   return first
 }
 
-/** The bits of a natural below 2^31, the least significant first. */
-export const writeNatural = (heap: Heap, value: number): number => {
+/** Makes the list of the bits of a natural below 2^31, the least significant first. */
+export const writeNatural = (heap: Heap, value: number): Address => {
   let list = NIL
   for (let place = 31 - Math.clz32(value); place >= 0; place--)
     list = heap.pair((value >> place) & 1 ? UNIT : NIL, list)

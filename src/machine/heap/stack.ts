@@ -1,10 +1,17 @@
 /**
- * The machine's own stack. A frame is some words with its kind on top. Each word is an address or too low to
- * be mistaken for a collectable one, so the collector needs no map of the frames.
+ * The machine's own stack, on which the interpreter keeps what remains to be done. Virtual code can recur millions deep
+ * and must be able to pause anywhere, and JavaScript's stack allows neither.
+ *
+ * A frame is a few words with its kind on top. Every word is either an address or a number too low to be the address of
+ * a collectable cell, so the collector can scan a stack without knowing its frames. Counts are stored complemented, as
+ * `~n`, for that reason.
  */
 import { copying, enlarged, type Work } from "../../tree/work.js"
 
-/** Each kind of frame, with its words, and what it does with the value `v` that comes back to it. */
+/**
+ * The kinds of frame. Each comment gives the frame's words from the bottom up, and what the frame does with the result
+ * `v` that comes back to it.
+ */
 export const enum Frame {
   /** `f`: apply f to v. */
   Apply,
@@ -14,7 +21,7 @@ export const enum Frame {
   Join,
   /** `conditional x`: apply the branch that v chooses to x. */
   Branch,
-  /** `f x`: ignore v, and apply f to x, or give x if f is nil. It is how a paused evaluation resumes. */
+  /** `f x`: ignore v, and apply f to x, or give x if f is nil. A paused evaluation resumes from this frame. */
   Evaluate,
   /** Give v to whoever called the interpreter. */
   Return,
@@ -26,11 +33,11 @@ export const enum Frame {
   Fork,
   /** `list`: give list followed by v. */
   Prefix,
-  /** Apply v's head to v. */
+  /** Apply the head of v to v. */
   Recur,
   /** `handler`: give v. On an exception, apply the handler to it. */
   Guard,
-  /** Raise v, a handler's result. */
+  /** Raise v, which is the result of a guard's handler. */
   Handled,
   /** `pointer store`: put v in the store. */
   Assign,
@@ -60,7 +67,7 @@ export const enum Frame {
   Profile,
   /** `~call high low`: give v, and perhaps remember it as the answer to that call, which began at that step. */
   Remember,
-  /** `note x`: give v. While the noted function is being applied to x, the host may take that over. */
+  /** `note x`: give v. Until then the host may abandon the frames above, and have workers apply the note to x. */
   Marked,
 }
 
@@ -89,21 +96,31 @@ export const wordsUnder = (frame: Frame): number => {
   }
 }
 
+/** The size of the largest frame, with its kind. */
 export const MAX_FRAME_WORDS = 4
 
-/** Room above `limit`, for the frames of one step and those with which nested interpreters pause. */
+/** The words kept free above `limit`, for the frames that are pushed between two checks of it. */
 const MARGIN = 64
 
+/** The stack of one application. */
 export class Stack {
   words: Int32Array = new Int32Array(256)
+  /** How many words are in use. */
   top = 0
   /** The machine pauses once `top` passes this. */
   limit = 0
-  /** No word below this has changed since the last collection, so none there is young. */
+  /**
+   * The lowest that `top` has been, just after the kind of a frame was popped, since the nursery was last collected.
+   * The frames under that frame are unchanged, so the next collection of the nursery need not scan them.
+   */
   settled = 0
-  /** Frames of native callers that are returning for a pause: the topmost word first. */
+  /**
+   * The frames that generated code saves as it returns for a pause, topmost word first. The innermost caller returns
+   * first although its frames belong on top, so they cannot go straight on the stack.
+   */
   readonly spilled: Array<number> = []
 
+  /** Pushes a frame of no words. `push1` to `push3` push the longer ones. */
   push(frame: Frame): void {
     this.words[this.top++] = frame
   }
@@ -127,7 +144,7 @@ export class Stack {
     return this.words[--this.top]!
   }
 
-  /** Moves the words above `base` out of the way of the frames that belong under them. */
+  /** Moves the words above `base` to `spilled`, ahead of the frames that belong under them. */
   spill(base: number): void {
     while (this.top > base) this.spilled.push(this.pop())
   }
@@ -158,7 +175,9 @@ export class Stack {
     this.limit = Math.min(this.room, Math.floor(maxWords))
   }
 
-  /** A large stack keeps enough spare for any spill, so that `unspill` never has to copy it. */
+  /**
+   * How high the stack may get. A large one keeps enough spare for any spill, so that `unspill` never has to copy it.
+   */
   private get room(): number {
     return this.words.length - Math.max(MARGIN, this.words.length >> 3)
   }

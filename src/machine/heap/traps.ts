@@ -1,15 +1,19 @@
-/** What an evaluation gives in place of an address. All are negative, so one test finds them. */
+/**
+ * What an operation gives in place of an address when it has no result: a reason to pause, or an exception. Traps are
+ * returned and not thrown, because virtual code fails often and a JavaScript exception is slow. All are negative, so one
+ * test tells a trap from an address.
+ */
 export const enum Trap {
   /** The machine must pause. Each native caller saves what it still had to do, and returns this too. */
   Suspended = -1,
-  /** The operation did nothing, and is to be tried again after a pause. */
+  /** The operation would have taken too long or lacked room, and did nothing. The caller must do it in another way. */
   Retry = -2,
-  /** A pointer branches too often to be followed in one step. */
+  /** A pointer is too long, or branches too often, to be followed in one step. */
   TooIntricate = -3,
-  /** An exception whose message and level the machine holds. */
+  /** An exception whose message and level are in the application's `Call`. */
   Raised = -4,
 
-  // The rest are new exceptions, whose messages are built only if somebody looks at them.
+  // Each of the rest is an exception that has just arisen. Its message is built only once a handler or the host needs it.
   InvalidDeconstruction = -5,
   InvalidRecursion = -6,
   InvalidComparison = -7,
@@ -29,6 +33,7 @@ export const enum Trap {
 /** An address if it is zero or more, and otherwise a `Trap`. */
 export type AddressOrTrap = number
 
+/** The text of each exception, in the words of the C avram. */
 export const messages: ReadonlyMap<Trap, string> = new Map([
   [Trap.InvalidDeconstruction, "invalid deconstruction"],
   [Trap.InvalidRecursion, "invalid recursion"],

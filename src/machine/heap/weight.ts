@@ -1,22 +1,29 @@
-/** How many pairs a tree spells, as a list of bits. Every weight that is found is kept until its cell is freed. */
+/**
+ * The `weight` combinator: how many pairs a tree would have if none were shared, as a list of bits.
+ *
+ * Sharing can make that exponentially more than the cells that the tree takes. So the tree is interned, and the weight
+ * of each old cell is computed once and kept until the cell is freed.
+ */
 import { smallWeights } from "../../tree/smallTrees.js"
 import { deepened, STRIDE, type Work } from "../../tree/work.js"
-import { NIL, POISON, UNIT } from "./addresses.js"
+import { type Address, NIL, POISON, UNIT } from "./addresses.js"
 import type { Heap } from "./heap.js"
 import { writeNatural } from "./primitives.js"
-import { Trap } from "./traps.js"
+import { type AddressOrTrap, Trap } from "./traps.js"
 
-/** The C avram counts in 64 bits. */
+/** The C avram counts in 64 bits, and reports an overflow from here on. */
 const COUNTER_LIMIT = 2n ** 64n
 
-/** A weight over 2^53 is rounded, but by far less than this, so the remainder by it tells the rest. */
+/**
+ * A weight over 2^53 is rounded as a double, but by far less than this. A second count, modulo this, makes it exact.
+ */
 const MODULUS = 2 ** 52
 
-/** The stack of a tally that must end within a step. It cannot fill. */
+/** The stack of a tally that must end within a step. One stride is too short to fill it. */
 const briefPending = new Int32Array(STRIDE)
 
 /** The weight of a tree if it is known or quickly found, or else `Trap.Retry`. */
-export const briefWeight = (heap: Heap, tree: number): number => {
+export const briefWeight = (heap: Heap, tree: Address): AddressOrTrap => {
   const root = heap.intern(tree)
   if (root < 0) return root
   if (root < POISON) return bitsOf(heap, smallWeights[root >> 1]!)
@@ -26,8 +33,8 @@ export const briefWeight = (heap: Heap, tree: number): number => {
   return count < Number.MAX_SAFE_INTEGER ? bitsOf(heap, count) : Trap.Retry
 }
 
-/** The weight of an old tree. */
-export function* weight(heap: Heap, root: number): Work<number> {
+/** The weight of an old tree, computed in slices. */
+export function* weight(heap: Heap, root: Address): Work<AddressOrTrap> {
   const estimate = yield* tally(heap, root, (heap.weights ??= table(heap.capacity)), Infinity)
   if (estimate < Number.MAX_SAFE_INTEGER) return bitsOf(heap, estimate)
   if (estimate > 2 ** 65) return Trap.CounterOverflow
@@ -36,20 +43,21 @@ export function* weight(heap: Heap, root: number): Work<number> {
   return count < COUNTER_LIMIT ? bitsOf(heap, count) : Trap.CounterOverflow
 }
 
+/** A table of weights by cell, in which only those of the small trees are known. */
 const table = (size: number): Float64Array => {
   const weights = new Float64Array(size)
   weights.set(smallWeights)
   return weights
 }
 
-const bitsOf = (heap: Heap, count: number | bigint): number => {
+const bitsOf = (heap: Heap, count: number | bigint): Address => {
   if (typeof count === "number" && count < 2 ** 31) return writeNatural(heap, count)
   let bits = NIL
   for (const bit of count.toString(2)) bits = heap.pair(bit === "1" ? UNIT : NIL, bits)
   return bits
 }
 
-/** Fills in the weights beneath a root, each brought into the range from 1 to the modulus. */
+/** A traversal that fills in the weights beneath a root. Each is kept from 1 to `modulus`, since 0 means unknown. */
 class Tally {
   private depth = 0
 
@@ -60,8 +68,8 @@ class Tally {
     private pending: Int32Array,
   ) {}
 
-  /** Takes a stride, and gives the address to go on from, or nil. */
-  advance(address: number): number {
+  /** Works for one slice, and gives the address to go on from, or nil once the root is done. */
+  advance(address: Address): Address {
     const { heap, weights, modulus } = this
     const { cells } = heap
     let { pending, depth } = this
@@ -86,7 +94,7 @@ class Tally {
   }
 }
 
-function* tally(heap: Heap, root: number, weights: Float64Array, modulus: number): Work<number> {
+function* tally(heap: Heap, root: Address, weights: Float64Array, modulus: number): Work<number> {
   const counting = new Tally(heap, weights, modulus, new Int32Array(16))
   for (let address = root; (address = counting.advance(address)) !== NIL; ) yield
   return weights[root >> 1]!

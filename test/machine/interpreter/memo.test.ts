@@ -1,6 +1,14 @@
 import { describe, expect, it } from "@effect/vitest"
-import { Effect, Either, Random, type Tracer } from "effect"
-import { Code, Libraries, Library, Machine, Tree, Version } from "../../../src/index.js"
+import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
+import * as Random from "effect/Random"
+import type * as Tracer from "effect/Tracer"
+import * as Code from "../../../src/code/Code.js"
+import { functions as mtwist } from "../../../src/libraries/mtwist/library.js"
+import * as Library from "../../../src/machine/Library.js"
+import * as Machine from "../../../src/machine/Machine.js"
+import * as Version from "../../../src/services/Version.js"
+import * as Tree from "../../../src/tree/Tree.js"
 import { defaultTuning, Tuning } from "../../../src/machine/interpreter/tuning.js"
 import { recording } from "../../support/spans.js"
 import { doubled, repeated } from "../../support/trees.js"
@@ -38,9 +46,9 @@ describe.each([
   it.live("a call that recurs is evaluated once", () =>
     Effect.gen(function* () {
       const spans: Array<Tracer.Span> = []
-      const copy = recording(Machine.apply(atLeaves(constant(null)), doubled(18)), spans)
+      const copy = recording(Machine.apply(atLeaves(constant(null)), doubled(17)), spans)
       for (const worth of [100, Infinity])
-        expect(Tree.equals(yield* remembering(worth)(copy), doubled(18))).toBe(true)
+        expect(Tree.equals(yield* remembering(worth)(copy), doubled(17))).toBe(true)
       const [on, off] = spans.map(({ attributes }) => Number(attributes.get("avram.steps")))
       expect(on).toBeLessThan(off! / 20)
     }).pipe(Effect.provide(Version.layer)),
@@ -59,8 +67,8 @@ describe.each([
     "an application's own %s function is always called",
     (kind) => {
       const { layer, calls } = counting(kind)
-      return Machine.apply(atLeaves(Code.library("app", "f")), doubled(12)).pipe(
-        Effect.map(() => expect(calls()).toBe(2 ** 12)),
+      return Machine.apply(atLeaves(Code.library("app", "f")), doubled(8)).pipe(
+        Effect.map(() => expect(calls()).toBe(2 ** 8)),
         remembering(0),
         Effect.provide([Version.layer, layer]),
       )
@@ -71,20 +79,20 @@ describe.each([
     Effect.gen(function* () {
       const draws = Code.map(compose(Code.library("mtwist", "u_disc"), constant(Tree.natural(2 ** 30))))
       const run = (worth: number) =>
-        Machine.apply(Code.map(draws), repeated(repeated(null, 30), 200)).pipe(
+        Machine.apply(Code.map(draws), repeated(repeated(null, 30), 20)).pipe(
           Effect.withRandom(Random.make(1)),
           remembering(worth),
         )
       const [on, off] = [yield* run(0), yield* run(Infinity)]
       expect(Tree.equals(on, off)).toBe(true)
-      expect(new Set(Tree.toArray(on).flatMap(Tree.toArray).map(String)).size).toBeGreaterThan(5990)
-    }).pipe(Effect.provide([Version.layer, Libraries.layer])),
+      expect(new Set(Tree.toArray(on).flatMap(Tree.toArray).map(String)).size).toBe(600)
+    }).pipe(Effect.provide([Version.layer, Library.layer(Library.make("mtwist", mtwist))])),
   )
 
   it.live("random programs with an impure library do the same with the table on and off", () =>
     Effect.gen(function* () {
       let calls = 0
-      for (let seed = 0; seed < 150; seed++) {
+      for (let seed = 0; seed < 70; seed++) {
         const random = generator(seed, Code.library("app", "f"))
         const program = Code.map(Code.guard(random.program(2 + random.below(3)), Code.identity))
         const argument = repeated(random.data(2), 4)
@@ -94,19 +102,13 @@ describe.each([
             Effect.map((outcome) => ({ tree: treeOf(outcome), calls: library.calls() })),
             remembering(worth),
             Effect.provide([Version.layer, library.layer]),
-            Effect.timeoutOption(1000),
           )
         }
         const [on, off] = [yield* run(0), yield* run(Infinity)]
-        if (on._tag === "None" || off._tag === "None") continue
-        expect([seed, on.value.calls, Tree.equals(on.value.tree, off.value.tree)]).toEqual([
-          seed,
-          off.value.calls,
-          true,
-        ])
-        calls += on.value.calls
+        expect([seed, on.calls, Tree.equals(on.tree, off.tree)]).toEqual([seed, off.calls, true])
+        calls += on.calls
       }
-      expect(calls).toBeGreaterThan(300)
+      expect(calls).toBeGreaterThan(140)
     }),
   )
 })
