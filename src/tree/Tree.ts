@@ -1,9 +1,13 @@
 /**
  * Binary trees, which are the machine's programs and its data. A list is a chain of pairs, linked by their
- * tails. Every function here works on trees of any depth, and costs what a tree occupies in memory, however
- * much more it spells by sharing.
+ * tails.
+ *
+ * The functions here work on trees of any depth. Their time depends on the pairs that a tree has in memory, and not on how
+ * often a shared subtree occurs in it. They are plain functions, so they take no turns and know no `Limits`. To convert a
+ * long list without holding up other work, use `Codec.list`.
  */
 import * as Option from "effect/Option"
+import { Cursor } from "./cursor.js"
 import { exactWeightOf, weightOf } from "./packed.js"
 import * as pair from "./pair.js"
 
@@ -16,19 +20,29 @@ export type Tree = Pair | null
  */
 export type Pair = pair.Pair
 
-/** Makes a pair, or puts an item in front of a list. */
+/**
+ * Makes a pair, or puts an item in front of a list.
+ *
+ * @example
+ * ```ts
+ * import { Tree } from "avram-effect"
+ *
+ * const pair = Tree.join(null, Tree.unit)
+ * console.log(String(pair), pair.tail === Tree.unit) // (nil,(nil,nil)) true
+ * ```
+ */
 export const join: (head: Tree, tail: Tree) => Pair = pair.join
 
 /** `(nil,nil)`: the machine's value for true, and the bit 1. */
 export const unit: Pair = join(null, null)
 
-/** Tells trees from other values. */
+/** Whether a value is a tree. A pair that another copy of this package has made is not one. */
 export const isTree = (value: unknown): value is Tree => value === null || value instanceof pair.Pair
 
 /** Whether two trees have the same structure. */
 export const equals: (left: Tree, right: Tree) => boolean = pair.equals
 
-/** How many pairs a tree spells, a shared subtree counting each time that it occurs. */
+/** How many pairs a tree has, if a shared subtree is counted each time that it occurs. */
 export const weight = (tree: Tree): bigint => {
   const packed = pair.pack(tree)
   const estimate = weightOf(packed)
@@ -36,16 +50,19 @@ export const weight = (tree: Tree): bigint => {
 }
 
 /** How many items a list has. */
-export const length = (list: Tree): number => {
-  let count = 0
-  // A packed list is counted where it lies, since walking it would unpack it.
-  const packed = list && pair.packedForms.get(list)
-  if (packed) for (let rest = packed.root; rest !== 0; rest = packed.cells[rest | 1]!) count++
-  else for (let rest = list; rest !== null; rest = rest.tail) count++
-  return count
-}
+export const length = (list: Tree): number => Cursor.at(list).skip(Infinity)
 
-/** The list of these items. */
+/**
+ * The list of these items.
+ *
+ * @example
+ * ```ts
+ * import { Tree } from "avram-effect"
+ *
+ * const numbers = Tree.fromIterable([1, 2, 3].map(Tree.natural))
+ * console.log(Tree.toArray(numbers).map(Tree.toNatural))
+ * ```
+ */
 export const fromIterable = (items: Iterable<Tree>): Tree =>
   Array.from(items).reduceRight<Tree>((list, item) => join(item, list), null)
 
@@ -69,8 +86,12 @@ export const natural = (value: number | bigint): Tree => {
 
 /** The number that a list of bits stands for, or none if an item is neither nil nor {@link unit}. */
 export const toNatural = (list: Tree): Option.Option<bigint> => {
-  const bits = toArray(list).reverse()
-  return bits.every((bit) => bit === null || bit === unit)
-    ? Option.some(BigInt(`0b0${bits.map((bit) => (bit === null ? "0" : "1")).join("")}`))
-    : Option.none()
+  let digits = ""
+  for (const rest = Cursor.at(list); !rest.isNil; rest.advance()) {
+    // Nil and `unit` are the small trees 0 and 1.
+    const bit = rest.headId()
+    if (bit !== 0 && bit !== 1) return Option.none()
+    digits = `${bit}${digits}`
+  }
+  return Option.some(BigInt(`0b0${digits}`))
 }

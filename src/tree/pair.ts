@@ -131,7 +131,7 @@ const equalsWithin = (budget: number, left: Tree, right: Tree): boolean | undefi
     const a = pending.pop()!
     const b = pending.pop()!
     if (a === b) continue
-    if (smallId(a) >= 0 || smallId(b) >= 0) return false
+    if (Math.max(smallId(a), smallId(b)) >= 0) return false
     if (--budget < 0) return undefined
     pending.push(a.tail, b.tail, a.head, b.head)
   }

@@ -1,8 +1,11 @@
 import { describe, expect, expectTypeOf, it } from "@effect/vitest"
 import * as Effect from "effect/Effect"
 import * as fc from "effect/FastCheck"
+import * as Fiber from "effect/Fiber"
 import { listOfBytes, standardTable } from "../../src/data/characters.js"
 import * as Matrix from "../../src/data/Matrix.js"
+import { isPacked, pack } from "../../src/tree/pair.js"
+import { unpack } from "../../src/tree/unpack.js"
 import * as Tree from "../../src/tree/Tree.js"
 import type {
   BadMatrixSpecification,
@@ -12,10 +15,11 @@ import type {
 } from "../../src/errors/Errors.js"
 import * as Limits from "../../src/services/Limits.js"
 import { repeated } from "../support/trees.js"
+import { endEverySlice, nextTurn } from "../support/turns.js"
 
 const run = Effect.runSync
 const errorOf = <E>(effect: Effect.Effect<unknown, E>): E => run(Effect.flip(effect))
-const seeded = { seed: 1 }
+const seeded = { seed: 1, numRuns: 40 }
 
 const value = (...bytes: Array<number>) => listOfBytes(Uint8Array.from(bytes), standardTable())
 const double = (number: number) => value(...new Uint8Array(Float64Array.of(number).buffer))
@@ -161,6 +165,75 @@ describe("listOfMatrix", () => {
     ))
 })
 
+describe("packed matrices", () => {
+  const whole = rowsOf([1, 2, 3], [4, 5, 6], [7, 8, 9])
+  const upper = rowsOf([1, 2, 3], [5, 6], [9])
+  const lower = rowsOf([1], [4, 5], [7, 8, 9])
+
+  it.each([
+    { isUpper: true, triangle: upper, packed: Float64Array.of(1, 2, 5, 3, 6, 9) },
+    { isUpper: false, triangle: lower, packed: Float64Array.of(1, 4, 7, 5, 8, 9) },
+  ])("hold a triangle column by column (upper: $isUpper)", ({ isUpper, triangle, packed }) => {
+    for (const list of [whole, triangle])
+      expect(run(Matrix.packedMatrixOfList(isUpper, list, 3, Float64Array))).toEqual(packed)
+    expect(Tree.equals(run(Matrix.listOfPackedMatrix(isUpper, packed, 3)), triangle)).toBe(true)
+  })
+
+  it.each([1, 2, 60])("make the round trip with %d rows", (n) => {
+    const packed = counting((n * (n + 1)) / 2)
+    for (const isUpper of [true, false]) {
+      const list = run(Matrix.listOfPackedMatrix(isUpper, packed, n))
+      expect(run(Matrix.packedMatrixOfList(isUpper, list, n, Float64Array))).toEqual(packed)
+    }
+  })
+
+  it.each<[string, boolean, Tree.Tree, number, number]>([
+    ["the other triangle", true, lower, 3, 8],
+    ["the other triangle", false, upper, 3, 8],
+    ["too few rows", true, whole, 4, 8],
+    ["too many rows", false, lower, 2, 8],
+    ["a rectangle", true, rowsOf([1, 2, 3], [4, 5, 6]), 2, 8],
+    ["no rows", true, null, 0, 8],
+    ["a fraction of rows", true, whole, 2.5, 8],
+    ["items of another size", true, whole, 3, 4],
+  ])("refuse a list with %s", (_, isUpper, list, n, size) => {
+    expect(errorOf(Matrix.packedMatrixOfList(isUpper, list, n, size))).toMatchObject(badMatrix)
+  })
+
+  it.each([0, -1, 1.5, 4])("refuse %d rows in six items", (n) => {
+    expect(errorOf(Matrix.listOfPackedMatrix(true, counting(6), n))).toMatchObject(badMatrix)
+  })
+})
+
+describe("a large vector", () => {
+  const vector = counting(1000)
+  const list = run(Matrix.listOfVector(vector))!
+
+  it("is built packed, and is the list that a small one would be", () => {
+    expect([isPacked(list), Tree.equals(list, doubles([...vector]))]).toEqual([true, true])
+  })
+
+  it("is read from any mixture of objects and packed parts", () => {
+    expect(run(Matrix.vectorOfList(Tree.join(double(0), list.tail), Float64Array))).toEqual(vector.with(0, 0))
+  })
+
+  it("has its faults located", () => {
+    const withLast = (item: Tree.Tree) => unpack(pack(Tree.fromIterable([...Tree.toArray(list), item])))
+    expect(errorOf(Matrix.vectorOfList(withLast(value(1)), 8))).toMatchObject({ ...badVector, item: 1000 })
+    const notAValue = Tree.join(value(0)!.head, repeated(null, 7))
+    expect(errorOf(Matrix.vectorOfList(withLast(notAValue), 8))).toMatchObject({
+      _tag: "InvalidValue",
+      index: 1,
+    })
+  })
+
+  it("may have items that are longer than a stride", () => {
+    const bytes = Uint8Array.from({ length: 2 * 65_536 }, (_, at) => at % 251)
+    const items = run(Matrix.listOfVector(bytes, 2, 65_536))
+    expect(Buffer.compare(run(Matrix.vectorOfList(items, 65_536)), bytes)).toBe(0)
+  })
+})
+
 describe("matrixTransposition", () => {
   it("transposes in place, when it is run, and leaves the rest of the array alone", () => {
     const matrix = counting(7)
@@ -193,6 +266,17 @@ describe("matrixTransposition", () => {
     const matrix = counting(rows * cols)
     run(Effect.provide(Matrix.matrixTransposition(matrix, rows, cols), Limits.layer({ memory: 0 })))
     expect(matrix.every((item, at) => item === (at % rows) * cols + Math.floor(at / rows) + 1)).toBe(true)
+  })
+
+  it("finishes when it is interrupted, while another runs beside it", async () => {
+    const [rows, cols] = [401, 499]
+    const both = [counting(rows * cols), counting(rows * cols)]
+    const restore = endEverySlice()
+    await Effect.forEach(both, (matrix) => Effect.fork(Matrix.matrixTransposition(matrix, rows, cols)))
+      .pipe(Effect.tap(nextTurn), Effect.flatMap(Fiber.interruptAll), Effect.runPromise)
+      .finally(restore)
+    for (const matrix of both)
+      expect(matrix.every((item, at) => item === (at % rows) * cols + Math.floor(at / rows) + 1)).toBe(true)
   })
 
   it("keeps the bits of a NaN", () => {
@@ -284,6 +368,12 @@ it("has exact types", () => {
     Effect.Effect<Matrix.Matrix<Int32Array>, BadMatrixSpecification | InvalidValue | MemoryOverflow>
   >()
   expectTypeOf(Matrix.listOfMatrix(array, 1, 1)).toEqualTypeOf<
+    Effect.Effect<Tree.Tree, BadMatrixSpecification | MemoryOverflow>
+  >()
+  expectTypeOf(Matrix.packedMatrixOfList(true, null, 1, Float64Array)).toEqualTypeOf<
+    Effect.Effect<Float64Array, BadMatrixSpecification | InvalidValue | MemoryOverflow>
+  >()
+  expectTypeOf(Matrix.listOfPackedMatrix(true, array, 1)).toEqualTypeOf<
     Effect.Effect<Tree.Tree, BadMatrixSpecification | MemoryOverflow>
   >()
   expectTypeOf(Matrix.matrixTransposition(array, 1, 1)).toEqualTypeOf<

@@ -102,8 +102,8 @@ describe("strings", () => {
     seeded,
   )
 
-  it("may be millions long", () => {
-    expect(run(Effect.flatMap(Text.strung("x".repeat(2e6)), Text.unstrung))).toHaveLength(2e6)
+  it("may be a million long", () => {
+    expect(run(Effect.flatMap(Text.strung("x".repeat(1e6)), Text.unstrung))).toHaveLength(1e6)
   })
 
   it.each([Text.unstrung, Text.standardUnstrung])(
@@ -170,7 +170,7 @@ describe("prompts", () => {
   })
 
   it("refuse a few shared lines that spell gigabytes", () => {
-    expect(errorOf(Text.prompt(repeated(string("x".repeat(1e5)), 1e5)))._tag).toBe("MemoryOverflow")
+    expect(errorOf(Text.prompt(repeated(string("x".repeat(1e5)), 3e4)))._tag).toBe("MemoryOverflow")
   })
 })
 

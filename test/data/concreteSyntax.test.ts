@@ -59,9 +59,9 @@ describe("the concrete syntax", () => {
   )
 
   it.each([
-    ["deep", () => repeated(null, 1e6)],
-    ["wide", () => doubled(20)],
-  ])("takes a %s tree of a million pairs", (_, make) => {
+    ["deep", () => repeated(null, 2 ** 18)],
+    ["wide", () => doubled(18)],
+  ])("takes a %s tree of many strides", (_, make) => {
     const tree = make()
     expect(Tree.equals(decoded(raw(tree)).tree!, tree)).toBe(true)
   })

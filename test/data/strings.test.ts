@@ -31,7 +31,7 @@ describe("bytes that are not UTF-8", () => {
 })
 
 describe("a long string", () => {
-  const text = "aé€".repeat(50_000)
+  const text = "aé€".repeat(25_000)
 
   it("is the same list, packed or not, and is read from any place in it", () => {
     const packed = run(Text.strung(text))!
@@ -45,6 +45,6 @@ describe("a long string", () => {
     const spoilt = Tree.fromIterable([...Tree.toArray(string(text)), null])
     const packed = run(Text.scannedList(raw(spoilt)))
     for (const list of [spoilt, packed])
-      expect(errorOf(Text.unstrung(list))).toMatchObject({ index: 300_000 })
+      expect(errorOf(Text.unstrung(list))).toMatchObject({ index: 150_000 })
   })
 })

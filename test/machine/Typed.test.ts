@@ -1,4 +1,4 @@
-import { expect, expectTypeOf, it, layer } from "@effect/vitest"
+import { describe, expect, expectTypeOf, it, layer } from "@effect/vitest"
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
 import type { ParseError } from "effect/ParseResult"
@@ -8,6 +8,7 @@ import * as Code from "../../src/code/Code.js"
 import * as Library from "../../src/machine/Library.js"
 import * as Typed from "../../src/machine/Typed.js"
 import type { MemoryOverflow, UncaughtException } from "../../src/errors/Errors.js"
+import * as Limits from "../../src/services/Limits.js"
 import * as Version from "../../src/services/Version.js"
 
 layer(Version.layer)("Typed.make", (it) => {
@@ -61,3 +62,33 @@ it.effect("Typed.load keeps its services, and runs its calls concurrently", () =
     >()
   }),
 )
+
+describe("under a memory limit", () => {
+  // Gives a list that holds its argument once for each item of the argument. The machine shares those rows.
+  const square = Code.compose(
+    Code.map(Code.left),
+    Code.compose(Code.distribute, Code.couple(Code.identity, Code.identity)),
+  )
+  const signature = { input: Codec.list(Codec.boolean), output: Codec.list(Codec.list(Codec.tree)) }
+  const limited = Effect.provide([Version.layer, Limits.layer({ memory: 2 ** 20 })])
+  const outcomes = <R>(call: (items: Array<boolean>) => Effect.Effect<ReadonlyArray<unknown>, Error, R>) =>
+    Effect.forEach([100, 2000, 200_000], (length) =>
+      Effect.match(call(Array(length).fill(true)), {
+        onSuccess: (rows) => rows.length,
+        onFailure: ({ name, message }) => `${name}: ${/memory overflow/.exec(message)?.[0]}`,
+      }),
+    )
+  const expected = [100, "ParseError: memory overflow", "MemoryOverflow: memory overflow"]
+
+  it.effect("a result that decodes to too much is a ParseError, and too large an argument an overflow", () =>
+    Effect.gen(function* () {
+      expect(yield* limited(outcomes(Typed.make(square, signature)))).toEqual(expected)
+    }),
+  )
+
+  it.effect("a loaded program converts under the limits that it was loaded with", () =>
+    Effect.gen(function* () {
+      expect(yield* outcomes(yield* limited(Typed.load(square, signature)))).toEqual(expected)
+    }),
+  )
+})

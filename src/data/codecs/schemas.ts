@@ -146,11 +146,14 @@ export const converterOf = <A, R>(codec: Schema.Schema<A, Tree, R>): Converter<A
   const known = builtIn.get(ast)
   if (known !== undefined) return known as Converter<A>
   const schema = Schema.make<A, Tree>(ast)
-  const decode = ParseResult.decodeUnknown(schema)
-  const encode = ParseResult.encodeUnknown(schema)
+  // The parsers are made on first use, because a recursive schema is not yet complete when its parts are built.
+  let decode: Parser<A> | undefined
+  let encode: Parser<Tree> | undefined
   return {
     needsObjects: true,
-    read: (at, context) => callParser(decode, ast, at.tree(), context),
-    write: (value, _, context) => callParser(encode, ast, value, context),
+    read: (at, context) =>
+      callParser((decode ??= ParseResult.decodeUnknown(schema)), ast, at.tree(), context),
+    write: (value, _, context) =>
+      callParser((encode ??= ParseResult.encodeUnknown(schema)), ast, value, context),
   }
 }

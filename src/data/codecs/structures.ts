@@ -84,7 +84,7 @@ class ListConverter<A> implements Converter<ReadonlyArray<A>> {
   *write(values: unknown, whole: Builder, context: Context): Task<Built | Refusal> {
     const { ast, item } = this
     const { budget } = context
-    if (!Array.isArray(values)) return refuse(ast, values)
+    if (!Array.isArray(values)) return refuse(Schema.Array(Schema.Unknown).ast, values)
     const builder =
       whole === objectBuilder && !item.needsObjects && values.length >= PACKED_LENGTH
         ? new PackedBuilder(Math.min(values.length * PAIRS_PER_ITEM, MOST_PAIRS_AT_FIRST))
@@ -137,7 +137,7 @@ class OptionConverter<A> implements Converter<Option.Option<A>> {
   }
 
   *write(option: unknown, builder: Builder, context: Context): Task<Built | Refusal> {
-    if (!Option.isOption(option)) return refuse(this.ast, option)
+    if (!Option.isOption(option)) return refuse(Schema.OptionFromSelf(Schema.Unknown).ast, option)
     if (Option.isNone(option)) return builder.small(0)
     if (!context.budget.spend(builder.bytesPerPair)) return refuse(this.ast, option, OVER_LIMIT)
     const built = yield* this.item.write(option.value, builder, context)
