@@ -16,14 +16,16 @@ import { FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { BACKSLASH, SLASH } from "../data/ascii.js"
-import { type CharacterTable, listOfBytes } from "../data/characters.js"
+import { builderFor } from "../data/builder.js"
+import type { CharacterTable } from "../data/characters.js"
 import { tableOf } from "../data/characterTable.js"
 import { convertText, overflow, withVersion } from "../data/conversion.js"
-import { spelling, stringing } from "../data/strings.js"
+import { spelling, writeString } from "../data/strings.js"
 import { strung } from "../data/Text.js"
-import { join, type Pair, type Tree } from "../tree/Tree.js"
-import { STRIDE } from "../tree/work.js"
+import type { Pair, Tree } from "../tree/Tree.js"
+import { Pacer, STRIDE } from "../tree/work.js"
 import { toBytes, toText } from "../bytes/bytes.js"
+import { encodePiece, pieceBytes } from "../bytes/utf8.js"
 import {
   BadCharacterInFileName,
   InvalidFileName,
@@ -63,30 +65,35 @@ export const pathRepresentation = (
     : convertText((table, { memory }) => splittingPath(given, table, memory))
 }
 
+/** A string this short is converted with no pause, so its bytes can stay in the buffer that conversions share. */
+const SHORT_PATH = 1 << 10
+
 function* splittingPath(
   path: string | Uint8Array,
   table: CharacterTable,
   memory: number,
 ): Task<Tree, MemoryOverflow> {
-  const fits = ({ length }: typeof path) => (length + 1) * bytesPerPair <= memory
   // A string has at least as many bytes as its length, so one that is too long need not be encoded.
-  const bytes = fits(path) ? toBytes(path) : undefined
-  if (bytes === undefined || !fits(bytes)) return yield* overflow()
-  let names: Tree = null
-  /** `names` as it was after the last name that counts. Separators at the end give empty names, which do not. */
-  let result: Tree = null
-  for (let start = 0, end = 0, pausedAt = 0; start <= bytes.length; start = end + 1) {
-    end = bytes.indexOf(SLASH, start)
-    if (end < 0) end = bytes.length
-    const name = bytes.subarray(start, end)
-    names = join(name.length < STRIDE ? listOfBytes(name, table) : yield* stringing(name, table), names)
-    if (start === 0 || name.length > 0) result = names
-    if (end - pausedAt > STRIDE) {
-      pausedAt = end
-      yield
-    }
+  if (path.length * bytesPerPair > memory) return yield* overflow()
+  const isShort = typeof path === "string" && path.length <= SHORT_PATH
+  const bytes = isShort ? pieceBytes : toBytes(path)
+  let size = isShort ? encodePiece(path, 0, path.length) : bytes.length
+  const pacer = new Pacer()
+  for (; size > 0 && bytes[size - 1] === SLASH; size--) if (pacer.isDueAfter(1)) yield
+  if ((size + 1) * bytesPerPair > memory) return yield* overflow()
+  const builder = builderFor(size + 1)
+  const nil = builder.small(0)
+  let names = nil
+  for (let start = 0, end = 0; start <= size; start = ++end) {
+    for (; end < size && bytes[end] !== SLASH; end++) if (pacer.isDueAfter(1)) yield
+    const name =
+      end - start < STRIDE
+        ? builder.string(bytes, start, end, table, nil)
+        : yield* writeString(builder, bytes.subarray(start, end), table, pacer)
+    names = builder.join(name, names)
+    if (pacer.isDueAfter(1)) yield
   }
-  return result
+  return builder.finish(names)
 }
 
 /** The ways in which a list can fail to be a path. */
@@ -100,7 +107,7 @@ export const pathName = (path: Tree): Effect.Effect<Option.Option<string>, PathE
   path === null
     ? Effect.succeedNone
     : Effect.withFiberRuntime((fiber) =>
-        withVersion(fiber, (emulated) => startTask(fiber, spellingPath(path, tableOf(emulated)))),
+        withVersion(fiber, (emulated, current) => startTask(current, spellingPath(path, tableOf(emulated)))),
       )
 
 /** In bytes, far beyond any host's own limit. Without it, a small tree that repeats one name could spell gigabytes. */

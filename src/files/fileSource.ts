@@ -10,7 +10,7 @@ import { allocating } from "../scheduler/slicing.js"
 import { giveWay } from "../scheduler/tasks.js"
 import { Limits } from "../services/Limits.js"
 import { report, type Reporter } from "../services/Reporter.js"
-import { closeFile, inBackground, reasonOf } from "./hostFile.js"
+import { closeFile, closeInBackground, inBackground, reasonOf } from "./hostFile.js"
 import { queuedSource } from "./queuedSource.js"
 import { checkInputSize, readToEnd } from "./receiving.js"
 import { onFile } from "./spans.js"
@@ -32,7 +32,7 @@ export const openForReading = <R>(
   Effect.gen(function* () {
     const fs = yield* FileSystem
     const scope = yield* Effect.acquireRelease(Scope.make(), (scope) =>
-      Effect.catchAll(closeFile(scope, path), onFailedClose),
+      Effect.catchAll(closeInBackground(scope, path), onFailedClose),
     )
     // Opening a pipe blocks until its other end is opened.
     const file = yield* cantRead(path, inBackground(Scope.extend(fs.open(path), scope)))

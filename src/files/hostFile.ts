@@ -46,15 +46,19 @@ export const inBackground = <A, E, R>(call: Effect.Effect<A, E, R>): Effect.Effe
 
 const isSystemError = (defect: unknown): defect is PlatformError => Predicate.isTagged(defect, "SystemError")
 
-/**
- * Closes the scope of an open file. The platform turns a failed close into a defect, and this turns it back.
- *
- * A finalizer runs with the `FiberRefs` of the fiber that added it, and leaves traces of them in the fiber that runs it.
- * The file may have been opened in the background, so it is closed there too.
- */
+/** Closes the scope of an open file. The platform turns a failed close into a defect, and this turns it back. */
 export const closeFile = (scope: Scope.CloseableScope, filename: string): Effect.Effect<void, CantClose> =>
-  Effect.catchAllDefect(Effect.uninterruptible(inBackground(Scope.close(scope, Exit.void))), (defect) =>
+  Effect.catchAllDefect(Scope.close(scope, Exit.void), (defect) =>
     isSystemError(defect)
       ? Effect.fail(new CantClose({ filename, reason: reasonOf(defect) }))
       : Effect.die(defect),
   )
+
+/**
+ * {@link closeFile} for a file that may have been opened {@link inBackground}. A finalizer runs with the `FiberRefs` of the
+ * fiber that added it, and leaves traces of them in the fiber that runs it, so that must not be the caller's.
+ */
+export const closeInBackground = (
+  scope: Scope.CloseableScope,
+  filename: string,
+): Effect.Effect<void, CantClose> => Effect.uninterruptible(inBackground(closeFile(scope, filename)))

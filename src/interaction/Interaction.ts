@@ -1,7 +1,7 @@
 /**
  * Virtual code that talks to other programs, through the `interact` combinator or as an interactive application.
  *
- * It is jailed unless the application provides `NodeInteraction.layer`, which lets virtual code run any
+ * Virtual code is jailed unless the application provides `NodeInteraction.layer`, which lets virtual code run any
  * shell command as the current user. {@link layerScripted} pretends to, for tests.
  */
 import * as Effect from "effect/Effect"
@@ -15,7 +15,7 @@ import { toText } from "../bytes/bytes.js"
 import type { Version } from "../services/Version.js"
 import { begin } from "../machine/dialogue/conversation.js"
 import { echoTo, stepText, traceText } from "./conversationEcho.js"
-import { Interaction, spawner, Tracer, unobserved } from "../machine/dialogue/interact.js"
+import { Interaction, spawner, Trace, ignoreEvents } from "../machine/dialogue/interact.js"
 import { cannotStart, failure, jail, type Service } from "../machine/dialogue/service.js"
 import { apply } from "../machine/Machine.js"
 import { type Script, scriptedChild } from "./scriptedChild.js"
@@ -24,7 +24,18 @@ export { Interaction } from "../machine/dialogue/interact.js"
 export type { Child, Service } from "../machine/dialogue/service.js"
 export type { Script } from "./scriptedChild.js"
 
-/** Lets virtual code start commands through a function of your own, for instance only those on a list. */
+/**
+ * Lets virtual code start commands through a function of your own.
+ *
+ * @example
+ * ```ts
+ * import { Interaction } from "avram-effect"
+ * import { Effect, Option } from "effect"
+ *
+ * // Every command ends at once, with no output.
+ * const silent = Interaction.layer(() => Effect.succeed({ read: Effect.succeed(Option.none()), write: () => Effect.void }))
+ * ```
+ */
 export const layer = (spawn: Service["spawn"]): Layer.Layer<never> =>
   Layer.succeed(Interaction, { jailed: false, spawn })
 
@@ -36,7 +47,11 @@ export const layerJailed: Layer.Layer<never> = Layer.succeed(Interaction, jail)
  * script does not expect, and a wait that would never end are each an `InteractionError`.
  *
  * @example
- * Interaction.layerScripted({ bc: [{ print: "> " }, { expect: "2+3\n" }, { print: "5\n> " }] })
+ * ```ts
+ * import { Interaction } from "avram-effect"
+ *
+ * const calculator = Interaction.layerScripted({ bc: [{ print: "> " }, { expect: "2+3\n" }, { print: "5\n> " }] })
+ * ```
  */
 export const layerScripted = (scripts: Readonly<Record<string, Script>>): Layer.Layer<never> =>
   layer((bytes) =>
@@ -50,7 +65,7 @@ export const layerScripted = (scripts: Readonly<Record<string, Script>>): Layer.
 
 /** Prints on standard output each byte that the `interact` combinator sends and receives: `--trace`. */
 export const withTrace = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R | Stdio> =>
-  Effect.flatMap(Stdio, ({ stdout }) => Effect.provideService(effect, Tracer, echoTo(stdout, traceText)))
+  Effect.flatMap(Stdio, ({ stdout }) => Effect.provideService(effect, Trace, echoTo(stdout, traceText)))
 
 /** How {@link run} treats an interactive application. */
 export interface RunOptions<E, R> {
@@ -60,8 +75,11 @@ export interface RunOptions<E, R> {
   readonly step?: boolean | undefined
 }
 
-/** The C avram has one message for whatever goes wrong after the first turn. Only an explanation is kept instead. */
-const brokenOff = <E extends InteractionError | UncaughtException | MemoryOverflow>(
+/**
+ * The C avram has one message for whatever goes wrong after the first turn, and so the real error becomes its `cause`.
+ * An overflow is left as it is, and so is an error with a second line that explains it.
+ */
+const asFailedInteraction = <E extends InteractionError | UncaughtException | MemoryOverflow>(
   cause: E,
 ): E | InteractionError =>
   cause._tag === "MemoryOverflow" || (cause._tag === "InteractionError" && cause.lines.length > 1)
@@ -85,16 +103,16 @@ export const run = <E, R>(
     Effect.gen(function* () {
       if (interactor === null) return yield* failure("invalid interaction")
       const { stdin, stdout } = yield* Stdio
-      const conversation = begin(yield* spawner, step ? echoTo(stdout, stepText) : unobserved, scope)
+      const conversation = begin(yield* spawner, step ? echoTo(stdout, stepText) : ignoreEvents, scope)
       for (let turn = yield* apply(interactor, null); turn !== null; ) {
         let argument = turn
         if (turn.tail === null) yield* writeFiles(turn.head)
         else
           argument = join(
             turn.head,
-            (yield* Effect.mapError(conversation.exchange(turn.tail, 0), brokenOff)).tree,
+            (yield* Effect.mapError(conversation.exchange(turn.tail, 0), asFailedInteraction)).tree,
           )
-        turn = yield* Effect.mapError(apply(interactor, argument), brokenOff)
+        turn = yield* Effect.mapError(apply(interactor, argument), asFailedInteraction)
         const keys = step ? yield* stdin.read : Option.none()
         if (Option.isSome(keys)) yield* stdin.unread(keys.value.subarray(1))
       }

@@ -1,3 +1,4 @@
+/** A pretended command for tests, which follows a script. */
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import { toBytes, toText } from "../bytes/bytes.js"
@@ -12,6 +13,7 @@ export const scriptedChild = (command: string, script: Script): Child => {
   let typed = ""
   let output = ""
 
+  /** Plays the script until it ends, or waits for text that has not been typed yet. */
   const advance = Effect.suspend(() => {
     for (; position < script.length; position++) {
       const action = script[position]!

@@ -44,7 +44,7 @@ const baseName = (path: string): string => path.slice(path.lastIndexOf(FileName.
 const isAbsence = (reason: string): boolean => reason === "ENOENT" || reason === "ENOTDIR"
 
 /** Reads the first path that can be read. If none can, the error gives the reason for the first one that exists. */
-export const readFirst = (name: string, paths: ReadonlyArray<string>): Search<Found> =>
+export const readFirst = (name: string, paths: Iterable<string>): Search<Found> =>
   Effect.gen(function* () {
     if (!isUtf8(name)) return yield* new CantRead({ filename: name, reason: "the name is not UTF-8" })
     const fs = yield* FileSystem
@@ -65,16 +65,15 @@ export const readFirst = (name: string, paths: ReadonlyArray<string>): Search<Fo
     return yield* new CantRead({ filename: name, reason })
   })
 
-/** Reads an input file, trying each directory in turn, and in each the suffixes if the name has none. */
-export const findInput = (name: string, { searchPath, extension }: SearchOptions): Search<Found> => {
-  const directories = (searchPath || defaultSearchPath).split(":").filter((directory) => directory !== "")
-  const stems = anchors.some((anchor) => name.startsWith(anchor))
-    ? [name]
-    : directories.map((directory) => `${directory}${FileName.pathSeparator}${name}`)
+/** The paths that a name may stand for, in the order in which they are tried. Usually only the first is needed. */
+function* candidates(name: string, { searchPath, extension }: SearchOptions): Generator<string, void> {
   const hasSuffix = baseName(name).replace(/^\.+/, "").includes(".")
   const suffixes = hasSuffix ? [""] : ["", ...(extension === undefined ? [] : [extension]), ".avm", ".fun"]
-  return readFirst(
-    name,
-    stems.flatMap((stem) => suffixes.map((suffix) => stem + suffix)),
-  )
+  if (anchors.some((anchor) => name.startsWith(anchor))) return yield* suffixes.map((suffix) => name + suffix)
+  for (const directory of (searchPath || defaultSearchPath).split(":"))
+    if (directory !== "") yield* suffixes.map((suffix) => directory + FileName.pathSeparator + name + suffix)
 }
+
+/** Reads an input file, trying each directory in turn, and in each the suffixes if the name has none. */
+export const findInput = (name: string, options: SearchOptions): Search<Found> =>
+  Effect.suspend(() => readFirst(name, candidates(name, options)))

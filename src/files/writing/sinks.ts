@@ -5,7 +5,7 @@ import * as Effect from "effect/Effect"
 import * as Scope from "effect/Scope"
 import type { ByteSink } from "../../bytes/channels.js"
 import { type CantClose, CantWrite } from "../../errors/Errors.js"
-import { closeFile, inBackground, isRefusedByRuntime, reasonOf } from "../hostFile.js"
+import { closeInBackground, inBackground, isRefusedByRuntime, reasonOf } from "../hostFile.js"
 
 /** The caller's function, which sends the contents of a file to a sink. */
 export type Write<A, E, R> = (sink: ByteSink) => Effect.Effect<A, E, R>
@@ -47,8 +47,8 @@ export const withFileScope = <A, E, R>(
 ): Effect.Effect<A, E | CantClose, R> =>
   Effect.acquireUseRelease(
     Scope.make(),
-    (scope) => Effect.tap(use(scope), () => Effect.uninterruptible(closeFile(scope, filename))),
-    (scope) => Effect.ignore(closeFile(scope, filename)),
+    (scope) => Effect.tap(use(scope), () => closeInBackground(scope, filename)),
+    (scope) => Effect.ignore(closeInBackground(scope, filename)),
   )
 
 /** Lets the owner of a file, and whoever may read it, run it. A failure is ignored: some file systems have no modes. */

@@ -1,39 +1,56 @@
-/** One turn after another with a succession of child processes: send lines, then wait for a reply. */
+/**
+ * The turns of a dialogue between virtual code and other programs. In each turn, virtual code sends some lines and waits
+ * for a reply. At most one command runs at a time, and when none does, the next line that is sent starts one.
+ */
 import * as Effect from "effect/Effect"
 import * as ExecutionStrategy from "effect/ExecutionStrategy"
 import * as Exit from "effect/Exit"
 import * as Option from "effect/Option"
 import * as Scope from "effect/Scope"
 import { LINE_FEED, RETURN } from "../../data/ascii.js"
-import { bytesOfList, standardTable } from "../../data/characters.js"
-import { type Pair, type Tree, toArray } from "../../tree/Tree.js"
+import { standardTable } from "../../data/characters.js"
+import { convert, overflow } from "../../data/conversion.js"
+import { readString } from "../../data/strings.js"
 import type { InteractionError, MemoryOverflow } from "../../errors/machine.js"
-import { reservePairs } from "../../services/Limits.js"
+import { joining } from "../../files/receiving.js"
+import { sliced } from "../../scheduler/slicing.js"
+import { giveWay, type Task, waitFor } from "../../scheduler/tasks.js"
+import { bytesPerPair, reservePairs } from "../../services/Limits.js"
+import { Cursor } from "../../tree/cursor.js"
+import { join, type Pair, type Tree } from "../../tree/Tree.js"
+import { Pacer, STRIDE } from "../../tree/work.js"
 import { type Child, failure, type Service } from "./service.js"
 import { PromptReader } from "./promptReader.js"
 
-/** What happens in a conversation, for `--trace` and `--step` to show. */
+/**
+ * What happens in a conversation, for `--trace` and `--step` to show. `Skipped` is an empty command. `Ended` and
+ * `EndedAtCharacter` are the end of a command's output, met while waiting for a prompt and for one character.
+ */
 export type Event =
   | { readonly _tag: "Skipped" | "Matched" | "Ended" | "EndedAtCharacter" }
   | { readonly _tag: "Opening" | "Closed" | "Awaiting" | "Received"; readonly bytes: Uint8Array }
   | { readonly _tag: "Sent"; readonly lines: ReadonlyArray<Uint8Array> }
 
-export type Observer = (event: Event) => Effect.Effect<void>
+/** Is told of each event. */
+export type Listener = (event: Event) => Effect.Effect<void>
 
+/** What came back in one turn. */
 export interface Reply {
   readonly tree: Tree
-  /** At most how many new pairs it has. */
+  /** An upper bound on the pairs in the lines that were sent and in the reply. */
   readonly size: number
 }
 
+/** A dialogue that is under way. */
 export interface Conversation {
   /**
-   * Takes `(lines, prompts)`, and gives the lines up to the prompts, or one character if those are nil.
-   * The reply shares the memory limit with `held` pairs that the caller keeps.
+   * Takes one turn, given as `(lines, prompts)`. The reply is the output up to the prompts, or one character if those are
+   * nil. It must fit in the memory limit together with the `held` pairs that the caller keeps from earlier turns.
    */
   readonly exchange: (request: Pair, held: number) => Effect.Effect<Reply, InteractionError | MemoryOverflow>
 }
 
+/** The command that is running. Closing its scope ends it. */
 interface Running {
   readonly child: Child
   readonly scope: Scope.CloseableScope
@@ -44,42 +61,50 @@ interface Running {
 /** The C avram passes on C's EOF as if it were a byte, so programs see this character when a child ends. */
 const END_OF_OUTPUT = 255
 
-const TERMINAL_LINE_BREAK = [RETURN, LINE_FEED]
+/** A terminal is sent line feeds, and puts a carriage return before each one that it prints. */
+const TYPED_LINE_BREAK = Uint8Array.of(LINE_FEED)
+const PRINTED_LINE_BREAK = Uint8Array.of(RETURN, LINE_FEED)
 
-const joinLines = (lines: ReadonlyArray<Uint8Array>, separator: ReadonlyArray<number>): Uint8Array => {
-  const joined = new Uint8Array(lines.reduce((sum, line) => sum + line.length + separator.length, 0))
-  let at = 0
-  for (const line of lines) {
-    joined.set(line, at)
-    joined.set(separator, at + line.length)
-    at += line.length + separator.length
-  }
-  return joined.subarray(0, at - separator.length)
+/** The bytes of a list of strings: line by line, and joined by line breaks. */
+interface Spelt {
+  readonly lines: ReadonlyArray<Uint8Array>
+  readonly text: Uint8Array
 }
 
-/** The bytes of some strings. One string can occur in a list any number of times, hence the limit. */
-const bytesOfLines = Effect.fnUntraced(function* (strings: ReadonlyArray<Tree>, complaint: string) {
+function* spellingLines(
+  strings: Tree,
+  lineBreak: Uint8Array,
+  complaint: string,
+  memory: number,
+): Task<Spelt, InteractionError | MemoryOverflow> {
+  const pacer = new Pacer()
   const lines: Array<Uint8Array> = []
+  const pieces: Array<Uint8Array> = []
   let size = 0
-  for (const string of strings) {
-    const line = bytesOfList(string, standardTable())
-    if (!(line instanceof Uint8Array)) return yield* failure(complaint)
-    size += line.length + 1
-    yield* reservePairs(size)
-    lines.push(line)
+  for (const rest = Cursor.at(strings); !rest.isNil; rest.advance()) {
+    const line = yield* readString(rest.head(), standardTable(), pacer)
+    if (!(line instanceof Uint8Array)) return yield* waitFor(failure(complaint))
+    // A list can hold one string any number of times, so a small tree can spell a huge text.
+    if ((size += line.length + 1) * bytesPerPair > memory) return yield* overflow()
+    if (lines.push(line) > 1) pieces.push(lineBreak)
+    pieces.push(line)
+    if (pacer.isDueAfter(16)) yield
   }
-  return lines
-})
+  return { lines, text: yield* joining(pieces) }
+}
 
-/** A command or the text to wait for. Neither may have a null character. */
-const promptOf = (strings: ReadonlyArray<Tree>) =>
-  Effect.flatMap(bytesOfLines(strings, "invalid prompt"), (lines) => {
-    const bytes = joinLines(lines, TERMINAL_LINE_BREAK)
-    return bytes.includes(0) ? failure("invalid prompt") : Effect.succeed(bytes)
-  })
+/** Spells a list of strings. If it is not one, the error's message is `complaint`. */
+const spell = (strings: Tree, lineBreak: Uint8Array, complaint: string) =>
+  convert(({ memory }) => spellingLines(strings, lineBreak, complaint, memory))
+
+/** Spells a command, or the prompts to wait for. Neither may have a null character. */
+const promptOf = (strings: Tree) =>
+  Effect.flatMap(spell(strings, PRINTED_LINE_BREAK, "invalid prompt"), ({ text }) =>
+    text.includes(0) ? failure("invalid prompt") : Effect.succeed(text),
+  )
 
 /** Begins a conversation. Closing `parent` ends whichever child is then running. */
-export const begin = (spawn: Service["spawn"], observe: Observer, parent: Scope.Scope): Conversation => {
+export const begin = (spawn: Service["spawn"], notify: Listener, parent: Scope.Scope): Conversation => {
   let running: Running | undefined
 
   const hangUp = Effect.suspend(() => {
@@ -90,34 +115,37 @@ export const begin = (spawn: Service["spawn"], observe: Observer, parent: Scope.
   })
 
   const start = Effect.fnUntraced(function* (string: Tree) {
-    const command = yield* promptOf([string])
-    if (command.length === 0) return yield* observe({ _tag: "Skipped" })
-    yield* observe({ _tag: "Opening", bytes: command })
+    const command = yield* promptOf(join(string, null))
+    if (command.length === 0) return yield* notify({ _tag: "Skipped" })
+    yield* notify({ _tag: "Opening", bytes: command })
     const scope = yield* Scope.fork(parent, ExecutionStrategy.sequential)
     const child = yield* Scope.extend(spawn(command), scope)
-    yield* Scope.addFinalizer(scope, observe({ _tag: "Closed", bytes: command }))
+    yield* Scope.addFinalizer(scope, notify({ _tag: "Closed", bytes: command }))
     running = { child, scope, unread: new Uint8Array(0) }
   })
 
+  /** Starts a command with the first line that is not empty, if none is running, and types the rest. It gives their size. */
   const send = Effect.fnUntraced(function* (strings: Tree) {
     let rest = strings
-    for (; rest !== null && running === undefined; rest = rest.tail) yield* start(rest.head)
-    if (rest === null || running === undefined) return
-    const lines = yield* bytesOfLines(toArray(rest), "misformatted interaction")
-    yield* running.child.write(joinLines(lines, [LINE_FEED]))
-    yield* observe({ _tag: "Sent", lines })
+    for (; rest !== null && running === undefined; rest = rest.tail)
+      yield* Effect.zipRight(giveWay, start(rest.head))
+    if (rest === null || running === undefined) return 0
+    const { lines, text } = yield* spell(rest, TYPED_LINE_BREAK, "misformatted interaction")
+    yield* running.child.write(text)
+    yield* notify({ _tag: "Sent", lines })
+    return text.length + 1
   })
 
-  /** Uses as much of the output as `wanted` asks for, and gives none at its end. */
+  /** Waits for output, and takes as many of the available bytes as `wanted` says. It gives none at the end of the output. */
   const take = Effect.fnUntraced(function* (from: Running, wanted: (available: Uint8Array) => number) {
-    while (from.unread.length === 0) {
+    for (yield* giveWay; from.unread.length === 0; yield* giveWay) {
       const chunk = yield* from.child.read
       if (Option.isNone(chunk)) return chunk
       from.unread = chunk.value
     }
-    const bytes = from.unread.subarray(0, wanted(from.unread))
+    const bytes = from.unread.subarray(0, wanted(from.unread.subarray(0, STRIDE)))
     from.unread = from.unread.subarray(bytes.length)
-    yield* observe({ _tag: "Received", bytes })
+    yield* notify({ _tag: "Received", bytes })
     return Option.some(bytes)
   })
 
@@ -125,30 +153,30 @@ export const begin = (spawn: Service["spawn"], observe: Observer, parent: Scope.
     if (running === undefined) return null
     const taken = yield* take(running, () => 1)
     if (Option.isSome(taken)) return standardTable().trees[taken.value[0]!]!
-    yield* observe({ _tag: "EndedAtCharacter" })
+    yield* notify({ _tag: "EndedAtCharacter" })
     yield* hangUp
     return standardTable().trees[END_OF_OUTPUT]!
   })
 
   const receiveLines = Effect.fnUntraced(function* (prompts: Pair, held: number) {
-    const prompt = yield* promptOf(toArray(prompts))
-    yield* observe({ _tag: "Awaiting", bytes: prompt })
+    const prompt = yield* promptOf(prompts)
+    yield* notify({ _tag: "Awaiting", bytes: prompt })
     const reader = new PromptReader(prompt)
     while (running !== undefined && !reader.matched) {
       if (Option.isNone(yield* take(running, (available) => reader.push(available)))) yield* hangUp
       yield* reservePairs(held + reader.size)
     }
-    yield* observe({ _tag: running === undefined ? "Ended" : "Matched" })
-    return { tree: reader.lines(), size: reader.size + 1 }
+    yield* notify({ _tag: running === undefined ? "Ended" : "Matched" })
+    return { tree: yield* sliced(() => reader.lines()), size: reader.size + 1 }
   })
 
   return {
     exchange: Effect.fnUntraced(function* ({ head: lines, tail: prompts }: Pair, held: number) {
       yield* reservePairs(held)
-      yield* send(lines)
-      return prompts === null
-        ? { tree: yield* receiveCharacter, size: 0 }
-        : yield* receiveLines(prompts, held)
+      const sent = yield* send(lines)
+      if (prompts === null) return { tree: yield* receiveCharacter, size: sent }
+      const { tree, size } = yield* receiveLines(prompts, held)
+      return { tree, size: sent + size }
     }),
   }
 }

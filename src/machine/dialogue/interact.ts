@@ -1,9 +1,9 @@
-/** The `interact` combinator. */
+/** The `interact` combinator, which runs a dialogue with other programs, and the services that it reads from the context. */
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import { fromIterable, join, type Tree } from "../../tree/Tree.js"
 import type { InteractionError } from "../../errors/machine.js"
-import { begin, type Observer } from "./conversation.js"
+import { begin, type Listener } from "./conversation.js"
 import { disabled, failure, jail, type Service } from "./service.js"
 
 /** The service behind the `interact` combinator and `Interaction.run`. Unless one is provided, it is jailed. */
@@ -11,18 +11,19 @@ export class Interaction extends Context.Reference<Interaction>()("avram-effect/
   defaultValue: (): Service => jail,
 }) {}
 
-/** The service's way to start a command, unless it is jailed. */
+/** The function with which the service starts a command. If the service is jailed, this fails. */
 export const spawner: Effect.Effect<Service["spawn"], InteractionError> = Effect.flatMap(
   Interaction,
   (service) =>
     service.jailed ? disabled() : Effect.succeed((command: Uint8Array) => service.spawn(command)),
 )
 
-export const unobserved: Observer = () => Effect.void
+/** The listener for a dialogue that nobody watches. */
+export const ignoreEvents: Listener = () => Effect.void
 
-/** Who watches the dialogues of the `interact` combinator. */
-export class Tracer extends Context.Reference<Tracer>()("avram-effect/Interaction/Tracer", {
-  defaultValue: (): Observer => unobserved,
+/** The listener for the dialogues of the `interact` combinator, which `Interaction.withTrace` provides. */
+export class Trace extends Context.Reference<Trace>()("avram-effect/Interaction/Trace", {
+  defaultValue: (): Listener => ignoreEvents,
 }) {}
 
 /**
@@ -34,7 +35,7 @@ export const converse = <E, R>(
 ): Effect.Effect<Tree, E | InteractionError, R> =>
   Effect.scopedWith((scope) =>
     Effect.gen(function* () {
-      const conversation = begin(yield* spawner, yield* Tracer, scope)
+      const conversation = begin(yield* spawner, yield* Trace, scope)
       const transcript: Array<Tree> = []
       let held = 0
       for (let turn = yield* step(null); turn !== null; ) {

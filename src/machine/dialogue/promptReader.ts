@@ -1,33 +1,40 @@
+/** Collects a terminal's output until it ends with a prompt, and turns that output into a list of strings. */
 import { LINE_FEED, RETURN } from "../../data/ascii.js"
 import { standardTable } from "../../data/characters.js"
-import { join, type Tree } from "../../tree/Tree.js"
+import { splitting } from "../../data/lines.js"
+import { joining } from "../../files/receiving.js"
+import { type Tree, unit } from "../../tree/Tree.js"
+import type { Work } from "../../tree/work.js"
 
-/** Collects a terminal's output until it ends with a prompt, by the method of Knuth, Morris and Pratt. */
+/** The output comes in pieces, so the prompt is searched for by the method of Knuth, Morris and Pratt, which never looks back. */
 export class PromptReader {
   /** How many bytes have been collected. */
   size = 0
-  private readonly prompt: Uint8Array
-  /** For each partial match, the length of the next shorter one. */
-  private readonly fallback: Uint32Array
+  /** How many bytes of the prompt the output ends with. */
+  private matchLength = 0
+  /** For each length of match that has been reached, the length of the next shorter match. */
+  private readonly fallback: Array<number> = [0, 0]
+  /** The output so far, without the carriage returns that {@link lines} leaves out. */
   private readonly chunks: Array<Uint8Array> = []
-  private progress = 0
+  /** Whether the last byte was a carriage return, which is kept only if the line goes on after it. */
+  private isAfterReturn = false
 
-  constructor(prompt: Uint8Array) {
-    this.prompt = prompt
-    this.fallback = new Uint32Array(prompt.length + 1)
-    for (let at = 1; at < prompt.length; at++)
-      this.fallback[at + 1] = this.advance(this.fallback[at]!, prompt[at]!)
-  }
+  constructor(private readonly prompt: Uint8Array) {}
 
+  /** Whether the output ends with the prompt. */
   get matched(): boolean {
-    return this.progress === this.prompt.length
+    return this.matchLength === this.prompt.length
   }
 
-  /** Gives how many bytes it used: all, or up to the end of the prompt. */
+  /** Takes bytes from a chunk up to the end of the prompt, or all of them, and gives how many it took. */
   push(chunk: Uint8Array): number {
+    const { fallback, prompt } = this
     let used = 0
-    while (used < chunk.length && !this.matched) this.progress = this.advance(this.progress, chunk[used++]!)
-    this.chunks.push(chunk.subarray(0, used))
+    while (used < chunk.length && !this.matched) {
+      const length = (this.matchLength = this.extend(this.matchLength, chunk[used++]!))
+      if (length === fallback.length) fallback.push(this.extend(fallback[length - 1]!, prompt[length - 1]!))
+    }
+    this.keep(chunk.subarray(0, used))
     this.size += used
     return used
   }
@@ -36,29 +43,30 @@ export class PromptReader {
    * What was collected, as a list of strings. An empty last line is left out. Carriage returns at the
    * end of a line are dropped, and several in a row elsewhere count as one.
    */
-  lines(): Tree {
-    const { trees } = standardTable()
-    let lines: Tree = null
-    let line: Tree = null
-    let isLast = true
-    for (const chunk of this.chunks.toReversed()) {
-      for (let at = chunk.length - 1; at >= 0; at--) {
-        const byte = chunk[at]!
-        if (byte === LINE_FEED) {
-          if (line !== null || !isLast) lines = join(line, lines)
-          line = null
-          isLast = false
-        } else if (byte !== RETURN || (line !== null && line.head !== trees[RETURN])) {
-          line = join(trees[byte]!, line)
-        }
-      }
-    }
-    return line !== null || !isLast ? join(line, lines) : null
+  *lines(): Work<Tree> {
+    const text = yield* joining(this.chunks)
+    if (text.at(-1) !== LINE_FEED) return yield* splitting(text, standardTable())
+    // A lone line break is a list of one empty string.
+    return (yield* splitting(text.subarray(0, -1), standardTable())) ?? unit
   }
 
-  private advance(progress: number, byte: number): number {
-    let length = progress
+  /** The length of the match after one more byte. */
+  private extend(matchLength: number, byte: number): number {
+    let length = matchLength
     while (length > 0 && this.prompt[length] !== byte) length = this.fallback[length]!
     return this.prompt[length] === byte ? length + 1 : 0
+  }
+
+  private keep(bytes: Uint8Array): void {
+    const kept = new Uint8Array(bytes.length + 1)
+    let count = 0
+    for (const byte of bytes) {
+      if (byte !== RETURN) {
+        if (this.isAfterReturn && byte !== LINE_FEED) kept[count++] = RETURN
+        kept[count++] = byte
+      }
+      this.isAfterReturn = byte === RETURN
+    }
+    this.chunks.push(kept.slice(0, count))
   }
 }

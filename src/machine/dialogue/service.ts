@@ -1,4 +1,4 @@
-/** What an interaction needs of the host. The public face is `Interaction.ts`. */
+/** What a dialogue needs from the host: a way to start commands. `Interaction.ts` exports these types. */
 import * as Effect from "effect/Effect"
 import type * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"
@@ -8,7 +8,7 @@ import { InteractionError } from "../../errors/machine.js"
 export interface Child {
   /** Waits for at least one byte of its output and gives what is available, or none at the end. */
   readonly read: Effect.Effect<Option.Option<Uint8Array>, InteractionError>
-  /** Types bytes at it. They are dropped if it has ended. */
+  /** Types bytes on its terminal. They are dropped if the command has ended. */
   readonly write: (bytes: Uint8Array) => Effect.Effect<void, InteractionError>
 }
 
@@ -20,13 +20,16 @@ export interface Service {
   readonly spawn: (command: Uint8Array) => Effect.Effect<Child, InteractionError, Scope.Scope>
 }
 
+/** Fails with an exception of these lines. */
 export const failure = (...lines: ReadonlyArray<string>): Effect.Effect<never, InteractionError> =>
   Effect.fail(new InteractionError({ lines }))
 
-/** The C avram's message for a command that did not start, and then the cause, which it leaves out. */
+/** Fails with the C avram's message for a command that did not start, and a second line that says why. */
 export const cannotStart = (cause: string): Effect.Effect<never, InteractionError> =>
   failure("failed interaction (code 1)", cause)
 
+/** The failure of every dialogue in a jail. */
 export const disabled = (): Effect.Effect<never, InteractionError> => failure("interaction disabled")
 
+/** The service that lets virtual code start nothing. */
 export const jail: Service = { jailed: true, spawn: disabled }
