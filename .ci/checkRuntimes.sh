@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs the recorded cases under Node 24 and Bun, and the limit tests under Node 24.
+# Runs the recorded cases under Node 24 and Bun, the limit tests under Node 24, and requests under workerd.
 # Node 24 comes from conda-forge by micromamba, unless NODE_24 names its executable.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -14,9 +14,12 @@ fi
 vitest=node_modules/vitest/vitest.mjs
 
 echo "-- Node $("$NODE_24" --version)"
-"$NODE_24" $vitest run --project unit --project slow --project runtimes test/runtimes test/conformance test/limit test/node/process
+"$NODE_24" $vitest run --project unit --project slow --project runtimes test/runtimes/conformance test/conformance test/limit test/node/process
 
 npm install --prefix "$work/bun" --no-audit --no-fund --loglevel=error bun@1.5.0
 bun=$work/bun/node_modules/.bin/bun
 echo "-- Bun $("$bun" --version)"
-AVRAM_RUNTIME=$bun node $vitest run --project runtimes
+AVRAM_RUNTIME=$bun node $vitest run --project runtimes test/runtimes/conformance
+
+echo "-- $(npx workerd --version)"
+node $vitest run --project runtimes test/runtimes/workerd

@@ -1,4 +1,7 @@
-// These belong to files/ByteChannel.ts, which exports them. They are here because Stdio needs them too.
+/**
+ * The types of byte sources and sinks. `ByteChannel` exports them and has the functions for them. They are declared here
+ * because the `Stdio` service, which `ByteChannel` depends on, needs them too.
+ */
 import type * as Effect from "effect/Effect"
 import type * as Option from "effect/Option"
 import type { CantRead, CantWrite } from "../errors/io.js"

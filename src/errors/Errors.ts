@@ -1,5 +1,17 @@
 /**
- * Every tagged error of the library but those of `Tcp`. Each has the manual's text as its `message`.
+ * Every tagged error of the library but those of `Tcp`. Where the C avram has the same error, `message` is its text.
+ *
+ * @example
+ * ```ts
+ * import { Text, Tree, Version } from "avram-effect"
+ * import { Effect } from "effect"
+ *
+ * const shown = Text.unstrung(Tree.natural(5)).pipe(
+ *   Effect.catchTag("InvalidTextFormat", ({ index }) => Effect.succeed(`item ${index} is no character`)),
+ * )
+ *
+ * console.log(Effect.runSync(Effect.provide(shown, Version.layer)))
+ * ```
  */
 
 export * from "./code.js"

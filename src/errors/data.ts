@@ -1,3 +1,4 @@
+/** Errors in converting between trees and text or fixed-size values. */
 import * as Data from "effect/Data"
 
 /** A tree that had to be text has an item that is no character, or had to be a string and is not UTF-8. */

@@ -1,3 +1,4 @@
+/** Errors with which an application stops itself, where a C program would print a message and exit. */
 import * as Data from "effect/Data"
 import { ioMessage } from "./strerror.js"
 

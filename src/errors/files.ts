@@ -1,3 +1,4 @@
+/** Errors in the contents or the names of files. Failures of the system's input and output are in `io.ts`. */
 import * as Data from "effect/Data"
 
 /** A file that had to hold a tree ends too soon, or has a byte outside the format. */

@@ -1,10 +1,11 @@
-/** Words for an application's own errors, which need not have a message. */
+/** Describes an application's own errors to the user. They can be any value, and need not have a message. */
 import * as Inspectable from "effect/Inspectable"
 import * as Predicate from "effect/Predicate"
 
-const ownWords = (failure: object): string | undefined => {
+/** The message that the error's author gave it, if any. */
+const messageOf = (failure: object): string | undefined => {
   const message = Predicate.hasProperty(failure, "message") ? failure.message : undefined
-  // What `Schema.TaggedError` makes up is the fields in braces, without the tag.
+  // A `Schema.TaggedError` with no message makes one up from its fields in braces. That lacks the tag, so it is not used.
   return Predicate.isString(message) && message !== "" && !/^\{.*\}$/s.test(message) ? message : undefined
 }
 
@@ -12,7 +13,7 @@ const show = (value: unknown): string =>
   Predicate.isString(value)
     ? JSON.stringify(value)
     : value instanceof Error
-      ? (ownWords(value) ?? value.name)
+      ? (messageOf(value) ?? value.name)
       : Inspectable.toStringUnknown(value, 0)
 
 const tagAndFields = (failure: object): string => {
@@ -30,4 +31,4 @@ const tagAndFields = (failure: object): string => {
 
 /** The error's message, or if it has none, its tag and its fields. */
 export const describe = (failure: unknown): string =>
-  Predicate.isObject(failure) ? (ownWords(failure) ?? tagAndFields(failure)) : String(failure)
+  Predicate.isObject(failure) ? (messageOf(failure) ?? tagAndFields(failure)) : String(failure)

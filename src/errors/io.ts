@@ -1,7 +1,8 @@
+/** Failures of the system's input and output. */
 import * as Data from "effect/Data"
 import { ioMessage } from "./strerror.js"
 
-/** What every failure of the host's input and output says. */
+/** The fields that every failure of input or output has. */
 export interface IoFailure {
   /** The file's path, or a name such as `standard output`. */
   readonly filename: string

@@ -1,3 +1,4 @@
+/** The error in configuring the limits. The error for passing one is `MemoryOverflow`, in `machine.ts`. */
 import * as Data from "effect/Data"
 
 /** The `AVRAM_LIMITS` environment variable cannot be understood. */

@@ -1,7 +1,8 @@
+/** The ways in which an evaluation can fail. */
 import * as Data from "effect/Data"
 import type { Tree } from "../tree/Tree.js"
 
-/** Going on would pass one of the `Limits`. */
+/** An operation would have passed one of the `Limits`, or the JavaScript engine refused it memory. */
 export class MemoryOverflow extends Data.TaggedError("MemoryOverflow")<{
   /** Which limit. */
   readonly limit: "memory" | "recursionDepth" | "inputSize" | "outputSize"

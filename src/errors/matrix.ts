@@ -1,3 +1,4 @@
+/** Errors in converting between lists and vectors or matrices. */
 import * as Data from "effect/Data"
 
 /** A list is no vector of the given item size, or an array is not of the size given for it. */

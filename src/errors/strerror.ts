@@ -1,3 +1,5 @@
+/** Words system errors as the C avram does. Node's own texts for them differ from those of C's `strerror`. */
+
 /** Linux's number and glibc's text for each error code that files, pipes and sockets give. */
 const known: Readonly<Record<string, readonly [errno: number, text: string]>> = {
   EPERM: [1, "Operation not permitted"],
@@ -86,6 +88,6 @@ export const strerror = (reason: string | number): string => {
   return Object.values(known).find(([errno]) => errno === reason)?.[1] ?? `Unknown error ${reason}`
 }
 
-/** The manual's form of an i/o message. As with `errno`, a reason of 0 is no reason. */
+/** An i/o message in the C avram's form: `can't read notes.txt; Permission denied`. As with `errno`, a reason of 0 is no reason. */
 export const ioMessage = (action: string, filename: string, reason?: string | number): string =>
   reason ? `${action} ${filename}; ${strerror(reason)}` : `${action} ${filename}`

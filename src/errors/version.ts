@@ -1,3 +1,4 @@
+/** Errors in choosing which version of avram to emulate. */
 import * as Data from "effect/Data"
 
 /** The version was set a second time, even to the same number. */

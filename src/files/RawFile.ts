@@ -1,5 +1,20 @@
 /**
- * Trees in the raw format, to and from a file, pipe or socket that stays open.
+ * Reads and writes one tree at a time on a file, pipe or socket that stays open. Trees travel in the raw format, which is
+ * how avram stores a tree as printable characters.
+ *
+ * @example
+ * ```ts
+ * import { ByteChannel, RawFile, Tree } from "avram-effect"
+ * import { Effect } from "effect"
+ *
+ * const roundTrip = Effect.gen(function* () {
+ *   const sink = ByteChannel.collector()
+ *   yield* RawFile.write(sink, Tree.natural(42))
+ *   return yield* RawFile.receivedList(ByteChannel.fromBytes(sink.bytes()))
+ * })
+ *
+ * console.log(Tree.equals(Effect.runSync(roundTrip), Tree.natural(42))) // true
+ * ```
  */
 import * as Effect from "effect/Effect"
 import { encodeTree } from "../data/encoder.js"

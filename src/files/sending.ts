@@ -1,4 +1,4 @@
-/** Writes encoded files to sinks, and has the C library's way with a failed write: to report it and go on. */
+/** Writes encoded files to sinks. A failed write is either an error, or as in the C library is reported and passed over. */
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import type { ByteSink } from "../bytes/channels.js"

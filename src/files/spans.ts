@@ -1,4 +1,4 @@
-/** The spans of operations on files. */
+/** Gives operations on files their tracing spans, with the attributes `avram.file` and `avram.bytes`. */
 import * as Effect from "effect/Effect"
 import type { ByteSink } from "../bytes/channels.js"
 import { traced } from "../telemetry/tracing.js"
@@ -15,7 +15,7 @@ export const onFile = <A, E, R>(
     return size === undefined ? { "avram.file": filename } : { "avram.file": filename, "avram.bytes": size }
   })
 
-/** {@link onFile}, with the bytes that went through the sinks which the operation has had counted. */
+/** {@link onFile} for a write. The operation wraps its sink with `counted`, and the span gets the bytes written to that. */
 export const countingWrites = <A, E, R>(
   span: string,
   filename: string,

@@ -47,6 +47,14 @@ export const layerStdio: Layer.Layer<Stdio.Stdio> = Layer.sync(Stdio.Stdio, make
  * limits, as in `memory=512M,recursionDepth=1000000`, and the layer fails if it cannot be understood.
  *
  * Virtual code is jailed: it can start programs only where `NodeInteraction.layer` is also provided.
+ *
+ * @example
+ * ```ts
+ * import { ByteChannel, NodeAvram } from "avram-effect"
+ * import { Effect } from "effect"
+ *
+ * const bytes = await Effect.runPromise(Effect.provide(ByteChannel.readFile("notes.txt"), NodeAvram.layer))
+ * ```
  */
 export const layer: Layer.Layer<Services, InvalidLimits> = Layer.mergeAll(
   Version.layer,
@@ -57,7 +65,10 @@ export const layer: Layer.Layer<Services, InvalidLimits> = Layer.mergeAll(
   Layer.effectContext(hostLimits),
 ).pipe(Layer.provideMerge(Reporter.layer), Layer.provideMerge(Layer.merge(ProgramName.layer, layerStdio)))
 
-/** An `Effect<void>` may hold any value, and the system would take 256 for success. */
+/**
+ * The exit status for a program's result. An `Effect<void>` may in fact give any value. The system keeps only the low byte
+ * of a status, so a number such as 256 must not be passed on: it would mean success.
+ */
 const statusOf = (result: unknown): number =>
   typeof result !== "number" ? 0 : result === (result & 0xff) ? result : 1
 
@@ -71,13 +82,21 @@ const statusOf = (result: unknown): number =>
  *   program that goes on writing is interrupted.
  * - SIGINT, SIGTERM and SIGHUP interrupt the program. Its finalizers run, and then the process dies of the
  *   signal, which a shell shows as 130, 143 or 129. A second signal does not wait for them.
+ *
+ * @example
+ * ```ts
+ * import { FormattedOutput, NodeAvram, Text } from "avram-effect"
+ * import { Effect } from "effect"
+ *
+ * NodeAvram.runMain(Effect.flatMap(Text.strung("hello\n"), FormattedOutput.writeBytes))
+ * ```
  */
 export const runMain = <E>(program: Effect.Effect<number | void, E, Services>): void =>
   runToExit(
     Effect.suspend(() => {
       let given = 0
-      // The parts of `layer` one by one: its own errors need the reporter, and merging layers forks fibers,
-      // which is a tenth of a short run.
+      // This provides the parts of `layer` one by one, for two reasons. An error in the limits must be printed by the
+      // reporter. And merging layers forks fibers, which would take a tenth of a short run's time.
       return program.pipe(
         Effect.map((status) => void (given = statusOf(status))),
         Effect.provide(Version.layer),

@@ -1,3 +1,4 @@
+/** Builds a Schema for an error class that was made with `Data.TaggedError`, and so has none of its own. */
 import * as Arbitrary from "effect/Arbitrary"
 import * as Pretty from "effect/Pretty"
 import * as Schema from "effect/Schema"
@@ -9,7 +10,7 @@ interface Tagged {
 /** A Schema between an error and JSON with its tag. */
 export type ErrorSchema<E extends Tagged> = Schema.Schema<E, { readonly _tag: E["_tag"] }>
 
-/** The Schema of a class that is not Schema's own. The fields must be what its constructor takes. */
+/** The Schema of one error class. `fields` must describe what its constructor takes. */
 export const errorSchema = <E extends Tagged, Fields extends Schema.Struct.Fields>(
   tag: E["_tag"],
   Class: (new (fields: NoInfer<Schema.Struct.Type<Fields>>) => E) | (new () => E),

@@ -1,5 +1,14 @@
 /**
  * The name that begins messages and questions to the user.
+ *
+ * @example
+ * ```ts
+ * import { NodeAvram, ProgramName, Reporter } from "avram-effect"
+ * import { Effect } from "effect"
+ *
+ * // Prints "tally: no input" on standard error.
+ * NodeAvram.runMain(Effect.zipRight(ProgramName.setProgramName("tally"), Reporter.warning("no input")))
+ * ```
  */
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"

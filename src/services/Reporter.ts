@@ -105,7 +105,7 @@ export const fatalIoError = (
 export const internalError = (code: number): Effect.Effect<never, InternalError> =>
   Effect.fail(new InternalError({ code }))
 
-/** A reader that has seen enough, as in `avram … | head`, is not a fault to tell the user of. */
+/** Whether the reader of standard output has left, as in `avram … | head`. That is normal, so it gets no message. */
 const isClosedPipe = (failure: unknown): boolean =>
   failure instanceof CantWrite && failure.reason === "EPIPE" && failure.filename === names.stdout
 
@@ -125,7 +125,7 @@ export const report = (failure: unknown): Effect.Effect<void, never, Reporter> =
   })
 
 /**
- * The outermost runner: gives the exit status of a program, after reporting its error if it fails and the user has
+ * Runs a whole program and gives its exit status, after reporting its error if it fails and the user has
  * not been told of that already. Success is status 0. A defect is reported with its stack, and interruption passes
  * through.
  *

@@ -1,5 +1,15 @@
 /**
  * Standard input, output and error, as bytes. `NodeAvram.layer` and `Testing.layer` provide them.
+ *
+ * @example
+ * ```ts
+ * import { ByteChannel, NodeAvram, Stdio } from "avram-effect"
+ * import { Effect } from "effect"
+ *
+ * const echo = Effect.flatMap(Stdio.Stdio, ({ stdin, stdout }) => Effect.flatMap(ByteChannel.readAll(stdin), stdout.write))
+ *
+ * NodeAvram.runMain(echo)
+ * ```
  */
 import * as Context from "effect/Context"
 import type { ByteSink, ByteSource } from "../bytes/channels.js"

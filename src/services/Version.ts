@@ -1,6 +1,16 @@
 /**
  * The version of avram being emulated. It can be chosen once, before anything has depended on it.
  * Only 0.0.0 behaves differently from today's, by its character table.
+ *
+ * @example
+ * ```ts
+ * import { Version } from "avram-effect"
+ * import { Effect } from "effect"
+ *
+ * const isOld = Effect.provide(Version.priorToVersion("0.10.0"), Version.layerEmulating("0.9.1"))
+ *
+ * console.log(Effect.runSync(isOld)) // true
+ * ```
  */
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
@@ -60,6 +70,7 @@ export const priorToVersion = (other: string): Effect.Effect<boolean, UnknownVer
     Effect.map(rank(other), (otherRank) => known.indexOf(emulated) < otherRank),
   )
 
+/** The place of a version in {@link known}. */
 const rank = (requested: string): Effect.Effect<number, UnknownVersion> =>
   known.includes(requested)
     ? Effect.succeed(known.indexOf(requested))

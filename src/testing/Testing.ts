@@ -1,6 +1,21 @@
 /**
  * A host in memory, to provide in tests where an application provides `NodeAvram.layer`: files, scripted
  * standard input, captured output and failures on demand. It needs nothing of Node.
+ *
+ * @example
+ * ```ts
+ * import { ByteChannel, Testing } from "avram-effect"
+ * import { Effect } from "effect"
+ *
+ * const copy = Effect.gen(function* () {
+ *   const bytes = yield* ByteChannel.readFile("a.txt")
+ *   yield* ByteChannel.writeFile("b.txt", (sink) => sink.write(bytes))
+ *   return yield* Testing.files
+ * })
+ *
+ * const host = Testing.layer({ files: { "a.txt": "hello" } })
+ * console.log(await Effect.runPromise(Effect.provide(copy, host))) // { "a.txt": "hello", "b.txt": "hello" }
+ * ```
  */
 import * as FileSystem from "@effect/platform/FileSystem"
 import * as Context from "effect/Context"
@@ -29,7 +44,7 @@ export interface Options {
   readonly files?: Readonly<Record<string, string | Uint8Array>>
   /** All of standard input. An array comes one item to a read, as from a pipe or a keyboard. */
   readonly stdin?: string | Uint8Array | ReadonlyArray<string | Uint8Array>
-  /** Which standard streams pass for terminals. By default, none. */
+  /** Which standard streams claim to be terminals. By default, none. */
   readonly isTerminal?: Partial<Stdio.Service["isTerminal"]>
   /** The name that begins messages. By default, `avram`. */
   readonly programName?: string
@@ -58,6 +73,7 @@ export type Services =
   | Testing
   | Version.Version
 
+/** A standard stream that keeps what is written to it, unless a failure has been injected for it. */
 const capture = (faults: Faults, name: string) => {
   const collector = ByteChannel.collector(name)
   const sink = ByteChannel.makeSink(name, (bytes) =>
@@ -96,7 +112,7 @@ const makeHost = Effect.fnUntraced(function* ({
   const stdout = capture(faults, Stdio.names.stdout)
   const stderr = capture(faults, Stdio.names.stderr)
   return Context.make(FileSystem.FileSystem, fs).pipe(
-    // A file in memory has a mode and nothing else.
+    // The mode is the only metadata that a file in memory has.
     Context.add(CopyAttributes, (from, to) =>
       Effect.isSuccess(Effect.flatMap(fs.stat(from), ({ mode }) => fs.chmod(to, mode & 0o7777))),
     ),

@@ -1,7 +1,7 @@
-/** Signals for a child that leads its own session, as one on a pseudo-terminal does. */
+/** Sends signals to a child and to what it has started. A child on a pseudo-terminal leads a session and a process group. */
 import { readdirSync, readFileSync } from "node:fs"
 
-/** Processes come and go while they are being looked at, and that is no fault. */
+/** Gives undefined if an action throws. A process may end at any moment, so such failures are expected. */
 const attempt = <A>(action: () => A): A | undefined => {
   try {
     return action()
@@ -13,7 +13,7 @@ const attempt = <A>(action: () => A): A | undefined => {
 const send = (target: number, signal: NodeJS.Signals | 0): boolean =>
   attempt(() => process.kill(target, signal)) ?? false
 
-/** Just after the fork, a child has no group of its own yet. */
+/** Signals a child's process group. Just after the fork the child has no group yet, and then it alone is signalled. */
 export const signalGroup = (leader: number, signal: NodeJS.Signals): void => {
   if (!send(-leader, signal)) send(leader, signal)
 }
@@ -31,10 +31,10 @@ const membersOf = (session: number): Array<number> =>
 
 /** Kills what is left of the session of a leader that has ended, jobs in groups of their own included. */
 export const killSession = (leader: number): void => {
-  // The number is given out again only once the session is empty, and then it is a stranger's.
+  // If a process has the leader's id again, the session is empty, and the id now belongs to an unrelated process.
   if (send(leader, 0)) return
   send(-leader, "SIGKILL")
-  // A process can fork between the listing and the signal, so look again until there is nobody new.
+  // A process can fork between the listing and the signal, so look again until no new one appears.
   const killed = new Set<number>()
   for (let before = -1; before < killed.size; ) {
     before = killed.size

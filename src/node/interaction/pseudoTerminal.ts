@@ -4,7 +4,7 @@
  *
  * - It is closed with output still unread, at the first short read after a hang-up or 200 ms after the
  *   process ends. So whatever the kernel still holds is read just before it closes.
- * - Its writes block the whole event loop when the terminal is full. So writing goes round it.
+ * - Its writes block the whole event loop when the terminal is full. So this writes to the descriptor itself.
  * - Under Bun it fails as soon as there is nothing to read. From then on the terminal is polled.
  */
 import { readSync, writeSync } from "node:fs"
@@ -20,6 +20,7 @@ interface Spawned {
   readonly onExit: (listener: () => void) => unknown
 }
 
+/** The private fields of node-pty's terminal that are used here. */
 interface Undeclared {
   readonly fd: number
   readonly _socket: ReadStream
@@ -27,8 +28,9 @@ interface Undeclared {
 
 /** Reading pauses when this much output is waiting, which holds up a process that floods its terminal. */
 const HIGH_WATER = 1 << 16
-/** More than a kernel holds for a terminal, so only a process that is still writing gets this far. */
+/** The most bytes that one drain reads. A kernel holds fewer for a terminal, so this stops only an endless writer. */
 const DRAIN_LIMIT = 1 << 20
+/** How long to wait before trying a full or empty terminal again. */
 const RETRY_MS = 2
 /** How long a process has to end after a signal. */
 const GRACE_MS = 1000
@@ -36,6 +38,7 @@ const GRACE_MS = 1000
 const isBusy = (error: unknown): boolean =>
   error instanceof Error && "code" in error && error.code === "EAGAIN"
 
+/** A running process, as seen through its terminal. */
 export class PseudoTerminal implements Child {
   private readonly pid: number
   private readonly fd: number
@@ -91,7 +94,7 @@ export class PseudoTerminal implements Child {
     return Effect.zipRight(arrival, this.read)
   })
 
-  /** Never waits, since the process may be unable to take more until its own output has been read. */
+  /** Queues input and returns. To wait could deadlock: the process may take no more until its own output has been read. */
   write(bytes: Uint8Array): Effect.Effect<void> {
     return Effect.sync(() => {
       this.input.push(bytes)
@@ -99,7 +102,7 @@ export class PseudoTerminal implements Child {
     })
   }
 
-  /** Ends it as closing a terminal window does, and by force if it stays. What it left under `nohup` lives on. */
+  /** Ends the process with SIGHUP, as closing a terminal does, and then SIGKILL. What it started under `nohup` lives on. */
   readonly hangUp: Effect.Effect<void> = Effect.promise(async () => {
     this.stream.destroy()
     if (!this.hasExited) signalGroup(this.pid, "SIGHUP")
@@ -108,7 +111,7 @@ export class PseudoTerminal implements Child {
     await this.waitForExit()
   })
 
-  /** Ends it, and everything that it started. */
+  /** Ends the process, and everything that it started. */
   readonly kill: Effect.Effect<void> = Effect.zipRight(
     this.hangUp,
     Effect.sync(() => killSession(this.pid)),
@@ -121,12 +124,13 @@ export class PseudoTerminal implements Child {
     this.wake()
   }
 
-  /** Deferred, so that the reader never runs in the middle of a method of this class. */
+  /** Resumes a waiting reader in a microtask, so that it never runs in the middle of a method of this class. */
   private wake(): void {
     if (this.wakeReader !== undefined) queueMicrotask(this.wakeReader)
     this.wakeReader = undefined
   }
 
+  /** Reads the terminal on a timer, for when the stream cannot. */
   private poll(): void {
     if (this.stream.destroyed) return
     if (this.outputSize > HIGH_WATER || this.drain()) setTimeout(() => this.poll(), RETRY_MS)
@@ -151,6 +155,7 @@ export class PseudoTerminal implements Child {
     }
   }
 
+  /** Writes as much of the queued input as the terminal takes, and tries the rest later. */
   private flush(): void {
     clearTimeout(this.retry)
     try {
@@ -168,7 +173,7 @@ export class PseudoTerminal implements Child {
     this.input.length = 0
   }
 
-  /** On the real clock, so that a test clock cannot keep a scope from closing. */
+  /** Waits for the process to end, up to the grace period. It uses a real timer, which a `TestClock` cannot hold up. */
   private async waitForExit(): Promise<void> {
     let timer: NodeJS.Timeout | undefined
     await Promise.race([this.exit, new Promise((resolve) => (timer = setTimeout(resolve, GRACE_MS)))])

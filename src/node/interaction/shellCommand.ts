@@ -14,16 +14,16 @@ const SHELL = "/bin/sh"
 /** Linux allows no longer argument. */
 const LONGEST_SCRIPT = (1 << 17) - 1
 
-/** A plain word and its arguments, with no operator that could make up for the word's absence. */
+/** A program's name and its arguments, with no operator such as `||` that might handle the program being missing. */
 const SIMPLE_COMMAND = /^[ \t]*([\p{L}\p{N}_./+@:,-]+)(?:[ \t][^;&|(\n]*)?$/u
 
-/** Node passes arguments as UTF-8, so the shell itself has to spell any other bytes. */
+/** The script for `sh -c`. Node can pass only UTF-8, so a command with other bytes is spelt in octal for `printf`. */
 const scriptOf = (command: Uint8Array): string =>
   isUtf8(command)
     ? toText(command)
     : `eval "$(printf '${Array.from(command, (byte) => `\\${byte.toString(8)}`).join("")}')"`
 
-/** Only the shell knows its built-in commands and keywords, so it is asked. */
+/** Whether there is no such command. This asks the shell, which alone knows its built-in commands and keywords. */
 const isMissing = (name: string): Effect.Effect<boolean> =>
   Effect.async((resume, signal) => {
     execFile(SHELL, ["-c", 'command -v -- "$1"', "sh", name], { signal }, (error) =>
@@ -41,6 +41,7 @@ const loadPackage = Effect.catchAll(
     ),
 )
 
+/** Starts a command on a new terminal. If the scope closes with a failure, all that the command started is killed too. */
 export const start: (command: Uint8Array) => Effect.Effect<Child, InteractionError, Scope.Scope> =
   Effect.fnUntraced(function* (command: Uint8Array) {
     if (process.platform === "win32") return yield* cannotStart("interaction needs a POSIX shell")
@@ -51,7 +52,8 @@ export const start: (command: Uint8Array) => Effect.Effect<Child, InteractionErr
     if (name !== undefined && (yield* isMissing(name)))
       return yield* cannotStart(`${name}: command not found`)
 
-    // `--` keeps a command that begins with a dash from being an option. A copy of the environment is passed on whole.
+    // `--` keeps a command that begins with a dash from being an option. node-pty would remove some variables
+    // from `process.env` itself, but passes on a copy whole.
     const open = () =>
       new PseudoTerminal(
         spawn("sh", ["-c", "--", script], {

@@ -13,7 +13,7 @@ const multiples = ["", "K", "M", "G", "T"]
 
 const isLimit = (name: string): name is keyof Limits.Settings => Object.hasOwn(Limits.defaults, name)
 
-/** A number such as `4096`, `512M` or `1.5GiB`, or NaN. */
+/** The value of a number such as `4096`, `512M` or `1.5GiB`, or NaN. */
 const amountOf = (text: string): number => {
   const match = /^(\d+(?:\.\d+)?) *(?:([KMGT])I?)?B?$/.exec(text.toUpperCase())
   return match === null
@@ -41,6 +41,7 @@ export const parseLimits = (text: string): Either.Either<Partial<Limits.Settings
   return Either.right(changes)
 }
 
+/** The text of `AVRAM_LIMITS`, from the `ConfigProvider` in force. */
 const configured: Effect.Effect<string, InvalidLimits> = Effect.mapError(
   Config.withDefault(Config.string("AVRAM_LIMITS"), ""),
   (error) => new InvalidLimits({ setting: "", detail: error.message }),

@@ -1,4 +1,4 @@
-// The life of a process: signals, draining and the exit status.
+/** Runs an effect as the whole process: it turns signals into interruption, waits for output, and exits with a status. */
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type * as Fiber from "effect/Fiber"
@@ -7,22 +7,25 @@ import { OnClosedOutput } from "../../services/reporting.js"
 import { restoreBlocking } from "../stdio/descriptors.js"
 import { drain } from "../stdio/standardOutput.js"
 
-/** As a shell shows them: 128 and the signal's number. */
+/** The status that a shell shows for a process that died of a signal: 128 plus the signal's number. */
 const statusFor = { SIGHUP: 129, SIGINT: 130, SIGPIPE: 141, SIGTERM: 143 } as const
 const signals = ["SIGHUP", "SIGINT", "SIGTERM"] as const
-type Signal = (typeof signals)[number]
+type SignalName = (typeof signals)[number]
 
-/** Lets the signal take its ordinary course, which nothing in the process can hold up. */
-const dieOf = (signal: Signal) => {
+/** Removes our handler and raises the signal again, so that the system ends the process at once. */
+const dieOf = (signal: SignalName) => {
   restoreBlocking()
   process.removeAllListeners(signal)
   process.kill(process.pid, signal)
-  // The first process of a container is spared any signal that it does not handle.
+  // The first process of a container ignores any signal that it does not handle, so it has to exit instead.
   setTimeout(() => process.exit(statusFor[signal]), 100)
 }
 
-/** A shell ends a loop only if the command died of the signal, and not if it exited with the same status. */
-const exitBy = (signal: Signal) => {
+/**
+ * Runs the process's `exit` listeners and then dies of a signal. Exiting with the same status would not do: on Ctrl-C, a
+ * shell ends a loop only if its command died of the signal.
+ */
+const exitBy = (signal: SignalName) => {
   try {
     process.emit("exit", statusFor[signal])
   } finally {
@@ -31,12 +34,12 @@ const exitBy = (signal: Signal) => {
   }
 }
 
-/** Two signals within this many milliseconds are one: a terminal and a parent such as npm each send it. */
+/** Signals within this many milliseconds count as one, because a terminal and a parent such as npm both send Ctrl-C. */
 const SAME_SIGNAL = 500
 
 /** Runs a program that gives an exit status, and ends the process with it. */
 export const runToExit = (program: Effect.Effect<number>): void => {
-  let first: { readonly signal: Signal; readonly time: number } | undefined
+  let first: { readonly signal: SignalName; readonly time: number } | undefined
   for (const signal of signals) {
     process.on(signal, () => {
       if (first === undefined) {
@@ -46,13 +49,14 @@ export const runToExit = (program: Effect.Effect<number>): void => {
     })
   }
 
-  // A program may see the first failure in its result and wind up. One that writes on regardless is stopped.
+  // When standard output has no reader, the program gets one failed write, so that it can end in its own way. A second
+  // one interrupts it.
   let lostWrites = 0
   const onClosedOutput = Effect.suspend(() => (++lostWrites < 2 ? Effect.void : stop))
-  // After a yield, by when `fiber` is set.
+  // This yields first, because `fiber` is not assigned until the program's first pause.
   const stop = Effect.map(Effect.yieldNow(), () => fiber.unsafeInterruptAsFork(FiberId.none))
 
-  // A fiber that waits for another holds no handle, and Node would take that for the end.
+  // Node exits when no timer or handle is left, even if a fiber is still waiting. This timer keeps the process alive.
   setInterval(() => {}, 2 ** 31 - 1)
 
   const fiber: Fiber.RuntimeFiber<number> = program.pipe(

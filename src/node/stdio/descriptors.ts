@@ -1,9 +1,9 @@
-// What reading and writing the standard descriptors have in common.
+/** What standard input, output and error have in common: what kind of file each is, and how their errors are named. */
 import * as NodeFs from "node:fs"
 import * as NodeTty from "node:tty"
 import * as Predicate from "effect/Predicate"
 
-/** A pipe (sockets included) or a terminal can keep us waiting. Everything else counts as a file. */
+/** What a descriptor is open on. A terminal or a pipe, which includes a socket, can block. Anything else counts as a file. */
 export const kindOf = (descriptor: 0 | 1 | 2): "terminal" | "pipe" | "file" => {
   const status = NodeFs.fstatSync(descriptor) // Node opens /dev/null for any that it finds closed
   if (status.isFIFO() || status.isSocket()) return "pipe"
@@ -16,7 +16,7 @@ export const reasonOf = (error: unknown): string =>
 
 /**
  * Node makes pipes non-blocking, for every process that shares them, and undoes that when it exits but not when it
- * dies of a signal. Only a stream's private handle can do it, so where there is none this does nothing.
+ * dies of a signal. This undoes it then. That takes the stream's private `_handle`, and is skipped if there is none.
  */
 export const restoreBlocking = (): void => {
   for (const [descriptor, name] of [

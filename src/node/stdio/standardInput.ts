@@ -1,4 +1,4 @@
-// Standard input as a byte source. Nothing touches the descriptor before the first read.
+/** The process's standard input as a byte source. Nothing touches the descriptor before the first read. */
 import * as NodeFs from "node:fs"
 import * as Effect from "effect/Effect"
 import type { ByteSource } from "../../bytes/channels.js"
@@ -8,13 +8,14 @@ import { names } from "../../services/Stdio.js"
 import { giveWay } from "../../scheduler/tasks.js"
 import { kindOf, reasonOf } from "./descriptors.js"
 
+/** Adds more input to the backlog, and gives false at the end. */
 type Fetch = Effect.Effect<boolean, CantRead>
 
 const CHUNK_SIZE = 256 * 1024
 
 const failure = (error: unknown) => new CantRead({ filename: names.stdin, reason: reasonOf(error) })
 
-/** Not through `process.stdin`, which takes a directory for an empty file. */
+/** A file is read by its descriptor. `process.stdin` would treat a directory as an empty file, and not as an error. */
 const fromFile = ({ add }: Backlog): Fetch =>
   Effect.zipRight(
     giveWay,
@@ -48,7 +49,7 @@ const fromStream = ({ add, isEmpty }: Backlog): Fetch => {
     for (const wake of Array.from(waiting)) wake()
   }
 
-  // Not at once: paused within its own "data" event, the stream goes on reading ahead.
+  // The pause is deferred, because a stream that is paused inside its own "data" event goes on reading ahead.
   const pauseIfIdle = () =>
     setImmediate(() => {
       if (waiting.size === 0) stream.pause().off("data", onData)
@@ -56,8 +57,9 @@ const fromStream = ({ add, isEmpty }: Backlog): Fetch => {
 
   const hasEnded = () => stream.readableEnded || stream.destroyed
 
+  /** Waits until there is input, or the stream has ended or failed. */
   const activity = Effect.async<void>((resume) => {
-    // Looked at in the step that starts to wait, since whatever happened before it will wake nobody.
+    // This is checked in the same step that starts to wait, because an event before that step wakes nobody.
     if (!isEmpty() || hasEnded()) return resume(Effect.void)
     const leave = () => {
       waiting.delete(wake)
@@ -79,6 +81,7 @@ const fromStream = ({ add, isEmpty }: Backlog): Fetch => {
   )
 }
 
+/** A new source over standard input. */
 export const makeStdin = (): ByteSource =>
   queuedSource(names.stdin, (backlog) => {
     let fetch: Fetch | undefined

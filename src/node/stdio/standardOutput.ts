@@ -1,4 +1,4 @@
-// Standard output and error as byte sinks. A write ends when the system has every byte of it.
+/** The process's standard output and error as byte sinks. A write ends when the system has every byte of it. */
 import * as NodeFs from "node:fs"
 import * as Effect from "effect/Effect"
 import * as ByteChannel from "../../files/ByteChannel.js"
@@ -9,7 +9,7 @@ import { kindOf, reasonOf } from "./descriptors.js"
 
 type Write = (bytes: Uint8Array) => Effect.Effect<void, CantWrite>
 
-/** Node's own stream for a file overlooks a short write, which is how a disk says that it has filled. */
+/** A file is written by its descriptor. Node's stream for a file ignores a short write, and so would hide a full disk. */
 const toFile =
   (descriptor: number, filename: string): Write =>
   (bytes) =>
@@ -21,7 +21,7 @@ const toFile =
       catch: (error) => new CantWrite({ filename, reason: reasonOf(error) }),
     })
 
-/** Each failure also reaches the callback of its write. Without a listener it would end the process. */
+/** A stream's `error` event ends the process unless it has a listener. The write's callback gets the same error. */
 const ignore = () => {}
 
 /** Node makes pipes non-blocking, so only its stream can wait for a slow reader. */
@@ -35,6 +35,7 @@ const toStream = (stream: NodeJS.WriteStream, filename: string): Write => {
     })
 }
 
+/** A new sink over standard output or error. */
 export const makeOutput = (which: "stdout" | "stderr"): ByteChannel.ByteSink => {
   const descriptor = which === "stdout" ? 1 : 2
   const name = names[which]

@@ -1,4 +1,4 @@
-// The failures that a test has injected.
+/** The failures that a test has injected into the host in memory, and which files each applies to. */
 import * as Either from "effect/Either"
 import { temporaryPrefix } from "../../files/writing/temporaryName.js"
 import { names } from "../../services/Stdio.js"
@@ -21,6 +21,7 @@ export interface Failure {
 
 const codes = { NoSpace: "ENOSPC", NoPermission: "EACCES", FailedClose: "EIO" } as const
 
+/** The failures that are in force on one disk. */
 export class Faults {
   private readonly disk: Disk
   private readonly failures: Array<Failure> = []
@@ -49,7 +50,7 @@ export class Faults {
     const place = this.disk.locate(path)
     if (Either.isLeft(place)) return false
     const { name, path: absolute } = place.right
-    // A file is replaced by way of a temporary one beside it, which must fail in its stead.
+    // An overwrite writes to a temporary file, so a failure on a file has to cover its temporary files too.
     const temporary = target.startsWith(temporaryPrefix(absolute)) && /\.(tmp|old)$/.test(target)
     return name === "" || `${target}/`.startsWith(`${absolute}/`) || temporary
   }

@@ -1,13 +1,14 @@
-// A tree of folders, files and symbolic links, with POSIX's rules for paths and permissions.
+/** A disk in memory: a tree of folders, files and symbolic links, with POSIX's rules for paths and permissions. */
 import * as Either from "effect/Either"
 
 interface Attributes {
   readonly ino: number
-  /** The permission bits. Whoever asks counts as the owner, and is never root. */
+  /** The permission bits. Every caller is treated as the owner, without the privileges of root. */
   mode: number
   modified: Date
 }
 
+/** A regular file. */
 export interface FileNode extends Attributes {
   readonly type: "File"
   /** The contents are the first `size` bytes; the rest is room to grow, and all zeros. */
@@ -15,16 +16,19 @@ export interface FileNode extends Attributes {
   size: number
 }
 
+/** A folder, with its entries by name. */
 export interface FolderNode extends Attributes {
   readonly type: "Directory"
   readonly entries: Map<string, Node>
 }
 
+/** A symbolic link. */
 export interface LinkNode extends Attributes {
   readonly type: "SymbolicLink"
   readonly target: string
 }
 
+/** What a name in a folder refers to. Hard links share one node. */
 export type Node = FileNode | FolderNode | LinkNode
 
 /** The outcome of a system call: an error code such as `"ENOENT"`, or an answer. */
@@ -39,18 +43,23 @@ export interface Place<Found extends Node | undefined = Node | undefined> {
   readonly node: Found
 }
 
+/** The owner's permission to read. */
 export const READ = 0o400
+/** The owner's permission to write. */
 export const WRITE = 0o200
 const SEARCH = 0o100
 const UMASK = 0o022
 const MOST_LINKS = 40
 const LONGEST_NAME = 255
 
+/** Fails unless a node has these permission bits. */
 export const permit = (node: Node, bits: number): Outcome<void> =>
   (node.mode & bits) === bits ? Either.void : Either.left("EACCES")
 
+/** A copy of a file's bytes. */
 export const contentsOf = (file: FileNode): Uint8Array => file.buffer.slice(0, file.size)
 
+/** Cuts a file short, or extends it with zeros. */
 export const resize = (file: FileNode, size: number): void => {
   if (size > file.buffer.length) {
     const buffer = new Uint8Array(Math.max(size, 2 * file.buffer.length))
@@ -70,9 +79,9 @@ export const descendants = (folder: FolderNode): Array<readonly [string, Node]> 
     ),
   ])
 
-/** The root is also the working folder. */
+/** The disk. Its root is also the working folder, so a relative path starts there too. */
 export class Disk {
-  /** The time of the call under way, for what it modifies. */
+  /** The time of the system call that is running, which becomes the time stamp of whatever it changes. */
   now: Date = new Date(0)
   private count = 0
   readonly root: FolderNode = this.newFolder()
@@ -93,6 +102,7 @@ export class Disk {
   locate(path: string, last: "follow" | "link" = "follow"): Outcome<Place> {
     if (path === "") return Either.left("ENOENT")
     const top = { folder: this.root, name: "", path: "/", node: this.root }
+    /** The places on the way from the root, so that `..` can go back. */
     let trail: Array<Place> = []
     let links = 0
     const names = namesIn(path)

@@ -1,4 +1,4 @@
-// Opening a file on the disk in memory, and what can be done with it until it is closed.
+/** Opens a file on the disk in memory, and implements the platform's `File` for it. */
 import type { PlatformError } from "@effect/platform/Error"
 import * as FileSystem from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
@@ -8,7 +8,7 @@ import type { Faults } from "./faults.js"
 import { type Disk, type Node, type Outcome, permit, READ, resize, WRITE } from "./memoryDisk.js"
 import { infoOf, systemCall } from "./systemCall.js"
 
-/** The platform's `File` has no `close`, and only dies if its scope cannot close it. */
+/** A `File` and the effect that closes it. The platform's `File` has no `close`, and leaves that to its scope. */
 export interface OpenFile {
   readonly file: FileSystem.File
   readonly close: Effect.Effect<void, PlatformError>
@@ -88,6 +88,7 @@ const handleFor = (disk: Disk, faults: Faults, path: string, node: Node, access:
   return { file, close }
 }
 
+/** POSIX's `open`. The caller must close the file. */
 export const openFile = (
   disk: Disk,
   faults: Faults,

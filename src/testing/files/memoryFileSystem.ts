@@ -1,4 +1,4 @@
-// The platform's FileSystem over the disk in memory.
+/** Implements the platform's `FileSystem` over the disk in memory. */
 import { BadArgument, type PlatformError } from "@effect/platform/Error"
 import * as FileSystem from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
@@ -19,7 +19,7 @@ import {
 import { openFile } from "./memoryFile.js"
 import { infoOf, systemCall } from "./systemCall.js"
 
-/** Whether one node may take another's place. */
+/** Checks POSIX's rules for renaming a node over whatever is at another place. */
 const mayReplace = (source: Place<Node>, { node, path }: Place): Outcome<void> => {
   const isFolder = source.node.type === "Directory"
   if (isFolder && path.startsWith(`${source.path}/`)) return Either.left("EINVAL")
@@ -29,6 +29,7 @@ const mayReplace = (source: Place<Node>, { node, path }: Place): Outcome<void> =
   return node.entries.size > 0 ? Either.left("ENOTEMPTY") : Either.void
 }
 
+/** A `FileSystem` that fails with the codes that Node's would, and also wherever `faults` says so. */
 export const makeFileSystem = (disk: Disk, faults: Faults): FileSystem.FileSystem => {
   const at = <A>(method: string, path: string, use: (place: Place<Node>) => Outcome<A>, last?: "link") =>
     systemCall(disk, method, path, () => Either.flatMap(disk.find(path, last), use))

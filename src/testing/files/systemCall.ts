@@ -1,4 +1,4 @@
-// Turns an operation on the disk in memory into an effect that fails as Node's file system does.
+/** Turns an operation on the disk in memory into an effect that fails as Node's file system does. */
 import { type PlatformError, SystemError, type SystemErrorReason } from "@effect/platform/Error"
 import * as FileSystem from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
@@ -29,7 +29,7 @@ const systemError = (method: string, path: string, code: string): SystemError =>
   })
 }
 
-/** Files take their times from the `Clock`, so `TestClock` sets them. */
+/** Runs one operation. It first sets the disk's time from the `Clock`, so that a `TestClock` decides the times of files. */
 export const systemCall = <A>(
   disk: Disk,
   method: string,
@@ -43,6 +43,7 @@ export const systemCall = <A>(
 
 const typeBits = { File: 0o100000, Directory: 0o040000, SymbolicLink: 0o120000 }
 
+/** What `stat` says of a node. */
 export const infoOf = (node: Node): FileSystem.File.Info => ({
   type: node.type,
   mode: typeBits[node.type] | node.mode,
