@@ -26,15 +26,20 @@ const builtIn: ReadonlyMap<string, Meaning> = new Map<string, Meaning>([
   ["nil", { kind: "data", tree: null }],
 ])
 
-/** Each kind, as messages name it. */
-export const KIND_NAMES: Readonly<Record<Kind, string>> = {
+/** What may stand at some place in a text. A definition may be of `any` kind. */
+export type Expected = Kind | "any"
+
+/** How messages name each kind. */
+export const KIND_NAMES: Readonly<Record<Expected, string>> = {
+  any: "a program, a pointer or a value",
   code: "a program",
   pointer: "a pointer",
   data: "a value",
 }
 
 /** Programs and pointers are trees too, so either may be written where data is expected. */
-export const fits = (kind: Kind, expected: Kind): boolean => expected === "data" || kind === expected
+export const fits = (kind: Kind, expected: Expected): boolean =>
+  expected === "any" || expected === "data" || kind === expected
 
 /** The programs and the pointers that select the same part, which are easy to mix up. */
 const COUNTERPARTS: ReadonlyMap<string, string> = new Map(
@@ -76,7 +81,7 @@ export class Names {
   }
 
   /** What a name stands for, which must fit the kind that is expected. */
-  lookUp(name: Token, expected: Kind): Meaning {
+  lookUp(name: Token, expected: Expected): Meaning {
     const meaning = builtIn.get(name.text) ?? this.defined.get(name.text)
     if (meaning !== undefined && fits(meaning.kind, expected)) return meaning
 
@@ -88,7 +93,7 @@ export class Names {
     throw mistake(name, `${detail}, which is not defined`, nearestName(name.text, this.candidates(expected)))
   }
 
-  private *candidates(expected: Kind): Generator<string> {
+  private *candidates(expected: Expected): Generator<string> {
     for (const names of [this.defined, builtIn]) {
       let count = 0
       for (const [name, { kind }] of names) {

@@ -19,7 +19,7 @@ import { bytesPerPair, Limits } from "../services/Limits.js"
 import { join, type Tree, unit } from "../tree/Tree.js"
 import { STRIDE, type Work } from "../tree/work.js"
 import { type Form, forms, type Kind } from "./forms.js"
-import { KIND_NAMES, Names, type Value } from "./names.js"
+import { type Expected, fits, KIND_NAMES, Names, type Value } from "./names.js"
 import { partsOf } from "./parts.js"
 import { describe, mistake, Scanner, type Token } from "./scanner.js"
 
@@ -31,8 +31,9 @@ type Unfinished = { readonly start: Token; readonly outer: Unfinished | undefine
   | { readonly type: "list"; readonly items: Array<Tree> }
 )
 
-/** What is counted against the memory limit, in pairs: for a name's share of the tree, and for a level of nesting. */
+/** Memory is counted in pairs. Each expression counts for one, and these estimates are added to that. */
 const PAIRS_PER_COMBINATOR = 4
+const PAIRS_PER_DEFINITION = 2
 const PAIRS_PER_LEVEL = 5
 
 const kindOfNextPart = (unfinished: Unfinished): Kind => {
@@ -64,7 +65,7 @@ const combinatorOf = (start: Token, form: Form, operands: ReadonlyArray<Tree>): 
 }
 
 /** What the user was probably trying to write, by the token that cannot start an expression. */
-const adviceOn = ({ type, text }: Token, expected: Kind): string => {
+const adviceOn = ({ type, text }: Token, expected: Expected): string => {
   if (expected === "code" && (type === "literal" || text === "<"))
     return "; constant(...) is the program that gives a value"
   if (expected === "code" && text === "(") return "; couple(f, g) is the program that gives a pair"
@@ -91,12 +92,12 @@ class Parser {
 
   /** Reads the definitions, and then the expression that ends the text. */
   *wholeText(kind: Kind): Work<Tree> {
-    yield* this.take()
+    yield* this.take() // This fills `ahead`.
     let first = yield* this.take()
     while (first.type === "name" && (yield* this.takeIf("="))) {
       this.names.startDefinition(first)
-      this.reserve(2)
-      this.names.endDefinition(first, yield* this.expression(yield* this.take(), "data"))
+      this.reserve(PAIRS_PER_DEFINITION)
+      this.names.endDefinition(first, yield* this.expression(yield* this.take(), "any"))
       yield* this.takeIf(";")
       first = yield* this.take()
     }
@@ -107,11 +108,13 @@ class Parser {
     throw mistake(this.ahead, `expected the end of the text, but found ${describe(this.ahead)}${advice}`)
   }
 
+  /** Counts pairs against the memory limit. A negative number gives them back. */
   private reserve(pairs: number): void {
     this.pairsLeft -= pairs
     if (!(this.pairsLeft >= 0)) throw new MemoryOverflow({ limit: "memory" })
   }
 
+  /** Moves on by one token, and gives the one that was ahead. */
   private *take(): Work<Token> {
     const taken = this.ahead
     this.ahead = yield* this.scanner.next()
@@ -134,7 +137,8 @@ class Parser {
       throw mistake(this.ahead, `expected "${symbol}" ${purpose()}, but found ${describe(this.ahead)}`)
   }
 
-  private *expression(first: Token, kind: Kind): Work<Value> {
+  /** Reads the expression that starts with a token which has been taken already. */
+  private *expression(first: Token, kind: Expected): Work<Value> {
     let value = yield* this.begin(first, kind)
     // Closing a long pointer takes no tokens, so the scanner's own yields are not enough.
     for (let count = 1; this.innermost !== undefined; count++) {
@@ -160,7 +164,7 @@ class Parser {
   }
 
   /** Starts on an expression. It gives the value if the expression has no parts, and otherwise pushes it. */
-  private *begin(start: Token, expected: Kind): Work<Value | undefined> {
+  private *begin(start: Token, expected: Expected): Work<Value | undefined> {
     const outer = this.innermost
     this.reserve(1)
     if (start.type === "name") {
@@ -179,10 +183,16 @@ class Parser {
       yield* this.expect("(", () => `after ${form.name}`)
       return this.push({ type: "combinator", start, outer, form, operands: [] })
     }
-    if (start.type === "literal" && expected === "data") return { kind: "data", tree: start.tree }
+    if (start.type === "literal" && fits("data", expected)) return { kind: "data", tree: start.tree }
     if (start.text === "(" && expected !== "code")
-      return this.push({ type: "pair", start, outer, kind: expected, head: undefined })
-    if (start.text === "<" && expected === "data")
+      return this.push({
+        type: "pair",
+        start,
+        outer,
+        kind: expected === "any" ? "data" : expected,
+        head: undefined,
+      })
+    if (start.text === "<" && fits("data", expected))
       return (yield* this.takeIf(">"))
         ? { kind: "data", tree: null }
         : this.push({ type: "list", start, outer, items: [] })

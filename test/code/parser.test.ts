@@ -167,7 +167,7 @@ describe("a mistake", () => {
     ["map = cat; map", 1, 'expected a new name, but "map" is built in'],
     ["f = cat; f = cat; f", 10, 'expected a new name, but "f" is defined on line 1'],
     ["f = map(f); f", 9, "in its own definition; a program calls itself with refer and recur"],
-    ["f = g; g = cat; f", 5, 'found "g", which is not defined'],
+    ["f = g; g = cat; f", 5, 'expected a program, a pointer or a value, but found "g", which is not defined'],
     ["toString", 1, 'found "toString", which is not defined'],
     ["x".repeat(201), 1, "expected a name of at most 200 characters"],
     [`constant(${"9".repeat(10_001)})`, 10, "expected a number of at most 10000 digits"],
