@@ -214,7 +214,7 @@ class Parser {
         const given = operands.push(part.tree)
         const needed = form.operands.length
         if (given < needed || (given === needed && form.ignored !== undefined && this.isAt(","))) {
-          yield* this.expect(",", () => `and operand ${given + 1} of the ${needed} that ${form.name} takes`)
+          yield* this.expect(",", () => `since ${form.name} takes ${needed} operands`)
           return undefined
         }
         yield* this.expect(")", () => `to close the ${form.name} ${opened()}`)

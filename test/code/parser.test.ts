@@ -135,7 +135,7 @@ describe("a mistake", () => {
     ["map()", 5, 'expected a program, but found ")"'],
     ["map(cat", 8, 'expected ")" to close the map from line 1, column 1, but found the end'],
     ["map(cat, cat)", 8, 'expected ")" to close the map'],
-    ["couple(cat)", 11, 'expected "," and operand 2 of the 2 that couple takes, but found ")"'],
+    ["couple(cat)", 11, 'expected "," since couple takes 2 operands, but found ")"'],
     ["cat cat", 5, 'expected the end of the text, but found "cat"'],
     ["reverse('a')", 8, "only a combinator with operands is followed by brackets"],
     ["map('a')", 5, "found a string; constant(...) is the program that gives a value"],
