@@ -11,7 +11,7 @@ export const build = async () => {
     absWorkingDir: here,
     entryPoints: { page: "page/main.ts", worker: "worker/main.ts", style: "style.css" },
     alias: { "avram-effect": "../src/browser.ts" },
-    loader: { ".avm": "text" },
+    loader: { ".avm": "text", ".md": "text" },
     outdir: "dist",
     write: false,
     bundle: true,

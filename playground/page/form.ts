@@ -1,141 +1,80 @@
-/** What the user has chosen, typed and dropped. */
-import type { Example, Job, Mode, NamedBytes } from "../messages.js"
-import { byId, make, sizeOf } from "./elements.js"
+/** The two panels where a draft is edited: Program and Input. */
+import { lineNumbers, placeholder } from "@codemirror/view"
+import type { Mistake } from "../messages.js"
+import { type Draft, draftFrom, FIELDS } from "./draft.js"
+import { Editor } from "./editor.js"
+import { byId, setText } from "./elements.js"
+import { files } from "./files.js"
 
-const form = byId("job", HTMLFormElement)
-const source = byId("source", HTMLSelectElement)
-const code = byId("code", HTMLTextAreaElement)
-const mode = byId("mode", HTMLSelectElement)
-const text = byId("text", HTMLTextAreaElement)
-const textName = byId("text-name", HTMLInputElement)
+const form = byId("draft", HTMLFormElement)
 const stdin = byId("stdin", HTMLSelectElement)
-const words = byId("words", HTMLInputElement)
-const memory = byId("memory", HTMLInputElement)
 
-const MODES: ReadonlyArray<Mode> = ["filter", "lines", "parameters"]
-/** An option's value that names a file begins with this. */
-const FILE = "file:"
+/** The form. It calls `onEdit` when the user changes any field. */
+export class Form {
+  private readonly editors: Record<Mistake["editor"], Editor>
+  /** What holds each field of a draft. */
+  private readonly fields: Record<keyof Draft, { value: string }>
 
-const files = new Map<string, Uint8Array<ArrayBuffer>>()
-let examples: ReadonlyArray<Example> = []
-
-const fileIn = ({ value }: HTMLSelectElement): NamedBytes | undefined => {
-  const bytes = value.startsWith(FILE) ? files.get(value.slice(FILE.length)) : undefined
-  return bytes && { name: value.slice(FILE.length), bytes }
-}
-
-const refresh = (): void => {
-  form.dataset.mode = mode.value
-  form.dataset.source = fileIn(source) ? "file" : "code"
-}
-
-const listFiles = (): void => {
-  for (const select of [source, stdin]) {
-    const { value } = select
-    select
-      .querySelector("optgroup.files")
-      ?.replaceChildren(...Array.from(files.keys(), (name) => new Option(name, FILE + name)))
-    select.value = value
-    if (select.value === "") select.value = "typed"
+  constructor(onEdit: () => void) {
+    this.editors = {
+      program: new Editor(
+        byId("program", HTMLElement),
+        "Program",
+        onEdit,
+        lineNumbers(),
+        placeholder("map(reverse)"),
+      ),
+      argument: new Editor(byId("argument", HTMLElement), "Argument", onEdit, placeholder("nil")),
+    }
+    const controls = {
+      mode: byId("mode", HTMLSelectElement),
+      budget: byId("budget", HTMLInputElement),
+      text: byId("text", HTMLTextAreaElement),
+      textName: byId("text-name", HTMLInputElement),
+      stdinFile: stdin,
+      words: byId("words", HTMLInputElement),
+      memory: byId("memory", HTMLInputElement),
+    }
+    this.fields = { ...this.editors, ...controls, programFile: { value: "" } }
+    for (const control of Object.values(controls)) control.addEventListener("input", onEdit)
+    form.addEventListener("submit", (event) => event.preventDefault())
   }
-  byId("files", HTMLUListElement).replaceChildren(
-    ...Array.from(files, ([name, bytes]) => {
-      const remove = Object.assign(make("button", "", "×"), { type: "button", ariaLabel: `Remove ${name}` })
-      remove.addEventListener("click", () => {
-        files.delete(name)
-        listFiles()
-      })
-      return make("li", "", make("span", "", name), make("small", "", sizeOf(bytes.length)), remove)
-    }),
-  )
-  refresh()
-}
 
-const prepareForUrsala = (): void => {
-  source.value = `${FILE}fun`
-  mode.value = "parameters"
-  textName.value = "program.fun"
-  words.value = "std nat program.fun --main='squares iota 10' --cast %nL"
-  text.value = "#import std\n#import nat\n\n#library+\n\nsquares = * product+ ~&iiX\n"
-}
-
-/** Keeps files, and takes one for the program if it was offered as that, or if it plainly is. */
-const take = async (given: ReadonlyArray<File>, isProgram: boolean): Promise<void> => {
-  for (const file of given) files.set(file.name, new Uint8Array(await file.arrayBuffer()))
-  listFiles()
-  const [first, second] = given
-  const isLoneCode = second === undefined && first?.name.endsWith(".avm") && !fileIn(source)
-  if (given.some(({ name }) => name === "fun")) prepareForUrsala()
-  else if (first !== undefined && (isProgram || isLoneCode)) source.value = FILE + first.name
-  refresh()
-}
-
-const showExample = (): void => {
-  const example = examples[Number(source.value)]
-  if (example !== undefined) {
-    code.value = example.code
-    mode.value = example.mode
-    text.value = example.text
-    words.value = ""
-    stdin.value = "typed"
+  /** What the form holds now. */
+  read(): Draft {
+    return draftFrom((name) => this.fields[name].value)
   }
-  refresh()
-}
 
-export const offerExamples = (given: ReadonlyArray<Example>): void => {
-  if (examples.length > 0) return
-  examples = given
-  source
-    .querySelector("optgroup.examples")
-    ?.append(...given.map(({ title }, index) => new Option(title, String(index))))
-  if (code.value === "" && !fileIn(source)) source.value = "0"
-  showExample()
-}
-
-/** Splits at blanks, apart from those in quotes. */
-const wordsIn = (line: string): Array<string> =>
-  Array.from(line.matchAll(/(?:"[^"]*"|'[^']*'|\S)+/g), ([word]) =>
-    word.replace(/"([^"]*)"|'([^']*)'/g, "$1$2"),
-  )
-
-export const currentJob = (): Job => {
-  const typed = new TextEncoder().encode(text.value)
-  const named = new Map(files).set(textName.value, typed)
-  return {
-    program: fileIn(source) ?? {
-      name: "the pasted code",
-      bytes: new TextEncoder().encode(`${code.value.trim()}\n`),
-    },
-    mode: MODES.find((each) => each === mode.value) ?? "filter",
-    stdin: fileIn(stdin)?.bytes ?? typed,
-    files: Array.from(named, ([name, bytes]) => ({ name, bytes })),
-    words: wordsIn(words.value),
-    memory: memory.valueAsNumber * 2 ** 20,
+  /** Puts a draft in the form. */
+  write(draft: Draft): void {
+    this.listInputs(draft.stdinFile)
+    for (const name of FIELDS) this.fields[name].value = draft[name]
   }
-}
 
-export const watchForm = (onProblem: (message: string) => void): void => {
-  const accept = (list: FileList | null | undefined, isProgram: boolean): void =>
-    void take(Array.from(list ?? []), isProgram).catch(() =>
-      onProblem("A file could not be read. Drop files, and not folders."),
-    )
-  source.addEventListener("change", showExample)
-  mode.addEventListener("change", refresh)
-  code.addEventListener("input", () => (source.value = "typed"))
-  for (const id of ["program-file", "data-files"]) {
-    const input = byId(id, HTMLInputElement)
-    input.addEventListener("change", () => {
-      accept(input.files, id === "program-file")
-      input.value = ""
-    })
+  /** Shows the controls that go with the mode and the files. */
+  showControls(): void {
+    const { mode, programFile, stdinFile } = this.read()
+    form.dataset.mode = mode
+    form.dataset.program = programFile === "" ? "typed" : "file"
+    setText("program-name", programFile)
+    this.listInputs(stdinFile)
   }
-  document.addEventListener("dragover", (event) => event.preventDefault())
-  document.addEventListener("drop", (event) => {
-    if (!event.dataTransfer?.files.length) return
-    event.preventDefault()
-    accept(
-      event.dataTransfer.files,
-      event.target instanceof Element && event.target.closest("#program") !== null,
-    )
-  })
+
+  /** Takes away the marks of mistakes. */
+  unmark(): void {
+    for (const editor of Object.values(this.editors)) editor.unmark()
+  }
+
+  /** Marks a mistake where it is. */
+  mark(mistake: Mistake): void {
+    this.editors[mistake.editor].mark(mistake)
+  }
+
+  /** Fills the menu of standard inputs. The chosen one stays in it even if its file is gone, so that a run can say so. */
+  private listInputs(chosen: string): void {
+    const names = new Set(["", ...files.keys(), chosen])
+    stdin.replaceChildren(...Array.from(names, (name) => new Option(name || "The text", name)))
+    stdin.value = chosen
+    form.dataset.files = names.size > 1 ? "some" : "none"
+  }
 }

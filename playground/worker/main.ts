@@ -1,56 +1,58 @@
-import { Limits, Machine, Reporter, Testing } from "avram-effect"
+/** The worker's entry point. It runs one job at a time, on a host that exists only in memory. */
+import { Limits, Reporter, Testing } from "avram-effect"
 import { Effect, Exit, Fiber } from "effect"
-import type { Ending, Job, Report, Request } from "../messages.js"
-import { examples } from "./examples.js"
-import { Glimpses } from "./glimpses.js"
+import type { Job, Request } from "../messages.js"
 import { run } from "./modes.js"
-
-const glimpses = new Glimpses()
-const tell = (report: Report): void => postMessage(report)
+import { nodes, tell } from "./reports.js"
+import { reportingUsage } from "./usage.js"
 
 const isSame = (one: Uint8Array, other: Uint8Array | undefined): boolean =>
   one.length === other?.length && one.every((byte, at) => byte === other[at])
 
 const perform = (job: Job): Effect.Effect<void> => {
-  const files = Object.fromEntries(job.files.map(({ name, bytes }) => [name, bytes]))
-  const running = run(job, {
-    listing: (text) => tell({ _tag: "Listing", text }),
-    tree: (role, tree) => tell({ _tag: "Tree", role, root: glimpses.of(tree, role) }),
-  })
+  const began = performance.now()
+  const files = new Map(job.files.map(({ name, bytes }) => [name, bytes]))
   const end = Effect.fnUntraced(function* (exit: Exit.Exit<number>) {
     const after = yield* (yield* Testing.Testing).files
-    const outcome: Ending["outcome"] = Exit.isFailure(exit) ? "stopped" : exit.value === 0 ? "done" : "failed"
     tell({
       _tag: "Ended",
-      outcome,
+      outcome: Exit.isFailure(exit) ? "stopped" : exit.value === 0 ? "done" : "failed",
       stdout: (yield* Testing.stdoutBytes).slice(),
       messages: yield* Testing.stderr,
       written: Object.entries(after)
-        .filter(([name, bytes]) => !isSame(bytes, Object.hasOwn(files, name) ? files[name] : undefined))
+        .filter(([name, bytes]) => !isSame(bytes, files.get(name)))
         .map(([name, bytes]) => ({ name, bytes: bytes.slice() })),
+      milliseconds: performance.now() - began,
     })
   })
-  return Machine.withProgress(running, (progress) =>
-    Effect.sync(() => tell({ _tag: "Progress", ...progress })),
-  ).pipe(
+  return reportingUsage((onCount) => run(job, onCount)).pipe(
     Reporter.run,
+    Effect.interruptible,
     Effect.onExit(end),
     Effect.asVoid,
     Effect.provide([
-      Testing.layer({ files, stdin: job.stdin }),
+      Testing.layer({ files: Object.fromEntries(files), stdin: job.stdin }),
       Limits.layer({ memory: job.memory, outputSize: job.memory / 4 }),
     ]),
+    // The page waits for `Ended`, so a stop must not land before `end` is in place.
+    Effect.uninterruptible,
   )
 }
 
 let fiber: Fiber.Fiber<void> = Fiber.void
 
 addEventListener("message", ({ data: request }: MessageEvent<Request>) => {
-  if (request._tag === "Unfold")
-    return tell({ _tag: "Unfolded", id: request.id, children: glimpses.unfold(request.id, request.asPair) })
-  if (request._tag === "Stop") return void Effect.runFork(Fiber.interrupt(fiber))
-  glimpses.clear()
-  fiber = Effect.runFork(perform(request.job))
+  switch (request._tag) {
+    case "Unfold":
+      return tell({
+        _tag: "Unfolded",
+        id: request.id,
+        children: nodes.childrenOf(request.id, request.asPairs),
+      })
+    case "Stop":
+      return void Effect.runFork(Fiber.interrupt(fiber))
+    case "Run":
+      nodes.clear()
+      fiber = Effect.runFork(perform(request.job))
+  }
 })
-
-tell({ _tag: "Ready", examples })

@@ -1,4 +1,4 @@
-/** The three ways to run a program, on the host in memory. */
+/** The four ways to apply a program. Files and standard output are those of the in-memory host. */
 import {
   ByteChannel,
   Code,
@@ -6,6 +6,7 @@ import {
   FormattedInput,
   FormattedOutput,
   Machine,
+  Metered,
   Parameters,
   Reporter,
   Stdio,
@@ -13,64 +14,77 @@ import {
   Tree,
 } from "avram-effect"
 import { Effect } from "effect"
-import type { Job, Role } from "../messages.js"
+import type { Job, Mode } from "../messages.js"
+import { readProgram } from "./program.js"
+import { failAt, tellTree } from "./reports.js"
 
 type Run = Effect.Effect<void, Errors.Reportable, Testing.Services>
 
-/** Is told of each tree as soon as there is one. */
-export interface Watcher {
-  readonly listing: (text: string) => void
-  readonly tree: (role: Role, tree: Tree.Tree) => void
-}
+/** Is told the exact number of steps, by the one mode that counts them. */
+type OnCount = (steps: number) => void
 
-const applying = (program: Tree.Tree, argument: Tree.Tree, watcher: Watcher) =>
-  Effect.sync(() => watcher.tree("argument", argument)).pipe(
+const applying = (program: Tree.Tree, argument: Tree.Tree) =>
+  Effect.sync(() => tellTree("argument", argument)).pipe(
     Effect.zipRight(Machine.apply(program, argument)),
-    Effect.tap((result) => watcher.tree("result", result)),
+    Effect.tap((result) => tellTree("result", result)),
   )
 
-const filter = (program: Tree.Tree, watcher: Watcher): Run =>
+const toValue = (program: Tree.Tree, job: Job, onCount: OnCount): Run =>
+  Effect.gen(function* () {
+    const { stdout } = yield* Stdio.Stdio
+    const argument = yield* Code.parseData(job.argument.trim() === "" ? "nil" : job.argument).pipe(
+      Effect.catchTag("InvalidProgramText", (error) => failAt("argument", error)),
+    )
+    tellTree("argument", argument)
+    const { result, steps } = yield* Metered.apply(program, argument, { steps: job.budget }).pipe(
+      Effect.tapErrorTag("OutOfSteps", ({ budget }) => Effect.sync(() => onCount(budget))),
+    )
+    onCount(steps)
+    tellTree("result", result)
+    yield* stdout.write(new TextEncoder().encode(Code.showData(result, { limit: 20_000, width: 60 })))
+  })
+
+const toText = (program: Tree.Tree): Run =>
   Effect.gen(function* () {
     const { stdin, stdout } = yield* Stdio.Stdio
     const input = yield* FormattedInput.preambleAndContents(stdin)
-    const result = yield* applying(program, input.tail, watcher)
+    const result = yield* applying(program, input.tail)
     yield* Effect.catchTag(FormattedOutput.write(stdout, null, result), "InvalidTextFormat", () =>
       Effect.zipRight(
-        Reporter.warning("the result is not text, so it is given as data"),
+        Reporter.warning("the result is not a list of strings, so it is given as a data file"),
         FormattedOutput.write(stdout, Tree.unit, result),
       ),
     )
   })
 
-const lineMap = (program: Tree.Tree, { stdin }: Job, watcher: Watcher): Run =>
+const toEachLine = (program: Tree.Tree, { stdin }: Job): Run =>
   Effect.gen(function* () {
     const { stdout } = yield* Stdio.Stdio
     const lines = ByteChannel.collector()
-    watcher.tree("argument", yield* FormattedInput.linesOf(stdin))
+    tellTree("argument", yield* FormattedInput.linesOf(stdin))
     // The lines before a failure are still output.
     yield* Effect.onExit(Machine.mapLines(program, ByteChannel.fromBytes(stdin), lines), () =>
       Effect.ignore(stdout.write(lines.bytes())),
     )
-    watcher.tree("result", yield* FormattedInput.linesOf(lines.bytes()))
+    tellTree("result", yield* FormattedInput.linesOf(lines.bytes()))
   })
 
-const parameterMode = (program: Tree.Tree, { words }: Job, watcher: Watcher): Run =>
+const toParameters = (program: Tree.Tree, { words }: Job): Run =>
   Effect.gen(function* () {
     const argument = yield* Parameters.argument(Parameters.parse(words))
-    yield* FormattedOutput.outputAsDirected(yield* applying(program, argument, watcher), { verbose: true })
+    yield* FormattedOutput.outputAsDirected(yield* applying(program, argument), { verbose: true })
   })
 
-export const run = (job: Job, watcher: Watcher): Run =>
-  Effect.gen(function* () {
-    const file = yield* FormattedInput.parse(job.program.bytes)
-    // Reading it as data says what is wrong with it, unless its first letters happen to spell a tree.
-    if (file._tag === "Text") {
-      yield* FormattedInput.load(ByteChannel.fromBytes(job.program.bytes, job.program.name), "raw")
-      return yield* Reporter.error(`${job.program.name} is text, and not virtual code`)
-    }
-    const program = file.contents
-    watcher.listing(Code.show(program, { limit: 20_000, width: 60 }))
-    watcher.tree("program", program)
-    if (job.mode === "filter") yield* filter(program, watcher)
-    else yield* (job.mode === "lines" ? lineMap : parameterMode)(program, job, watcher)
-  })
+const modes: Record<Mode, (program: Tree.Tree, job: Job, onCount: OnCount) => Run> = {
+  value: toValue,
+  filter: toText,
+  lines: toEachLine,
+  parameters: toParameters,
+}
+
+/** Reads a job's program and applies it. */
+export const run = (job: Job, onCount: OnCount): Run =>
+  readProgram(job.program).pipe(
+    Effect.tap((program) => tellTree("program", program)),
+    Effect.flatMap((program) => modes[job.mode](program, job, onCount)),
+  )

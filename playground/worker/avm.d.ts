@@ -1,4 +1,0 @@
-declare module "*.avm" {
-  const text: string
-  export default text
-}
