@@ -52,6 +52,7 @@ function* settle(system: System, start: Point, attempt: Attempt): Steps<Descent>
     direction: levenbergMarquardt,
     weights: equalWeights(start),
     leastProgress: 1e-10,
+    patience: 50,
     ...attempt,
   }
   let descent = yield* descend(system, start, method)

@@ -36,6 +36,9 @@ const ATTEMPTS: ReadonlyArray<Attempt> = [
 
 const MOST_DESCENTS = 10
 
+/** The Jacobians of a large system cost so much that a search which is getting nowhere has to end sooner. */
+const isLarge = ({ x }: Point): boolean => x.length > 50
+
 /**
  * Descends until it reaches a root or stops making progress. Weights and scales go out of date as the unknowns
  * change in size, so each descent that ends short of a root is followed by one with new ones, and precise slopes.
@@ -50,6 +53,7 @@ function* pursue(system: System, start: Point, attempt: Attempt): Steps<Point | 
       weights: attempt.isBalanced || !isFirst ? balancingWeights(point, jacobian) : equalWeights(point),
       isPrecise: attempt.isPrecise || !isFirst,
       leastProgress: 0.05,
+      patience: isLarge(start) ? 10 : 50,
       withUpdates: attempt.hasUpdates ? (at) => isRootToRounding(system, at) : undefined,
     }
     const isReusable = !method.isPrecise || system.jacobian !== undefined
@@ -71,7 +75,7 @@ function* pursue(system: System, start: Point, attempt: Attempt): Steps<Point | 
 export function* findRoot(system: System, start: Point): Steps<Point | undefined> {
   if (!Number.isFinite(lengthOf(start.residuals))) return undefined
   if (lengthOf(start.residuals) === 0) return start
-  for (const attempt of ATTEMPTS) {
+  for (const attempt of isLarge(start) ? ATTEMPTS.slice(0, 2) : ATTEMPTS) {
     const root = yield* pursue(system, start, attempt)
     if (root !== undefined) return root
   }

@@ -20,8 +20,9 @@ export interface Method {
   readonly boldness: number
   /** Whether a Jacobian that the program does not supply comes from the slower central differences. */
   readonly isPrecise: boolean
-  /** A descent ends when `PATIENCE` steps have together removed less than this share of the residuals. */
+  /** A descent ends when `patience` steps have together removed less than this share of the residuals. */
   readonly leastProgress: number
+  readonly patience: number
   /**
    * If this is given, Broyden's updates stand in for a new Jacobian until a step fails. The descent then ends if this
    * function accepts the point, and so saves the cost of a last Jacobian.
@@ -84,9 +85,6 @@ const nextRadius = (radius: number, length: number, { predicted, achieved, initi
   return length * (achieved >= 0 ? 0.5 : minimum > 0.1 ? Math.min(0.5, minimum) : 0.1)
 }
 
-/** How many steps a descent may take without progress. */
-const PATIENCE = 50
-
 /**
  * Whether the residuals have fallen so far that going on could only lead to underflow, which would pass for a root.
  * That happens near a multiple root at zero, and along an asymptote such as that of exp(x).
@@ -97,7 +95,7 @@ export const hasVanished = (point: Point, start: Point, weights: Float64Array): 
 
 /** Goes downhill from a point where the residuals are finite. `jacobian` is the one there, if it is already known. */
 export function* descend(system: System, start: Point, method: Method, jacobian?: Columns): Steps<Descent> {
-  const { weights, withUpdates } = method
+  const { weights, patience, withUpdates } = method
   const unknowns = start.x.length
   const mostSteps = 1000 + 100 * unknowns
   const extents = start.x.map(Math.abs)
@@ -146,10 +144,10 @@ export function* descend(system: System, start: Point, method: Method, jacobian?
     point.x.forEach((value, j) => (extents[j] = Math.max(extents[j]!, Math.abs(value))))
 
     const size = lengthOf(model.residualsAt(point))
-    if (steps < mostSteps - PATIENCE) sizeNearTheEnd = size
+    if (steps < mostSteps - patience) sizeNearTheEnd = size
     if (size < (1 - method.leastProgress) * milestone.size) milestone = { size, steps: 0 }
     // Steps that double the radius do not count: from a small start, their progress is slow but not in doubt.
-    else if (radius < 1.9 * earlierRadius && ++milestone.steps > PATIENCE)
+    else if (radius < 1.9 * earlierRadius && ++milestone.steps > patience)
       return { point, model, extents, hasSettled: true }
   }
   // A descent along a valley without end has as good as settled once it gains next to nothing.
