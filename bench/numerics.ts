@@ -4,6 +4,7 @@
  */
 import { Code, Codec, Machine, NodeAvram, Tree } from "avram-effect"
 import { Effect, Schema } from "effect"
+import { boundaryProblem } from "./boundaryProblem.js"
 import { columns, showTargets, target } from "./targets.js"
 
 let state = 1
@@ -45,18 +46,40 @@ const grid = (side: number): Tree.Tree => {
   return Tree.join(Tree.fromIterable(entries.flat()), vector(list(size, draw)))
 }
 
-const cases = [
+/** The time may be twice the C avram's, unless another ratio is given. */
+type Case = readonly [
+  name: string,
+  library: string,
+  operation: string,
+  argument: () => Tree.Tree,
+  recordedMillis: number,
+  mostRatio?: number,
+]
+
+const cases: ReadonlyArray<Case> = [
   ["300 x 300 solve", "lapack", "dgesvx", () => Tree.join(square(), vector(list(300, draw))), 74],
   ["300 x 300 SVD", "lapack", "dgesdd", square, 660],
   ["transform of length 65,537", "fftw", "u_fw_dft", signal, 250],
   ["500 x 1,000 linear program", "glpk", "simplex", () => linearProgram(500, 1000), 560],
   ["sparse system of 4,900 unknowns", "umf", "di_a_trp", () => grid(70), 180],
-] as const
+  // The C avram's time is that of its hybrd, also in the rows for kinsol.
+  ["hybrd, 400 unknowns", "minpack", "hybrd", () => boundaryProblem(400), 6900, 1],
+  ...["gmres", "bicgs", "tfqmr"].map(
+    (solver): Case => [
+      `kinsol's ${solver}, 400 unknowns`,
+      "kinsol",
+      `ud_${solver}`,
+      () => boundaryProblem(400),
+      6900,
+      1,
+    ],
+  ),
+]
 
 NodeAvram.runMain(
   Effect.gen(function* () {
     columns("", "C, ms", "first, ms", "median, ms")
-    for (const [name, library, operation, argument, recorded] of cases) {
+    for (const [name, library, operation, argument, recorded, mostRatio = 2] of cases) {
       // As a tree that the machine made, which is how a program would hold it.
       const given = yield* Machine.apply(Code.identity, argument())
       const timed = Effect.suspend(() => {
@@ -69,7 +92,7 @@ NodeAvram.runMain(
       const first = yield* timed
       const median = (yield* Effect.replicateEffect(timed, 5)).sort((a, b) => a - b)[2]!
       columns(name, ...[recorded, first, median].map((millis) => millis.toFixed(0)))
-      target(`${name}: time over C's`, median / recorded, "<=", 2)
+      target(`${name}: time over C's`, median / recorded, "<=", mostRatio)
     }
     showTargets()
   }),
