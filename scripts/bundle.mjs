@@ -4,6 +4,7 @@ import { createHash } from "node:crypto"
 import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs"
 import { dirname, join } from "node:path"
 import * as esbuild from "esbuild"
+import { withBuildId } from "./buildId.mjs"
 import { catalogue, linking, parts } from "./parts.mjs"
 
 const root = dirname(import.meta.dirname)
@@ -115,7 +116,7 @@ const warmUp = (folder, { args, code, input }) => {
 }
 
 export const buildCommand = async (folder) => {
-  const source = await bundle(folder)
+  const source = withBuildId(await bundle(folder))
   const digest = createHash("sha256").update(source).digest("hex").slice(0, 12)
   writeFileSync(join(folder, "command.cjs"), `// ${digest}\n${source}`)
   copyFileSync(join(import.meta.dirname, "launcher.js"), join(folder, "bin.js"))

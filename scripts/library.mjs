@@ -1,9 +1,10 @@
 // Builds the library: tsc's output, and a copy of HiGHS for applications that are bundled.
 import { execFileSync } from "node:child_process"
-import { readFileSync } from "node:fs"
+import { readFileSync, writeFileSync } from "node:fs"
 import { dirname, join } from "node:path"
 import { gzipSync } from "node:zlib"
 import * as esbuild from "esbuild"
+import { withBuildId } from "./buildId.mjs"
 
 const root = dirname(import.meta.dirname)
 const highs = join(root, "node_modules/highs")
@@ -43,5 +44,7 @@ export const buildLibrary = async (folder) => {
     cwd: root,
     stdio: "inherit",
   })
+  const build = join(folder, "machine/image/build.js")
+  writeFileSync(build, withBuildId(readFileSync(build, "utf8")))
   await embedHighs(folder)
 }

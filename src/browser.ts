@@ -25,6 +25,7 @@ export * as RawStream from "./files/RawStream.js"
 export * as Ursala from "./ursala/Ursala.js"
 
 export * as Code from "./code/Code.js"
+export * as ImageCache from "./machine/ImageCache.js"
 export * as Interaction from "./interaction/Interaction.js"
 export * as Library from "./machine/Library.js"
 export * as Machine from "./machine/Machine.js"

@@ -42,6 +42,7 @@ Instead of running a program:
 
 Environment:
   AVMINPUTS       directories to search for input files, separated by colons
+  AVRAM_CACHE     a folder in which programs keep what they learn, to start sooner
   AVRAM_LIMITS    any of memory, recursionDepth, inputSize and outputSize, as in
                   memory=512M,outputSize=2G
   AVRAM_PROGRESS  1 to show the progress of a long run on a terminal

@@ -3,6 +3,7 @@ import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import * as ByteChannel from "../files/ByteChannel.js"
 import * as Interaction from "../interaction/Interaction.js"
+import * as ImageCache from "../machine/ImageCache.js"
 import * as Profile from "../machine/Profile.js"
 import * as NodeInteraction from "../node/NodeInteraction.js"
 import * as ProgramName from "../services/ProgramName.js"
@@ -50,6 +51,10 @@ const withProgress = (command: Command, environment: Environment): Command =>
       : command,
   )
 
+/** Starts from the program's image and saves a new one, if `AVRAM_CACHE` names a folder for them. */
+const withImageCache = (command: Command, { AVRAM_CACHE: folder }: Environment): Command =>
+  folder ? Effect.provide(command, ImageCache.layer(folder)) : command
+
 /** Loads the code for threads and servers, which is large and which most runs do not need. */
 export const loadSpreading: Effect.Effect<typeof Spreading> = Effect.promise(() => import("./spreading.js"))
 
@@ -69,8 +74,6 @@ export const runProgram = (run: Run, environment: Environment): Command =>
       servers.length === 0 && jobs === 1
         ? inMode(inSequence)
         : (yield* loadSpreading).spreading(servers, jobs, environment, inMode)
-    return yield* showingExceptions(
-      program,
-      withProfile(withProgress(withInteraction(mode, run), environment)),
-    )
+    const equipped = withProfile(withProgress(withInteraction(mode, run), environment))
+    return yield* withImageCache(showingExceptions(program, equipped), environment)
   })

@@ -108,6 +108,7 @@ const metered = (services: Configuration, memory: number | undefined): Configura
   ...services,
   limits: withMemory(services.limits, memory),
   spreading: undefined,
+  images: undefined,
   isMetered: true,
 })
 

@@ -169,6 +169,7 @@ export class Generator {
         const traits = found && traitsOf(found)
         if (traits?.kernel === undefined) break
         if (!traits.isRepeatable) source.emit("m.taint();")
+        else if (vm.configuration.images !== undefined) source.emit("m.noteLibraryCall();")
         const { kernel } = traits
         return kernel.arithmetic === undefined
           ? this.byKernel(program, kernel, x, frames)

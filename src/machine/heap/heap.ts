@@ -222,6 +222,23 @@ export class Heap {
     return old(root)
   }
 
+  /** Fills an empty old space with cells that are already interned, each at the address that it had before. */
+  *restore(saved: Int32Array): Work<void> {
+    yield* this.fitBuckets(saved.length / 2)
+    const { cells, chain, buckets } = this
+    yield* copying(saved, cells.subarray(FIRST_OLD), saved.length)
+    this.oldCount = saved.length / 2
+    this.oldTop = FIRST_OLD + saved.length
+    const link = (from: number, to: number): void => {
+      for (let cell = from; cell < to; cell++) {
+        const bucket = hash(cells[2 * cell]!, cells[2 * cell + 1]!) & (buckets.length - 1)
+        chain[cell] = buckets[bucket]!
+        buckets[bucket] = 2 * cell
+      }
+    }
+    yield* inStrides(FIRST_OLD / 2, this.oldTop / 2, link)
+  }
+
   /**
    * Moves to larger arrays. Old cells keep their addresses, but the survivors move with the start of the young space,
    * so `roots` must have every word outside the heap that points to one. The nursery must be empty.

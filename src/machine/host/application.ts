@@ -15,6 +15,7 @@ import { Call } from "../interpreter/call.js"
 import type { Vm } from "../interpreter/vm.js"
 import { Caller } from "../library/callBack.js"
 import { memoryInUse } from "./collector.js"
+import { saveIfWorthwhile } from "./images.js"
 import { emptyStack } from "./ownership.js"
 
 /** How far an evaluation has got. */
@@ -91,10 +92,20 @@ const startCall = <A, E>(
   })
 }
 
+/** Under an image cache, has a call that was not interrupted save what the machine has learnt. */
+const withImageSaved = <A, E>(rest: Effect.Effect<A, E>, vm: Vm, call: Call): Effect.Effect<A, E> => {
+  const { images } = vm.configuration
+  return images === undefined
+    ? rest
+    : Effect.onExit(rest, (exit) =>
+        Exit.isInterrupted(exit) ? Effect.void : saveIfWorthwhile(vm, images, call.random),
+      )
+}
+
 /** {@link startCall}, and an entry in the metrics when the call ends. */
 const startRecordedCall: typeof startCall = (fiber, vm, call, body) => {
   const began = performance.now()
-  const rest = startCall(fiber, vm, call, body)
+  const rest = withImageSaved(startCall(fiber, vm, call, body), vm, call)
   const record = (exit: Exit.Exit<unknown, unknown>): void =>
     recordEvaluation(fiber, exit, call.steps, performance.now() - began)
   if (!Exit.isExit(rest)) return Effect.onExit(rest, (exit) => Effect.sync(() => record(exit)))

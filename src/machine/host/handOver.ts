@@ -76,6 +76,8 @@ export function* handOver(vm: Vm, call: Call, waiting: () => Waiting): Task<bool
   const { spread, patience } = vm.configuration.spreading!
   const marked = yield* exclusively(vm, call, withdraw(vm, call, call.attempt!))
   if (marked === undefined) return false
+  // The workers may call libraries, and this machine would not know.
+  vm.memo.noteLibraryCall()
   const began = performance.now()
   const answer = yield* waitFor(
     Effect.either(spread({ ...marked, services: vm.configuration, locally: waiting().prepare })),

@@ -2,6 +2,7 @@
  * Copies programs into the heap. Unlike data, a program is interned in the old space straight away: only old code can
  * get hot, and generated code names its parts by their addresses.
  */
+import type { Task } from "../../scheduler/tasks.js"
 import { countOf, type Packed } from "../../tree/packed.js"
 import { type Pair, packInSlices } from "../../tree/pair.js"
 import type { Work } from "../../tree/work.js"
@@ -9,9 +10,11 @@ import { type Address, NIL } from "../heap/addresses.js"
 import { copyIn } from "../heap/exchange.js"
 import { Frame } from "../heap/stack.js"
 import { type AddressOrTrap, Trap } from "../heap/traps.js"
+import type { Image } from "../image/format.js"
 import type { Call } from "../interpreter/call.js"
 import type { Vm } from "../interpreter/vm.js"
 import { makeRoom, openWindow } from "./collector.js"
+import { findImage, restore } from "./images.js"
 import { acquire, exclusively } from "./ownership.js"
 
 /** Under a limit of at least this many pairs, any program that `copyIn` accepts is sure to fit. */
@@ -26,11 +29,13 @@ function* intern(vm: Vm, packed: Packed): Work<AddressOrTrap> {
 }
 
 /** Gives a new machine its program. If the program does not fit in the memory limit, `vm.program` stays nil. */
-export function* install(vm: Vm, call: Call, program: Pair): Work<void> {
+export function* install(vm: Vm, call: Call, program: Pair): Task<void> {
+  const { images } = vm.configuration
   yield* acquire(vm, call)
-  if (vm.program !== NIL || installIfSmall(vm, program)) return
+  if (vm.program !== NIL || (images === undefined && installIfSmall(vm, program))) return
   const packed = yield* packInSlices(program)
-  yield* exclusively(vm, call, installPacked(vm, packed))
+  const image = images && (yield* findImage(vm, images, packed))
+  yield* exclusively(vm, call, installPacked(vm, packed, image))
 }
 
 /** A small program need not be packed first, which would be much of the cost of a short `Machine.apply`. */
@@ -47,9 +52,10 @@ const installIfSmall = (vm: Vm, program: Pair): boolean => {
   return true
 }
 
-function* installPacked(vm: Vm, packed: Packed): Work<void> {
+function* installPacked(vm: Vm, packed: Packed, image: Image | undefined): Work<void> {
   // A concurrent call may have installed the program while this one was packing it.
   if (vm.program !== NIL) return
+  if (image !== undefined && (yield* restore(vm, image))) return
   const address = yield* intern(vm, packed)
   if (address < 0) return
   setProgram(vm, address)

@@ -8,6 +8,7 @@ import { type Version, version } from "../../services/Version.js"
 import type { Tree } from "../../tree/pair.js"
 import { HotCode } from "../compiler/hotCode.js"
 import { NIL } from "../heap/addresses.js"
+import { ImageStore } from "../image/store.js"
 import type { Call } from "../interpreter/call.js"
 import { Rows } from "../interpreter/profiler.js"
 import { Tuning } from "../interpreter/tuning.js"
@@ -35,6 +36,7 @@ export const currentConfiguration: Effect.Effect<Configuration, never, Version> 
       spreading: Context.get(context, Spreader),
       isWorker: Context.get(context, IsWorker),
       isMetered: false,
+      images: Context.get(context, ImageStore),
     })),
 )
 

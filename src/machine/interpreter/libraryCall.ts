@@ -19,6 +19,8 @@ export const callLibrary = (vm: Vm, program: Address, x: Address): AddressOrTrap
   if (found === undefined || vm.call.meter?.isExhausted(vm.pendingSteps)) return vm.request(program, x)
   const traits = traitsOf(found)
   if (!traits?.isRepeatable) vm.memo.taint()
+  if (traits === undefined) vm.memo.noteOwnLibraryCall()
+  else vm.memo.noteLibraryCall()
   const kernel = traits?.kernel
   if (kernel !== undefined) {
     const { cells } = heap

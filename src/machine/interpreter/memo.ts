@@ -9,8 +9,11 @@
  * which look-ups spend and hits earn, and a function that has run out is not looked up for a while.
  *
  * The table keeps no tree alive: every sweep empties it, and the collector sweeps before it reports an overflow.
+ *
+ * An entry is portable if it would hold in another process too, and so may be saved in an image. That rules out a call
+ * that used a library, since the other process may lack the library or have another under its name.
  */
-import { copying, type Work } from "../../tree/work.js"
+import { copying, inStrides, type Work } from "../../tree/work.js"
 import type { Address } from "../heap/addresses.js"
 import type { Heap } from "../heap/heap.js"
 import type { AddressOrTrap } from "../heap/traps.js"
@@ -34,6 +37,21 @@ const WAIT_IF_TOO_LARGE = 1 << 22
 const COSTLY = 1000
 const REFUND = 2
 
+// An entry's notes are one word. From the lowest bit up, it holds the credit that a hit earns, whether the entry is for
+// an image, the entry's age, and whether it is not portable.
+const FOR_IMAGE = 1 << 15
+const GAIN_MASK = FOR_IMAGE - 1
+const AGE_SHIFT = 16
+const NOT_PORTABLE = 1 << 30
+
+/** How many words an entry takes in an image: the call, its answer and its notes. */
+export const ENTRY_WORDS = 3
+
+/** How many images an entry has been in since it was made or last hit. */
+export const ageOf = (notes: number): number => notes >> AGE_SHIFT
+/** An entry's notes as they are to stand in the next image. */
+export const aged = (notes: number): number => notes + (1 << AGE_SHIFT)
+
 const EMPTY = new Int32Array(0)
 
 // A `Remember` frame holds the step at which its call began. The count can outgrow a word of the stack, so it takes
@@ -53,17 +71,23 @@ export class Memo {
   effects = 0
   /** A call that began at or before this step is not kept, because an effect or a sweep has come since. */
   private unfitUntil = -1
+  /** A call that began at or before this step is not portable. */
+  private localUntil = -1
+  /** The steps that the new entries for an image took, added up. A call inside another counts twice. */
+  private carriedCost = 0
   /** Calls are looked up only while the stack is lower than this, so that their frames never cause an overflow. */
   private maxHeight = 0
   /** Each function's credit, indexed by half its address. */
   private credit: Int32Array = EMPTY
-  /** Two words at each call's address: its answer plus one, or 0 if there is none; and the credit that a hit earns. */
+  /** Two words at each call's address: its answer plus one, or 0 if there is none; and its notes. */
   private answers: Int32Array = EMPTY
 
   constructor(
     private readonly heap: Heap,
     /** The fewest steps that a call must take for its answer to be kept. */
     private worth: number,
+    /** The fewest steps that a portable call must take for its answer to go into an image. */
+    private readonly worthCarrying: number,
   ) {}
 
   /** Whether to look up this call of `f`, with the stack at this height. A refusal shortens the function's wait. */
@@ -88,7 +112,11 @@ export class Memo {
   /** The answer to an interned call, or `UNKNOWN`. */
   lookUp(call: Address): Address | typeof UNKNOWN {
     const answer = this.answers[call]! - 1
-    if (answer !== UNKNOWN) this.earn(this.heap.cells[call]!, this.answers[call | 1]!)
+    if (answer === UNKNOWN) return answer
+    const notes = this.answers[call | 1]!
+    this.earn(this.heap.cells[call]!, notes & GAIN_MASK)
+    if (notes >= NOT_PORTABLE) this.noteLibraryCall()
+    else this.answers[call | 1] = notes & (FOR_IMAGE | GAIN_MASK)
     return answer
   }
 
@@ -102,6 +130,11 @@ export class Memo {
     if (interned < 0) return answer
     this.answers[call] = interned + 1
     this.answers[call | 1] = Math.min(1 + cost / STEPS_PER_CREDIT, CEILING - FLOOR)
+    if (began <= this.localUntil) this.answers[call | 1]! |= NOT_PORTABLE
+    else if (cost >= this.worthCarrying) {
+      this.answers[call | 1]! |= FOR_IMAGE
+      this.carriedCost += cost
+    }
     return interned
   }
 
@@ -109,6 +142,48 @@ export class Memo {
   taint(): void {
     this.effects++
     this.unfitUntil = this.heap.steps
+  }
+
+  /** Records a call of a built-in library, so that none of the calls under way is portable. */
+  noteLibraryCall(): void {
+    this.localUntil = Math.max(this.localUntil, this.heap.steps)
+  }
+
+  /** Records a call of an application's own library. No later call is portable, as it may hold that call's result. */
+  noteOwnLibraryCall(): void {
+    this.localUntil = Infinity
+  }
+
+  /** About how many steps an image of the entries that this machine has made would save another. */
+  get learnt(): number {
+    return this.worth === Infinity ? 0 : Math.min(this.carriedCost, this.heap.steps)
+  }
+
+  /** Whether an old address is a call whose entry is portable, and costly enough to go into an image. */
+  isForImage(call: Address): boolean {
+    return call < this.answers.length && (this.answers[call | 1]! & FOR_IMAGE) !== 0
+  }
+
+  /** The answer in a call's entry. Unlike `lookUp`, this is no hit. */
+  answerTo(call: Address): Address {
+    return this.answers[call]! - 1
+  }
+
+  /** The notes in a call's entry. */
+  notesOn(call: Address): number {
+    return this.answers[call | 1]!
+  }
+
+  /** Adds the entries of an image. They are dropped if the table is off. */
+  *restore(entries: Int32Array): Work<void> {
+    if (this.maxHeight === 0) return
+    yield* inStrides(0, entries.length / ENTRY_WORDS, (from, to) => {
+      for (let at = ENTRY_WORDS * from; at < ENTRY_WORDS * to; at += ENTRY_WORDS) {
+        const call = entries[at]!
+        this.answers[call] = entries[at + 1]! + 1
+        this.answers[call | 1] = entries[at + 2]!
+      }
+    })
   }
 
   /** Stops looking up and keeping calls, for good. */
@@ -121,6 +196,7 @@ export class Memo {
   /** Empties the table before a sweep, after which its addresses may belong to other trees. */
   forget(): void {
     this.unfitUntil = this.heap.steps
+    this.carriedCost = 0
     this.answers = EMPTY
     this.credit = EMPTY
     this.maxHeight = 0

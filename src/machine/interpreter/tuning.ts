@@ -26,6 +26,10 @@ export interface Settings {
   readonly yieldsAtEveryPause: boolean
   /** The fewest steps that a call must take for its answer to be kept. With `Infinity`, none is looked up. */
   readonly worthRemembering: number
+  /** The fewest steps that a call must take to go into an image. Cheaper calls are many, and make it slow to load. */
+  readonly worthCarrying: number
+  /** How many steps' worth of calls a machine must have remembered before it saves an image. */
+  readonly worthSaving: number
   /** The heap's first size, in cells. */
   readonly firstCapacity: number
   /** How many cells may be visited to intern a tree within one step. A larger tree is interned in slices, or not at all. */
@@ -44,6 +48,8 @@ export const defaultTuning: Settings = {
   minSweep: 1 << 21,
   yieldsAtEveryPause: false,
   worthRemembering: 100,
+  worthCarrying: 4000,
+  worthSaving: 500_000,
   firstCapacity: 1 << 12,
   internBudget: 1 << 16,
 }

@@ -13,6 +13,7 @@ import { Heap } from "../heap/heap.js"
 import { Trap } from "../heap/traps.js"
 import { Frame, type Stack } from "../heap/stack.js"
 import type { Spreading } from "../host/spreader.js"
+import type { Store } from "../image/store.js"
 import type { LibraryFunction } from "../library/definition.js"
 import type { Services } from "../library/services.js"
 import type { Call } from "./call.js"
@@ -34,6 +35,8 @@ export interface Configuration extends Services {
   readonly isWorker: boolean
   /** Whether this machine counts steps exactly. See `meter.ts`. */
   readonly isMetered: boolean
+  /** Where images are kept, if the application has asked for that. */
+  readonly images: Store | undefined
 }
 
 /** One machine. See the top of this file. */
@@ -105,7 +108,7 @@ export class Vm {
     this.call = first
     this.stack = first.stack
     this.heap = new Heap(tuning.firstCapacity, tuning.internBudget)
-    this.memo = new Memo(this.heap, tuning.worthRemembering)
+    this.memo = new Memo(this.heap, tuning.worthRemembering, tuning.worthCarrying)
     this.profiler = rows && new Profiler(rows, this.heap)
     this.hot = makeTier(this)
   }

@@ -15,7 +15,7 @@ const advance = (heap: Heap, steps: number) => {
 /** Makes one call, whose start passes through the words of a stack, and says whether its answer was kept. */
 const isKept = (start: number, during: (heap: Heap, memo: Memo) => void) => {
   const heap = new Heap(1 << 12, 100)
-  const memo = new Memo(heap, 100)
+  const memo = new Memo(heap, 100, Infinity)
   complete(memo.fit(1 << 20))
   advance(heap, start)
   const call = memo.callOf(heap.pair(UNIT, UNIT))
