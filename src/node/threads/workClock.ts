@@ -1,22 +1,32 @@
 /**
- * The clock by which a pool on Node judges whether work is heavy. The wall clock would count time in which the process was
- * stopped or waiting for a core, and processor time would count the process's other threads. Between any two readings this
- * clock advances by the lesser of the two.
+ * The clock by which a pool on Node judges whether work is heavy. The wall clock would also count time in which the process
+ * was stopped or waiting for a core. So this clock runs at the rate at which the process has lately used the processor, but
+ * never faster than the wall clock, since processor time includes the process's other threads.
  */
 
-const read = (): { readonly wall: number; readonly processor: number } => {
+/** Reading the processor time is a system call, so the rate is measured over at least this many milliseconds. */
+const SAMPLE_MILLIS = 20
+
+const processorMillis = (): number => {
   const { user, system } = process.cpuUsage()
-  return { wall: performance.now(), processor: (user + system) / 1000 }
+  return (user + system) / 1000
 }
 
 /** Makes such a clock. It gives milliseconds. */
 export const makeWorkClock = (): (() => number) => {
-  let last = read()
+  let lastRead = performance.now()
+  let sample = { wall: lastRead, processor: processorMillis() }
+  let rate = 1
   let millis = 0
   return () => {
-    const now = read()
-    millis += Math.min(now.wall - last.wall, now.processor - last.processor)
-    last = now
+    const wall = performance.now()
+    if (wall - sample.wall >= SAMPLE_MILLIS) {
+      const processor = processorMillis()
+      rate = Math.min((processor - sample.processor) / (wall - sample.wall), 1)
+      sample = { wall, processor }
+    }
+    millis += rate * (wall - lastRead)
+    lastRead = wall
     return millis
   }
 }
