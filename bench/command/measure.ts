@@ -29,6 +29,8 @@ export interface Invocation {
   /** A file to be standard input. */
   readonly input?: string
   readonly env?: Readonly<Record<string, string>>
+  /** Runs before each run, and is not timed. */
+  readonly prepare?: () => void
 }
 
 const peakMegabytes = (pid: number | undefined): number | undefined => {
@@ -55,8 +57,9 @@ const digestsIn = (folder: string): Record<string, string> =>
 
 export const measure = async (
   command: ReadonlyArray<string>,
-  { args, input, env }: Invocation,
+  { args, input, env, prepare }: Invocation,
 ): Promise<Run> => {
+  prepare?.()
   const folder = mkdtempSync(join(tmpdir(), "avram-bench-"))
   const cwd = join(folder, "files")
   mkdirSync(cwd)
@@ -69,7 +72,7 @@ export const measure = async (
     const child = spawn(command[0]!, [...command.slice(1), ...args], {
       cwd,
       stdio,
-      env: { ...process.env, ...env },
+      env: { ...process.env, AVRAM_CACHE: undefined, ...env },
     })
     let megabytes = Number.NaN
     const watcher = setInterval(() => (megabytes = peakMegabytes(child.pid) ?? megabytes), 10)

@@ -33,7 +33,7 @@ export const bytesOfImage = (words: number): number => 4 * (HEADER_WORDS + words
  * A 64-bit checksum, as two lanes of multiplying and shifting. Each step is reversible, so a change to any one word
  * always shows. It guards against accidents only: what keeps out a forged image is that the file is its owner's alone.
  */
-export class Checksum {
+class Checksum {
   low = 0x243f6a88
   high = 0x13198a2e
 
@@ -52,14 +52,10 @@ export class Checksum {
   }
 }
 
-function* checksumOf(words: Int32Array, key: string): Work<Checksum> {
+/** The checksum of a key and some words. */
+export function* checksumOf(words: Int32Array, key: string): Work<Pick<Checksum, "low" | "high">> {
   const checksum = new Checksum(`${key} ${words.length}`)
-  yield* inStrides(
-    CHECKSUM_WORDS,
-    words.length,
-    (from, to) => checksum.add(words.subarray(from, to)),
-    8 * STRIDE,
-  )
+  yield* inStrides(0, words.length, (from, to) => checksum.add(words.subarray(from, to)), 8 * STRIDE)
   return checksum
 }
 
@@ -85,7 +81,7 @@ export function* encode(outline: Outline, key: string, fill: (image: Image) => W
   const words = new Int32Array(HEADER_WORDS + outline.cellWords + outline.callWords)
   words.set([outline.program, outline.programCells, outline.cellWords], CHECKSUM_WORDS)
   yield* fill(partsOf(words))
-  const { low, high } = yield* checksumOf(words, key)
+  const { low, high } = yield* checksumOf(words.subarray(CHECKSUM_WORDS), key)
   words.set([low, high])
   return new Uint8Array(words.buffer)
 }
@@ -94,6 +90,6 @@ export function* encode(outline: Outline, key: string, fill: (image: Image) => W
 export function* decode(bytes: Uint8Array, key: string): Work<Image | undefined> {
   if (bytes.length % 4 !== 0 || bytes.length < bytesOfImage(0)) return undefined
   const words = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length / 4)
-  const { low, high } = yield* checksumOf(words, key)
+  const { low, high } = yield* checksumOf(words.subarray(CHECKSUM_WORDS), key)
   return words[0] === low && words[1] === high ? partsOf(words) : undefined
 }

@@ -4,13 +4,12 @@
  * A hash of the program finds the file. Two programs can be made to share a hash, so it is never trusted: the program
  * inside the image is then compared with the real one, pair by pair.
  */
-import { hashOfPair } from "../../tree/hashes.js"
 import { type Packed, SMALL_END } from "../../tree/packed.js"
-import { inStrides, type Work } from "../../tree/work.js"
+import { STRIDE, type Work } from "../../tree/work.js"
 import { FIRST_OLD } from "../heap/addresses.js"
 import type { Configuration } from "../interpreter/vm.js"
 import { BUILD_ID } from "./build.js"
-import { Checksum, type Image } from "./format.js"
+import { checksumOf, type Image } from "./format.js"
 
 /**
  * All that a remembered answer depends on, beside the call itself. A call that fits within one run's limits might
@@ -23,14 +22,10 @@ export const keyOf = ({ version, limits, rows }: Configuration): string =>
 
 const hex = (word: number): string => (word >>> 0).toString(16).padStart(8, "0")
 
-/** The name of the image of a program under a key: 16 hexadecimal digits. It does not depend on what the program shares. */
+/** The name of the image of a program under a key: 16 hexadecimal digits. */
 export function* nameOf({ cells, root }: Packed, key: string): Work<string> {
-  const hashes = new Int32Array(root / 2 + 1)
-  yield* inStrides(1, hashes.length, (from, to) => {
-    for (let cell = from; cell < to; cell++)
-      hashes[cell] = hashOfPair(hashes[cells[2 * cell]! >> 1]!, hashes[cells[2 * cell + 1]! >> 1]!)
-  })
-  return hex(hashes[root / 2]!) + hex(new Checksum(key).high)
+  const { low, high } = yield* checksumOf(cells.subarray(0, root + 2), key)
+  return hex(low) + hex(high)
 }
 
 /**
@@ -40,17 +35,31 @@ export function* nameOf({ cells, root }: Packed, key: string): Work<string> {
  * halves. So one pass down from the root finds the cell that each pair must be, or finds a contradiction.
  */
 export function* isImageOf(image: Image, { cells, root }: Packed): Work<boolean> {
+  if (root < SMALL_END) return image.program === root
   const counterparts = new Int32Array(root / 2 + 1)
-  const match = (pair: number, address: number): boolean => {
-    if (pair < SMALL_END || address < FIRST_OLD) return pair === address
-    return (counterparts[pair >> 1] ||= address) === address
+  counterparts[root / 2] = image.program
+  for (let end = root + 2; end > SMALL_END; end -= 4 * STRIDE, yield)
+    if (!matchRange(image.cells, cells, counterparts, Math.max(end - 4 * STRIDE, SMALL_END), end))
+      return false
+  return true
+}
+
+/** Goes down through some of the program's words, each of which is one half of a pair, and gives false at a contradiction. */
+const matchRange = (
+  saved: Int32Array,
+  packed: Int32Array,
+  counterparts: Int32Array,
+  from: number,
+  to: number,
+): boolean => {
+  for (let at = to - 1; at >= from; at--) {
+    const half = packed[at]!
+    const savedHalf = saved[counterparts[at >> 1]! - FIRST_OLD + (at & 1)]!
+    const isMatch =
+      half < SMALL_END
+        ? savedHalf === half
+        : savedHalf >= FIRST_OLD && (counterparts[half >> 1] ||= savedHalf) === savedHalf
+    if (!isMatch) return false
   }
-  let isEqual = match(root, image.program)
-  yield* inStrides(0, (root - SMALL_END) / 2 + 1, (from, to) => {
-    for (let pair = root - 2 * from; isEqual && pair > root - 2 * to; pair -= 2) {
-      const place = counterparts[pair >> 1]! - FIRST_OLD
-      isEqual = match(cells[pair]!, image.cells[place]!) && match(cells[pair | 1]!, image.cells[place + 1]!)
-    }
-  })
-  return isEqual
+  return true
 }
