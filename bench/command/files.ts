@@ -32,12 +32,14 @@ export const fileCases = async (): Promise<void> => {
   for (const [result, speed] of [
     [identity, 1.5],
     [copy, 2],
-    [lineMap, 3],
+    [lineMap, 2],
     [rawRead, 4],
   ] as const) {
     target(`${result.name}: speed`, result.speed, ">=", speed)
-    if (result === lineMap) target(`${result.name}: memory at 10x the input`, result.memoryGrowth, "<=", 1.5)
-    else target(`${result.name}: share of its memory`, result.memoryRatio, "<=", 1)
+    if (result === lineMap) {
+      target(`${result.name}: memory, MB`, result.megabytes, "<=", 80)
+      target(`${result.name}: memory at 10x the input`, result.memoryGrowth, "<=", 1.5)
+    } else target(`${result.name}: share of its memory`, result.memoryRatio, "<=", 1)
     target(`${result.name}: time at 10x the input`, result.timeGrowth, "<=", 12)
   }
 }

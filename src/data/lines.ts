@@ -11,7 +11,7 @@ const CHUNK = 1 << 16
 
 /** Adds the string of some bytes in front of `tail`, which takes a pair for each, and gives its address. */
 export const packString = (
-  packer: Packer,
+  packer: Pick<Packer, "cells" | "top" | "pair">,
   bytes: Uint8Array,
   from: number,
   to: number,

@@ -18,8 +18,8 @@ import { acquire, exclusively } from "./ownership.js"
 
 /** Data of more pairs than this do not bring the next collection nearer, since the call may end without needing one. */
 const LARGE = 1024
-/** A few times this many young cells take too long to intern within one step of the interpreter. */
-const MANY = 1 << 17
+/** A string of more bytes than this takes too long to copy in without a pause. */
+const LONG_STRING = 1 << 17
 
 /** Is given the address of the data, or a trap. It runs while the call still owns the heap, so the address is valid. */
 export type Receiver = (address: AddressOrTrap) => void
@@ -90,11 +90,8 @@ export function* takeMessage(
 /** Copies in a string at once and returns its address, or returns `Trap.Retry` if it needs {@link takeString}. */
 export const takeShortString = (vm: Vm, bytes: Uint8Array, from: number, to: number): AddressOrTrap => {
   const { heap } = vm
-  if (to - from > MANY || heap.top + 2 * (to - from) > heap.end) return Trap.Retry
-  const packer = new Packer(heap.cells, heap.top)
-  const address = packString(packer, bytes, from, to, vm.table)
-  heap.top = packer.top
-  return address
+  if (to - from > LONG_STRING || heap.top + 2 * (to - from) > heap.end) return Trap.Retry
+  return packString(heap, bytes, from, to, vm.table)
 }
 
 const sizeOf = (pieces: ReadonlyArray<Uint8Array>): number =>

@@ -1,153 +1,207 @@
-/** Programs as filters of bytes. A line or byte that needs no pause is answered in one plain loop. */
+/**
+ * Runs a program as a filter from a source of bytes to a sink: once for each line, or as a state machine on each byte.
+ *
+ * A filter applies its program millions of times, and each application may take well under a microsecond. So all of
+ * them are one call of the machine, and they run in a plain loop, with no generator and no Effect, until one needs a
+ * pause or the loop needs to read or write.
+ */
 import * as Option from "effect/Option"
-import { LINE_FEED } from "../../data/ascii.js"
-import { concat } from "../../bytes/bytes.js"
 import type { ByteSink, ByteSource } from "../../bytes/channels.js"
+import { isBorrowing, readIntoOf } from "../../bytes/lending.js"
+import { LINE_FEED } from "../../data/ascii.js"
 import { InvalidTextFormat } from "../../errors/data.js"
 import { MemoryOverflow } from "../../errors/machine.js"
 import { failWith, type Task, waitFor } from "../../scheduler/tasks.js"
-import { NIL } from "../heap/addresses.js"
+import { type Address, NIL } from "../heap/addresses.js"
 import { Frame } from "../heap/stack.js"
+import type { AddressOrTrap } from "../heap/traps.js"
 import type { Call } from "../interpreter/call.js"
 import type { Vm } from "../interpreter/vm.js"
 import type { Failure } from "../library/callBack.js"
 import type { Body } from "./application.js"
 import { takeShortString, takeString } from "./arguments.js"
 import { enter, finish, proceed, resume } from "./evaluation.js"
-import { exclusively, countSteps, acquire } from "./ownership.js"
+import { acquire, countSteps, exclusively } from "./ownership.js"
 import { Output } from "./textOutput.js"
 
-/** Output is written once there is this much, and whenever the next result may take a while. */
+/** Output is written once there is this much, and also whenever the next result may take a while. */
 const FLUSH_SIZE = 1 << 16
+/** The size of the buffer for a source that can read into one. */
+const READ_SIZE = 1 << 18
 
-/** Like traps, these stand in place of an address. */
-const NEEDS_INPUT = -100
-const ENDED = -101
-const FULL = -102
+/** A line that is too long to copy in at once, or that came in several chunks. */
+type LongLine = ReadonlyArray<Uint8Array>
 
+/** Decides what the program is applied to, and what is written of its results. */
 interface Filter {
-  /** Takes the next chunk, or none at the end of the input. */
+  /** Takes the next chunk, or undefined at the end of the input. It returns an error if too much input is being held. */
   feed(chunk: Uint8Array | undefined): MemoryOverflow | undefined
-  /** Gives the next argument, `NEEDS_INPUT` or `ENDED`; or else the bytes of a string that needs a pause to take in. */
-  next(): number | Uint8Array
-  /** Takes a result, and gives the string to write. */
-  accept(result: number): number
+  /** Puts the next argument in the heap and returns its address, if it can. After `needs input`, the chunk is let go. */
+  next(): Address | LongLine | "needs input" | "ended"
+  /** Takes the program's result, and returns the string to write. */
+  accept(result: Address): Address
   /** Whether a line break follows that string. */
   readonly endsInBreak: boolean
 }
 
-/** Applies the program and writes the results while that needs no pause. Gives a string, or what it stopped at. */
-const runPlainly = (vm: Vm, filter: Filter, output: Output): number | Uint8Array => {
+/**
+ * Why the plain loop stopped. A trap means that the program paused or failed. An address is a string that could not be
+ * written at once, because it is long or is no string.
+ */
+type Stop = AddressOrTrap | LongLine | "needs input" | "ended" | "output full"
+
+/** The plain loop, which applies the program and buffers its results. The call must own the heap. */
+const runWithoutPause = (vm: Vm, filter: Filter, output: Output): Stop => {
+  const { heap, stack } = vm
   while (output.length < FLUSH_SIZE) {
     const argument = filter.next()
-    if (typeof argument !== "number" || argument < 0) return argument
+    if (typeof argument !== "number") return argument
     vm.profiler?.begin()
-    vm.stack.push(Frame.Return)
+    stack.push(Frame.Return)
     const result = proceed(vm, vm.program, argument)
     if (result < 0) return result
     const string = filter.accept(result)
     if (!output.putShort(string)) return string
     if (filter.endsInBreak) output.putByte(LINE_FEED)
+    if (stack.top > 0) continue
+    // With an empty stack the whole nursery is garbage. Reusing its cells for the next line keeps them in the processor's
+    // cache. They still count toward the next pause, at which other work gets its turn.
+    heap.charge(heap.top - heap.nursery)
+    heap.top = heap.nursery
   }
-  return FULL
+  return "output full"
 }
 
-function* drive<E1, E2>(
+/** Runs the plain loop again and again, and deals with whatever stops it. */
+function* drive<ReadError, WriteError>(
   vm: Vm,
   call: Call,
   filter: Filter,
-  source: ByteSource<E1>,
-  sink: ByteSink<E2>,
-): Task<void, Failure | InvalidTextFormat | E1 | E2> {
+  source: ByteSource<ReadError>,
+  sink: ByteSink<WriteError>,
+): Task<void, Failure | InvalidTextFormat | ReadError | WriteError> {
   const output = new Output(vm)
-  function* flush(): Task<void, E2> {
-    if (output.length > 0) yield* waitFor(sink.write(output.take()))
-  }
-  function* write(string: number): Task<void, InvalidTextFormat | E2> {
-    const index = yield* exclusively(vm, call, output.putString(string))
-    if (index === undefined) return filter.endsInBreak ? output.putByte(LINE_FEED) : undefined
-    yield* flush()
-    yield* failWith(new InvalidTextFormat({ index, code: 2 }))
-  }
-
+  const read = readIntoOf(source)?.(new Uint8Array(READ_SIZE)) ?? source.read
   for (;;) {
     yield* acquire(vm, call)
-    let stop = runPlainly(vm, filter, output)
+    const stop = runWithoutPause(vm, filter, output)
     countSteps(vm)
     if (typeof stop === "number" && stop >= 0) {
-      yield* write(stop)
+      yield* writeLong(vm, call, filter, output, sink, stop)
       continue
     }
-    // Writing may lose the machine, and with it the knowledge of why it paused.
-    const hexclusively = vm.exclusiveWork !== undefined
-    yield* flush()
+    // Another call may finish the exclusive work while this one writes, so note now that it is the reason for a pause.
+    const isInLongOperation = vm.exclusiveWork !== undefined
+    yield* flush(output, sink)
+    if (stop === "ended") return
+    if (stop === "output full") continue
+    if (stop === "needs input") {
+      const overflow = filter.feed(Option.getOrUndefined(yield* waitFor(read)))
+      if (overflow !== undefined) yield* failWith(overflow)
+      continue
+    }
     if (typeof stop !== "number") {
       enter(vm, call)
-      yield* takeString(vm, call, [stop])
-      stop = yield* resume(vm, call)
-    } else if (hexclusively) stop = yield* resume(vm, call)
-    else yield* acquire(vm, call)
-
-    if (stop === ENDED) return
-    if (stop === NEEDS_INPUT) {
-      const overflow = filter.feed(Option.getOrUndefined(yield* waitFor(source.read)))
-      if (overflow !== undefined) yield* failWith(overflow)
-    } else if (stop !== FULL) yield* write(filter.accept(yield* finish(vm, call, stop)))
+      yield* takeString(vm, call, stop)
+    }
+    yield* acquire(vm, call)
+    const begun = typeof stop !== "number" || isInLongOperation ? yield* resume(vm, call) : stop
+    yield* writeLong(vm, call, filter, output, sink, filter.accept(yield* finish(vm, call, begun)))
   }
 }
 
+function* flush<E>(output: Output, sink: ByteSink<E>): Task<void, E> {
+  if (output.length === 0) return
+  const bytes = output.take()
+  yield* waitFor(sink.write(isBorrowing(sink) ? bytes : bytes.slice()))
+}
+
+/** Buffers a string of any length. If it is no string, the results before it are written, and the filter fails. */
+function* writeLong<E>(
+  vm: Vm,
+  call: Call,
+  filter: Filter,
+  output: Output,
+  sink: ByteSink<E>,
+  string: Address,
+): Task<void, InvalidTextFormat | E> {
+  const index = yield* exclusively(vm, call, output.putString(string))
+  if (index !== undefined) {
+    yield* flush(output, sink)
+    return yield* failWith(new InvalidTextFormat({ index, code: 2 }))
+  }
+  if (filter.endsInBreak) output.putByte(LINE_FEED)
+}
+
+const NO_BYTES = new Uint8Array(0)
+
+/** Applies the program to each line. */
 class LineMap implements Filter {
   endsInBreak = false
-  private chunk: Uint8Array = new Uint8Array(0)
+  /** The chunk that is being split, and where in it the next line starts. */
+  private chunk: Uint8Array = NO_BYTES
   private at = 0
   /** The start of a line that goes on in a later chunk. */
   private held: Array<Uint8Array> = []
   private heldSize = 0
-  private input: "unread" | "open" | "ended" | "spent" = "unread"
+  /** After the last chunk there is one last line, even if it is empty, unless there was no input at all. */
+  private input: "unread" | "open" | "last line" | "ended" = "unread"
 
   constructor(private readonly vm: Vm) {}
 
   feed(chunk: Uint8Array | undefined): MemoryOverflow | undefined {
-    if (this.at < this.chunk.length) this.held.push(this.chunk.subarray(this.at))
-    this.heldSize += this.chunk.length - this.at
-    this.input = chunk !== undefined ? "open" : this.input === "unread" ? "spent" : "ended"
-    this.chunk = chunk ?? new Uint8Array(0)
+    this.input = chunk !== undefined ? "open" : this.input === "unread" ? "ended" : "last line"
+    this.chunk = chunk ?? NO_BYTES
     this.at = 0
     const { inputSize, memory } = this.vm.limits
     if (this.heldSize > inputSize) return new MemoryOverflow({ limit: "inputSize" })
-    return this.heldSize > memory / 8 ? new MemoryOverflow({ limit: "memory" }) : undefined
+    // Each byte will take a cell of eight bytes at least.
+    return 8 * this.heldSize > memory ? new MemoryOverflow({ limit: "memory" }) : undefined
   }
 
-  next(): number | Uint8Array {
-    if (this.input === "spent") return ENDED
+  next(): Address | LongLine | "needs input" | "ended" {
+    if (this.input === "ended") return "ended"
     const { vm, chunk, at } = this
     let end = chunk.indexOf(LINE_FEED, at)
     this.endsInBreak = end >= 0
     if (end < 0) {
-      if (this.input !== "ended") return NEEDS_INPUT
-      this.input = "spent"
+      if (this.input !== "last line") return this.holdTheRest()
+      this.input = "ended"
       end = 0
     }
     this.at = end + 1
     if (this.heldSize === 0) {
       const string = takeShortString(vm, chunk, at, end)
-      return string >= 0 ? string : chunk.subarray(at, end)
+      if (string >= 0) return string
     }
-    const line = concat([...this.held, chunk.subarray(0, end)])
+    const line = [...this.held, chunk.subarray(at, end)]
     this.held = []
     this.heldSize = 0
     return line
   }
 
-  accept(result: number): number {
+  accept(result: Address): Address {
     return result
+  }
+
+  private holdTheRest(): "needs input" {
+    // The rest is copied, because the next read may overwrite the chunk.
+    const rest = new Uint8Array(this.chunk.subarray(this.at))
+    if (rest.length > 0) this.held.push(rest)
+    this.heldSize += rest.length
+    this.chunk = NO_BYTES
+    return "needs input"
   }
 }
 
-/** The last result, a state paired with output or nil to stop, is kept in a frame at the bottom of the stack. */
+/**
+ * Runs the program as a state machine. Its last result, `(state, output)` or nil to stop, is kept in a frame at the
+ * bottom of the stack, where the collector finds it.
+ */
 class ByteTransducer implements Filter {
   readonly endsInBreak = false
-  private chunk: Uint8Array | undefined = new Uint8Array(0)
+  /** The chunk that is being read, or undefined after the last. */
+  private chunk: Uint8Array | undefined = NO_BYTES
   private at = 0
 
   constructor(private readonly vm: Vm) {}
@@ -157,17 +211,18 @@ class ByteTransducer implements Filter {
     this.at = 0
   }
 
-  next(): number {
+  next(): Address | "needs input" | "ended" {
     const { vm, chunk } = this
+    // The first application is to nil.
     if (vm.stack.top === 0) return NIL
-    const turn = vm.stack.words[0]!
-    if (turn === NIL) return ENDED
-    if (this.at === chunk?.length) return NEEDS_INPUT
+    const last = vm.stack.words[0]!
+    if (last === NIL) return "ended"
+    if (this.at === chunk?.length) return "needs input"
     const character = chunk === undefined ? NIL : 2 * vm.table.ids[chunk[this.at++]!]!
-    return vm.heap.pair(vm.heap.cells[turn]!, character)
+    return vm.heap.pair(vm.heap.cells[last]!, character)
   }
 
-  accept(result: number): number {
+  accept(result: Address): Address {
     const { stack, heap } = this.vm
     stack.cutTo(0)
     stack.push1(Frame.Join, result)
@@ -175,12 +230,15 @@ class ByteTransducer implements Filter {
   }
 }
 
-type Run = <E1, E2>(
-  source: ByteSource<E1>,
-  sink: ByteSink<E2>,
-) => Body<void, Failure | InvalidTextFormat | E1 | E2>
+type FilterBody = <ReadError, WriteError>(
+  source: ByteSource<ReadError>,
+  sink: ByteSink<WriteError>,
+) => Body<void, Failure | InvalidTextFormat | ReadError | WriteError>
 
-export const mapLines: Run = (source, sink) => (vm, call) => drive(vm, call, new LineMap(vm), source, sink)
+/** The body of `Machine.mapLines`. */
+export const mapLines: FilterBody = (source, sink) => (vm, call) =>
+  drive(vm, call, new LineMap(vm), source, sink)
 
-export const transduceBytes: Run = (source, sink) => (vm, call) =>
+/** The body of `Machine.transduceBytes`. */
+export const transduceBytes: FilterBody = (source, sink) => (vm, call) =>
   drive(vm, call, new ByteTransducer(vm), source, sink)

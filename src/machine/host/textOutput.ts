@@ -10,10 +10,14 @@ import type { Vm } from "../interpreter/vm.js"
 /** What `putSome` gives for an item that is no character. */
 const NOT_TEXT = -1
 
+const FIRST_SIZE = 1 << 10
+/** A buffer that has grown past this for one long string is not kept for the next. */
+const LARGEST_KEPT = 1 << 20
+
 /** A growing buffer of the bytes of strings. */
 export class Output {
   length = 0
-  private bytes = new Uint8Array(1024)
+  private bytes = new Uint8Array(FIRST_SIZE)
 
   constructor(private readonly vm: Vm) {}
 
@@ -43,21 +47,32 @@ export class Output {
 
   /** Adds one stride of a string, and returns the rest of the string or `NOT_TEXT`. */
   private putSome(string: Address): number {
-    const { heap } = this.vm
-    const { cells } = heap
-    const { codes } = this.vm.table
-    let { bytes, length } = this
+    const { heap, table } = this.vm
+    const stop = this.length + STRIDE
+    for (let rest = string; ; rest = heap.cells[rest | 1]!) {
+      rest = this.putCharacters(heap.cells, table.codes, rest, Math.min(stop, this.bytes.length))
+      if (rest === NIL || this.length >= stop) return rest
+      // The buffer is full, or the item is no character, or it is one that the program has built and must be interned.
+      const item = heap.intern(heap.cells[rest]!)
+      const code = item >= 0 && item < POISON ? table.codes[item >> 1]! : -1
+      if (code < 0) return NOT_TEXT
+      this.putByte(code)
+    }
+  }
+
+  /**
+   * The inner loop, which makes no calls. It adds bytes up to the index `stop`, for as long as each item is the small
+   * tree of a character, and returns the rest of the string. The end needs no test, since the head of nil is `POISON`.
+   */
+  private putCharacters(cells: Int32Array, codes: Int16Array, string: Address, stop: number): Address {
+    const { bytes } = this
+    let { length } = this
     let rest = string
-    for (const stop = length + STRIDE; rest !== NIL && length < stop; rest = cells[rest | 1]!) {
+    for (; length < stop; rest = cells[rest | 1]!) {
       const item = cells[rest]!
-      // Every character is a small tree, whose address gives its code. One that the program has built is interned first.
-      const address = item < POISON ? item : heap.intern(item)
-      const code = address >= 0 && address < POISON ? codes[address >> 1]! : -1
-      if (code < 0) {
-        rest = NOT_TEXT
-        break
-      }
-      if (length === bytes.length) bytes = this.enlarge()
+      if (item >= POISON) break
+      const code = codes[item >> 1]!
+      if (code < 0) break
       bytes[length++] = code
     }
     this.length = length
@@ -66,23 +81,21 @@ export class Output {
 
   /** Empties the buffer, and returns what it held as text. */
   takeText(): string {
-    const text = this.length === 0 ? "" : toText(this.bytes.subarray(0, this.length))
-    this.length = 0
-    return text
+    return this.length === 0 ? "" : toText(this.take())
   }
 
-  /** Empties the buffer, and returns the bytes that it held, which are the caller's to keep. */
+  /** Empties the buffer, and returns a view of the bytes that it held, which is valid until more are added. */
   take(): Uint8Array {
     const taken = this.bytes.subarray(0, this.length)
-    this.bytes = new Uint8Array(Math.min(this.length + 64, 1 << 17))
+    if (this.bytes.length > LARGEST_KEPT) this.bytes = new Uint8Array(FIRST_SIZE)
     this.length = 0
     return taken
   }
 
-  private enlarge(): Uint8Array<ArrayBuffer> {
+  private enlarge(): void {
     const larger = new Uint8Array(2 * this.bytes.length)
     larger.set(this.bytes)
-    return (this.bytes = larger)
+    this.bytes = larger
   }
 }
 

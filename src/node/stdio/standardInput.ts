@@ -1,7 +1,9 @@
-/** The process's standard input as a byte source. Nothing touches the descriptor before the first read. */
+/** The process's standard input as a byte source. Nothing is taken from the descriptor before the first read. */
 import * as NodeFs from "node:fs"
 import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
 import type { ByteSource } from "../../bytes/channels.js"
+import { readingInto } from "../../bytes/lending.js"
 import { CantRead } from "../../errors/io.js"
 import { type Backlog, queuedSource } from "../../files/queuedSource.js"
 import { names } from "../../services/Stdio.js"
@@ -16,19 +18,22 @@ const CHUNK_SIZE = 256 * 1024
 const failure = (error: unknown) => new CantRead({ filename: names.stdin, reason: reasonOf(error) })
 
 /** A file is read by its descriptor. `process.stdin` would treat a directory as an empty file, and not as an error. */
+const readingFile = <A>(read: () => A): Effect.Effect<A, CantRead> =>
+  Effect.zipRight(giveWay, Effect.try({ try: read, catch: failure }))
+
 const fromFile = ({ add }: Backlog): Fetch =>
-  Effect.zipRight(
-    giveWay,
-    Effect.try({
-      try: () => {
-        const chunk = new Uint8Array(CHUNK_SIZE)
-        const count = NodeFs.readSync(0, chunk)
-        add(count < CHUNK_SIZE ? chunk.slice(0, count) : chunk)
-        return count > 0
-      },
-      catch: failure,
-    }),
-  )
+  readingFile(() => {
+    const chunk = new Uint8Array(CHUNK_SIZE)
+    const count = NodeFs.readSync(0, chunk)
+    add(count < CHUNK_SIZE ? chunk.slice(0, count) : chunk)
+    return count > 0
+  })
+
+const fromFileInto = (buffer: Uint8Array): ByteSource["read"] =>
+  readingFile(() => {
+    const count = NodeFs.readSync(0, buffer)
+    return count > 0 ? Option.some(buffer.subarray(0, count)) : Option.none()
+  })
 
 /**
  * Pipes and terminals go through `process.stdin`, which flows only while a read waits. So a fast writer
@@ -82,8 +87,16 @@ const fromStream = ({ add, isEmpty }: Backlog): Fetch => {
 }
 
 /** A new source over standard input. */
-export const makeStdin = (): ByteSource =>
-  queuedSource(names.stdin, (backlog) => {
-    let fetch: Fetch | undefined
+export const makeStdin = (): ByteSource => {
+  let queue: Backlog
+  let fetch: Fetch | undefined
+  const source = queuedSource(names.stdin, (backlog) => {
+    queue = backlog
     return Effect.suspend(() => (fetch ??= kindOf(0) === "file" ? fromFile(backlog) : fromStream(backlog)))
   })
+  return kindOf(0) === "file"
+    ? readingInto(source, (buffer) =>
+        Effect.suspend(() => (queue.isEmpty() ? fromFileInto(buffer) : source.read)),
+      )
+    : source
+}

@@ -1,6 +1,7 @@
 /** The process's standard output and error as byte sinks. A write ends when the system has every byte of it. */
 import * as NodeFs from "node:fs"
 import * as Effect from "effect/Effect"
+import { borrowing } from "../../bytes/lending.js"
 import * as ByteChannel from "../../files/ByteChannel.js"
 import { CantWrite } from "../../errors/io.js"
 import { names } from "../../services/Stdio.js"
@@ -40,11 +41,12 @@ export const makeOutput = (which: "stdout" | "stderr"): ByteChannel.ByteSink => 
   const descriptor = which === "stdout" ? 1 : 2
   const name = names[which]
   let write: Write | undefined
-  return ByteChannel.makeSink(name, (bytes) => {
+  const sink = ByteChannel.makeSink(name, (bytes) => {
     write ??= kindOf(descriptor) === "file" ? toFile(descriptor, name) : toStream(process[which], name)
     // A loop of writes that never wait, or that fail at once, would otherwise shut out signals and timers.
     return Effect.zipRight(giveWay, write(bytes))
   })
+  return kindOf(descriptor) === "file" ? borrowing(sink) : sink
 }
 
 /** Waits for what others, such as `console.log`, have left in the queue of standard output and error. */
