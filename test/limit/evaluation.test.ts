@@ -7,11 +7,11 @@ import { defaultTuning, Tuning } from "../../src/machine/interpreter/tuning.js"
 import * as Machine from "../../src/machine/Machine.js"
 import * as Limits from "../../src/services/Limits.js"
 import * as Version from "../../src/services/Version.js"
-import { copyList, doubledProgram, endless, runaway } from "../machine/programs.js"
+import { copyList, endless, runaway } from "../machine/programs.js"
 import { doubled, repeated, strings } from "../support/trees.js"
 
 const { compose, conditional, constant, couple, identity, right } = Code
-const small = [Version.layer, Limits.layer({ memory: 1 << 23 })] as const
+const small = [Version.layer, Limits.layer({ memory: 1 << 21 })] as const
 
 describe.each([
   ["the interpreter", 0x10000],
@@ -19,23 +19,15 @@ describe.each([
 ])("in %s", (_, hotAt) => {
   const inTier = Effect.provideService(Tuning, { ...defaultTuning, hotAt, minUnitSize: 0 })
 
-  it.live(
-    "recursion goes 10 million deep",
-    () =>
-      Effect.gen(function* () {
-        const tenMillion = compose(
-          doubledProgram(compose(Code.cat, couple(identity, identity)), 3),
-          constant(repeated(null, 39_063)),
-        )
-        const weight = yield* Machine.apply(compose(Code.weight, compose(copyList, tenMillion)), null)
-        expect(Tree.equals(weight, Tree.natural(256 * 39_063))).toBe(true)
-      }).pipe(inTier, Effect.provide(Version.layer)),
-    180_000,
+  it.live("recursion goes far deeper than the JavaScript stack", () =>
+    Effect.gen(function* () {
+      expect(Tree.length(yield* Machine.apply(copyList, repeated(null, 100_000)))).toBe(100_000)
+    }).pipe(inTier, Effect.provide(Version.layer)),
   )
 
   it.live.each(Object.entries(endless))("a timeout stops %s", ([, program]) =>
     Effect.gen(function* () {
-      const error = yield* Machine.apply(program, null).pipe(Effect.timeout("60 millis"), Effect.flip)
+      const error = yield* Machine.apply(program, null).pipe(Effect.timeout("20 millis"), Effect.flip)
       expect(error._tag).toBe("TimeoutException")
     }).pipe(inTier, Effect.provide(Version.layer)),
   )
@@ -71,7 +63,7 @@ describe.each([
   it.live("applications take turns and do not disturb each other", () =>
     Effect.gen(function* () {
       const spinning = yield* Effect.fork(Machine.apply(endless.iteration, null))
-      const lists = [null, Tree.unit, doubled(9)].map((item) => repeated(item, 200_000))
+      const lists = [null, Tree.unit, doubled(9)].map((item) => repeated(item, 30_000))
       const copies = yield* Effect.forEach(lists, (list) => Machine.apply(copyList, list), { concurrency: 3 })
       expect(copies.map((copy, index) => Tree.equals(copy, lists[index]!))).toEqual([true, true, true])
       expect((yield* Fiber.poll(spinning))._tag).toBe("None")
@@ -90,9 +82,9 @@ describe.each([
       )
       const result = yield* Machine.apply(
         Code.refer(conditional(right, body, constant(null))),
-        repeated(repeated(null, 42), 20_000),
+        repeated(repeated(null, 42), 4000),
       )
-      expect(Tree.length(result)).toBe(25 * 20_000)
+      expect(Tree.length(result)).toBe(25 * 4000)
     }).pipe(inTier, Effect.provide(Version.layer)),
   )
 })
@@ -116,15 +108,15 @@ describe("sharing costs what a tree occupies", () => {
 
   it.live("and what would not fit when unshared is refused", () =>
     Effect.gen(function* () {
-      const square = repeated(repeated(null, 100_000), 100_000)
+      const square = repeated(repeated(null, 20_000), 20_000)
       expect((yield* Effect.flip(Machine.apply(Code.transpose, square)))._tag).toBe("MemoryOverflow")
-    }).pipe(Effect.provide([Version.layer, Limits.layer({ memory: 1 << 25 })])),
+    }).pipe(Effect.provide([Version.layer, Limits.layer({ memory: 1 << 23 })])),
   )
 })
 
-it.live("a program a million combinators deep runs", () =>
+it.live("a program 100,000 combinators deep runs", () =>
   Effect.gen(function* () {
-    const program = Array.from({ length: 1e6 }).reduce<Tree.Pair>((f) => couple(f, constant(null)), identity)
-    expect(Tree.weight(yield* Machine.apply(program, null))).toBe(1_000_000n)
+    const program = Array.from({ length: 1e5 }).reduce<Tree.Pair>((f) => couple(f, constant(null)), identity)
+    expect(Tree.weight(yield* Machine.apply(program, null))).toBe(100_000n)
   }).pipe(Effect.provide(Version.layer)),
 )

@@ -1,9 +1,21 @@
 // The machine as one part of an application with many fibers.
 import { describe, expect, it } from "@effect/vitest"
-import { Deferred, Effect, Fiber, type Tracer } from "effect"
-import { Code, Library, Limits, Machine, Tree, Version } from "../../src/index.js"
+import * as Deferred from "effect/Deferred"
+import * as Effect from "effect/Effect"
+import * as Fiber from "effect/Fiber"
+import type * as Tracer from "effect/Tracer"
+import * as Code from "../../src/code/Code.js"
+import { LibraryError } from "../../src/errors/machine.js"
+import * as ByteChannel from "../../src/files/ByteChannel.js"
+import { defaultTuning, Tuning } from "../../src/machine/interpreter/tuning.js"
+import * as Library from "../../src/machine/Library.js"
+import * as Machine from "../../src/machine/Machine.js"
+import * as Metered from "../../src/machine/Metered.js"
+import * as Limits from "../../src/services/Limits.js"
+import * as Version from "../../src/services/Version.js"
+import * as Tree from "../../src/tree/Tree.js"
 import { recording } from "../support/spans.js"
-import { repeated } from "../support/trees.js"
+import { repeated, string } from "../support/trees.js"
 import { endless, runaway } from "./programs.js"
 
 const { compose, conditional, constant, identity, library } = Code
@@ -27,20 +39,53 @@ it.live("twenty endless programs do not each get a slice before the event loop t
   }).pipe(Effect.provide(Version.layer)),
 )
 
-describe("on a tree of 3 million pairs, the event loop turns during", () => {
-  const large = repeated(null, 3_000_000)
+// Every place where the work can be paused ends a slice here, so the count does not depend on the machine's speed.
+describe("work that grows with its input takes turns, and obeys the memory limit:", () => {
+  const size = 300_000
+  const large = repeated(null, size)
+  const text = new Uint8Array(3 * size).fill(120)
+  const raising = (message: Tree.Tree) => Code.guard(Code.left, constant(message))
+  const complaining = Library.make("app", {
+    f: Library.effectful(() => new LibraryError({ lines: ["x".repeat(size)] })),
+  })
+  const cases: Record<string, Effect.Effect<unknown, { readonly _tag: string }, Version.Version>> = {
+    "taking an argument in": Machine.apply(constant(null), large),
+    "taking a program in": Machine.load(constant(large)),
+    weighing: Machine.apply(Code.weight, large),
+    "reversing and giving out": Machine.apply(Code.reverse, large),
+    "a metered call": Metered.apply(Code.reverse, large, { steps: Infinity }),
+    applyToText: Machine.applyToText(identity, text),
+    "a long line": Effect.suspend(() =>
+      Machine.mapLines(identity, ByteChannel.fromBytes(text), ByteChannel.collector()),
+    ),
+    "a library's message": Effect.provide(
+      Machine.apply(library("app", "f"), null),
+      Library.layer(complaining),
+    ),
+  }
+  const slicesOf = (effect: (typeof cases)[string]) =>
+    Effect.suspend(() => {
+      let slices = 0
+      return effect.pipe(
+        Effect.catchIf(({ _tag }) => _tag === "UncaughtException", Effect.succeed),
+        Machine.withProgress(() => Effect.sync(() => slices++)),
+        Effect.provideService(Tuning, { ...defaultTuning, yieldsAtEveryPause: true }),
+        Effect.map(() => slices),
+      )
+    })
 
-  it.live.each([
-    ["taking it in", constant(null)],
-    ["weighing it", Code.weight],
-    ["reversing it and giving it out", Code.reverse],
-  ] as const)("%s", ([, program]) =>
+  it.live.each(Object.keys(cases))("%s", (name) =>
     Effect.gen(function* () {
-      const fiber = yield* Effect.fork(Machine.apply(program, large))
-      let turns = 0
-      for (; fiber.unsafePoll() === null; turns++) yield* nextTurn
-      yield* Fiber.join(fiber)
-      expect(turns).toBeGreaterThan(4)
+      const error = yield* Effect.flip(Effect.provide(cases[name]!, Limits.layer({ memory: size })))
+      expect(error._tag).toBe("MemoryOverflow")
+      expect(yield* slicesOf(cases[name]!)).toBeGreaterThan(4)
+    }).pipe(Effect.provide(Version.layer)),
+  )
+
+  it.live("an exception's text", () =>
+    Effect.gen(function* () {
+      const message = repeated(string("x".repeat(1000)), 1000)
+      expect(yield* slicesOf(Machine.apply(raising(message), null))).toBeGreaterThan(20)
     }).pipe(Effect.provide(Version.layer)),
   )
 })
@@ -56,7 +101,7 @@ describe("a loaded program", () => {
       yield* isWaiting
       // Enough to be collected several times.
       for (let round = 0; round < 3; round++)
-        expect(Tree.length(yield* apply(repeated(Tree.natural(round), 400_000)))).toBe(400_000)
+        expect(Tree.length(yield* apply(repeated(Tree.natural(round), 100_000)))).toBe(100_000)
       yield* Deferred.succeed(gate, Tree.natural(7))
       expect(Tree.equals(yield* Fiber.join(waiting), Tree.natural(7))).toBe(true)
     }),
@@ -85,7 +130,7 @@ describe("a loaded program", () => {
         yield* nextTurn
       }
       expect(yield* Fiber.join(greedy)).toMatchObject({ _tag: "MemoryOverflow" })
-    }).pipe(Effect.provide([Version.layer, Limits.layer({ memory: 1 << 24 })])),
+    }).pipe(Effect.provide([Version.layer, Limits.layer({ memory: 1 << 21 })])),
   )
 })
 

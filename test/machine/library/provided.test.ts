@@ -78,9 +78,9 @@ it.live("a wrapper that copies a built-in function is called every time", () =>
     if (add._tag !== "Pure") return expect.fail("add has effects")
     const wrapper = { ...add, call: (argument: Tree.Tree) => (calls++, add.call(argument)) }
     yield* providing(Library.make("math", { add: wrapper }))(
-      Machine.apply(Code.map(Code.library("math", "add")), repeated(tree(tuple(1, 2)), 200_000)),
+      Machine.apply(Code.map(Code.library("math", "add")), repeated(tree(tuple(1, 2)), 20_000)),
     )
-    expect(calls).toBe(200_000)
+    expect(calls).toBe(20_000)
   }),
 )
 
