@@ -113,8 +113,10 @@ function* iterate(system: System, start: Point, linear: Krylov | "dense"): Steps
     const next: Point | undefined = step && (yield* lineSearch(system, point, step, model))
     const isQuick: boolean = next !== undefined && sizeAt(next, model) < 0.25 * sizeAt(point, model)
     point = next ?? point
-    if (!isQuick && ((next === undefined && isModelDue) || (yield* isRootToRounding(system, point)))) break
-    isModelDue = linear === "dense" ? !isQuick : next === undefined
+    // At a root, steps are slow because of rounding, which a new model cannot cure.
+    const isRoot: boolean = !isQuick && (yield* isRootToRounding(system, point))
+    if (next === undefined && (isModelDue || isRoot)) break
+    isModelDue = !isRoot && (linear === "dense" ? !isQuick : next === undefined)
   }
   return point
 }

@@ -1,5 +1,5 @@
 /** Linear least squares by a QR factorisation, for the steps of the non-linear solvers. */
-import { clearColumn, type Reflection, undoQ } from "../lapack/reflections.js"
+import { clearColumn, type Reflection, rotateAway, undoQ } from "../lapack/reflections.js"
 import { norm, realVector } from "../numeric/vectors.js"
 import type { Steps } from "../numeric/steps.js"
 import { addTo, type Columns, inner, lengthOf } from "./arrays.js"
@@ -83,7 +83,10 @@ export function* dampedLeastSquares(
   for (let j = 0; j < n; j++) {
     const extra = new Float64Array(n + 1)
     extra[j] = Math.sqrt(damping)
-    for (let k = j; k < n; k++) if (extra[k] !== 0) rotateInto(rows[k]!, extra, k)
+    for (let k = j; k < n; k++) {
+      const [kept, cleared] = [rows[k]!.subarray(k), extra.subarray(k)]
+      rotateAway(realVector(kept), realVector(cleared), kept[0]!, cleared[0]!)
+    }
     yield
   }
   const p = new Float64Array(n)
@@ -95,15 +98,4 @@ export function* dampedLeastSquares(
     addTo(q.subarray(k + 1), -q[k]!, rows[k]!.subarray(k + 1, n))
   }
   return { step: unpermuted(factors, p), sensitivity: lengthOf(q) }
-}
-
-/** Rotates two rows that are zero before entry `k`, so that the second is zero there too. */
-const rotateInto = (kept: Float64Array, cleared: Float64Array, k: number): void => {
-  const length = Math.hypot(kept[k]!, cleared[k]!)
-  const [cosine, sine] = [kept[k]! / length, cleared[k]! / length]
-  for (let j = k; j < kept.length; j++) {
-    const value = kept[j]!
-    kept[j] = cosine * value + sine * cleared[j]!
-    cleared[j] = cosine * cleared[j]! - sine * value
-  }
 }

@@ -97,6 +97,11 @@ function* refine(system: System, start: Point, firstModel: Model): Steps<Point> 
   return point
 }
 
+/** A descent that settled wins over one that did not, even with slightly larger residuals. Otherwise the first wins a tie. */
+const isBetter = (descent: Descent, earlier: Descent): boolean =>
+  sizeAt(descent.point) <
+  (descent.hasSettled && !earlier.hasSettled ? 1.001 : 1 - 1e-9) * sizeAt(earlier.point)
+
 /** A point at which the sum of the squared residuals has a local minimum, or undefined if none is found. */
 export function* findFit(system: System, start: Point): Steps<Point | undefined> {
   if (!Number.isFinite(sizeAt(start))) return undefined
@@ -104,7 +109,7 @@ export function* findFit(system: System, start: Point): Steps<Point | undefined>
   for (const attempt of ATTEMPTS) {
     const from = attempt.fitsLinearPart ? yield* withLinearPartFitted(system, start) : start
     const descent = yield* settle(system, from, attempt)
-    if (best === undefined || sizeAt(descent.point) < (1 - 1e-9) * sizeAt(best.point)) best = descent
+    if (best === undefined || isBetter(descent, best)) best = descent
     if (best.hasSettled && (best.model === undefined || !isDegenerate(best.model, best.point))) break
   }
   const { point, model, hasSettled } = best!

@@ -15,6 +15,7 @@ export const RELATIVE_STEP: number = Math.sqrt(Number.EPSILON)
 /** An output that changes by less than this share of its terms gives a slope with under five digits. */
 const LEAST_CHANGE = 1e-11
 
+/** What a step that is too short is multiplied by, and how many times at most. */
 const WIDENING = 1e4
 const MOST_WIDENINGS = 10
 
@@ -24,19 +25,22 @@ interface Difference {
   readonly step: number
 }
 
+/** The outputs after one unknown has moved, and how far rounding let it move. */
+interface Displaced {
+  readonly outputs: Float64Array
+  readonly offset: number
+}
+
+const slopesOf = (columns: ReadonlyArray<Difference>): Columns => columns.map(({ slopes }) => slopes)
+
 const isFiniteVector = (v: Float64Array): boolean => v.every(Number.isFinite)
 
-/** The outputs after moving one unknown, and how far rounding let it move. Undefined outside the system's domain. */
+/** Moves unknown `j` by a step. The result is undefined outside the system's domain. */
 function* moved(system: System, { x }: Point, j: number, step: number): Steps<Displaced | undefined> {
   const value = x[j]! + step
   if (!(value >= system.floor && value < Infinity) || value === x[j]) return undefined
   const outputs = yield* system.outputs(x.with(j, value))
   return isFiniteVector(outputs) ? { outputs, offset: value - x[j]! } : undefined
-}
-
-interface Displaced {
-  readonly outputs: Float64Array
-  readonly offset: number
 }
 
 const slopesBetween = (from: Displaced, to: Displaced): Float64Array =>
@@ -90,8 +94,6 @@ function* forwardDifferences(system: System, point: Point): Steps<ReadonlyArray<
   }
   return columns
 }
-
-const slopesOf = (columns: ReadonlyArray<Difference>): Columns => columns.map(({ slopes }) => slopes)
 
 /** The best central step is about the cube root of epsilon, which is this many times the best forward step. */
 const CENTRAL_OVER_FORWARD = 400

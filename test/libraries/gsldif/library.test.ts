@@ -65,3 +65,9 @@ it.each(stencils)(
     expect(sampled(derivative(stencil, 1, direction), (x) => Math.max(0, x - 5))).toBeCloseTo(0, 15)
   },
 )
+
+it("never lengthens a step that it is given", () => {
+  const offsets: Array<number> = []
+  sampled(derivative(central, 0, 1, 1e-6), (x) => 1e9 + offsets[offsets.push(x) - 1]!)
+  expect(Math.max(...offsets)).toBe(1e-6)
+})

@@ -114,3 +114,7 @@ it.each<Integral>([
 ])("gives no number for %s", (_, f, from, to) => {
   expect(integral(f, from, to)).toBeTypeOf("string")
 })
+
+it("gives up on endless oscillation at a tight tolerance", () => {
+  expect(integral((x) => sin(1 / x), 0, 1, 1e-10)).toBe("effort")
+})
