@@ -1,6 +1,9 @@
 /**
- * The concrete syntax: a tree's nodes in breadth-first order, 1 for a pair and 0 for nil, six to a
- * character, offset by 60. The two halves of the k-th pair are the nodes 2k + 1 and 2k + 2.
+ * Reads the concrete syntax, in which avram stores trees in files.
+ *
+ * A tree's nodes are listed in breadth-first order, as one bit each: 1 for a pair and 0 for nil. Each group of six bits, a
+ * sextet, is written as the character whose code is 60 more. Counting from 0, the head and the tail of the k-th pair are
+ * the nodes 2k + 1 and 2k + 2.
  */
 import { BACKSLASH, HASH, isBlank, LINE_FEED, RETURN } from "./ascii.js"
 import { newCells, Packer, SMALL_END } from "../tree/packed.js"
@@ -8,8 +11,9 @@ import type { Tree } from "../tree/pair.js"
 import { unpack } from "../tree/unpack.js"
 import { STRIDE, type Work } from "../tree/work.js"
 
+/** The code of the character for the sextet 0. */
 export const OFFSET = 60
-/** Addresses are 32-bit integers. */
+/** The most pairs that the 32-bit addresses of a packed array can reach. */
 const MAX_PAIRS = 2 ** 29
 
 /** Whether a byte is one of the 64 that hold nodes. */
@@ -19,13 +23,15 @@ export const isData = (byte: number): boolean => (byte - OFFSET) >>> 0 < 64
 export class Decoder {
   /** "invalid" once a byte has broken the format, and "complete" once the last node has been read. */
   status: "incomplete" | "complete" | "invalid" = "incomplete"
+  /** What the decoder is in the middle of. A backslash at the end of a comment continues it on the next line. */
   private place: "data" | "blanks" | "comment" | "continuation" = "data"
   private sextets = new Uint8Array(256)
   private sextetCount = 0
   /** Nodes announced by their parents and not yet read. */
   private awaited = 1
+  /** The greatest that `awaited` has been, which bounds the queue needed to build the tree. */
   private mostAwaited = 1
-  /** Bits after the last node. */
+  /** How many bits of the last sextet come after the last node. */
   private padding = 0
 
   /** Whether any node has been read, as opposed to nothing or only comments. */
@@ -38,7 +44,7 @@ export class Decoder {
     return (this.sextets[this.sextetCount - 1]! & ((1 << this.padding) - 1)) === 0
   }
 
-  /** Gives how many bytes it used: all, or up to the tree's last one, or up to but not the invalid one. */
+  /** Reads a chunk, and returns how many bytes it used. It stops after the tree's last byte, or before an invalid one. */
   push(chunk: Uint8Array): number {
     let at = 0
     while (at < chunk.length && this.status === "incomplete") {
@@ -50,13 +56,13 @@ export class Decoder {
     return at
   }
 
-  /** The tree, once complete; or undefined if it takes over `maxPairs` pairs, apart from the small ones. */
+  /** Builds the tree, once it is complete. It returns undefined if that takes over `maxPairs` pairs, besides the small trees. */
   *build(maxPairs: number = Number.POSITIVE_INFINITY): Work<Tree | undefined> {
     const nodes = 6 * this.sextetCount - this.padding
     if (nodes === 1) return null
-    // Most pairs are in characters and need no room, but pages that are never touched cost nothing.
+    // Pairs within characters need no room, so this is usually far too much. Memory that is never touched costs nothing.
     const room = Math.min((nodes - 1) / 2, Math.floor(maxPairs), MAX_PAIRS)
-    const builder = new Builder(room, this.mostAwaited, this.padding)
+    const builder = new ReverseBuilder(room, this.mostAwaited, this.padding)
     for (let to = this.sextetCount; to > 0; to -= STRIDE) {
       if (to < this.sextetCount) yield
       if (!builder.add(this.sextets, Math.max(to - STRIDE, 0), to)) return undefined
@@ -65,7 +71,7 @@ export class Decoder {
   }
 
   private readData(chunk: Uint8Array, from: number): number {
-    // Not by the size of the chunk, which may hold a great many small trees.
+    // The buffer grows as it fills, and not to the size of the chunk, which may hold a great many trees after this one.
     if (this.sextetCount === this.sextets.length) {
       const larger = new Uint8Array(2 * this.sextetCount)
       larger.set(this.sextets)
@@ -79,6 +85,7 @@ export class Decoder {
       const sextet = chunk[at]! - OFFSET
       if (sextet >>> 0 >= 64) break
       sextets[sextetCount++] = sextet
+      // A pair adds two awaited nodes and uses one, and nil only uses one. Near the end, the bits are taken one by one.
       if (awaited > 6) awaited += 2 * countOnes(sextet) - 6
       else {
         let bit = 6
@@ -108,14 +115,14 @@ export class Decoder {
   }
 }
 
-/** Makes a tree's pairs from its sextets, the last first. */
-class Builder {
+/** Makes a tree's pairs from its sextets. It goes backwards, so that a pair's head and tail are made before the pair. */
+class ReverseBuilder {
   private readonly packer: Packer
-  /** Pairs are needed in the order in which they were made: a queue as long as the widest level. */
+  /** A circular queue of the pairs that have no parent yet. Parents take them in the order in which they were made. */
   private readonly made: Int32Array
   private written = 0
   private taken = 0
-  /** The root's bit puts each pair's two halves one bit off the characters, so one bit is carried over. */
+  /** The root's own bit shifts all others by one, so the two bits of a pair's head and tail can straddle two sextets. */
   private carried = 0
   private firstBit: number
 
@@ -129,7 +136,7 @@ class Builder {
     this.firstBit = padding + 1
   }
 
-  /** Takes the sextets before those that it has had, and says whether there was room. */
+  /** Processes a range of sextets, which must come just before the previous range. It returns whether there was room. */
   add(sextets: Uint8Array, from: number, to: number): boolean {
     const { packer, made } = this
     const mask = made.length - 1

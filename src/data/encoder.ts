@@ -1,4 +1,4 @@
-/** Writing the concrete syntax, which `concreteSyntax.ts` describes. */
+/** Writes the concrete syntax, which `concreteSyntax.ts` describes. */
 import * as Effect from "effect/Effect"
 import { MemoryOverflow } from "../errors/machine.js"
 import { Limits, reserveBytes } from "../services/Limits.js"
@@ -12,15 +12,17 @@ import { locating, weighing } from "./packedForm.js"
 const LINE_WIDTH = 79
 const LINES_PER_CHUNK = 1024
 
+/** Fails unless this many bytes fit in the `outputSize` limit. */
 export const reserveOutput = (size: number): Effect.Effect<void, MemoryOverflow> =>
   Effect.flatMap(Limits, ({ outputSize }) =>
     size <= outputSize ? Effect.void : Effect.fail(new MemoryOverflow({ limit: "outputSize" })),
   )
 
+/** The text of a tree. */
 export interface Encoded {
-  /** In bytes. */
+  /** How many bytes the chunks have in all. */
   readonly size: number
-  /** Made as they are wanted, and to be gone through once. */
+  /** Each chunk is made when it is asked for, and they can be gone through only once. */
   readonly chunks: IterableIterator<Uint8Array>
 }
 
@@ -34,7 +36,7 @@ export const encodeTree = (tree: Tree, written = 0): Effect.Effect<Encoded, Memo
     const characters = Math.ceil((2 * pairs + 1) / 6)
     const lines = Math.floor(characters / LINE_WIDTH) + 1
     yield* reserveOutput(written + characters + lines)
-    // The queue holds one level, which has at most half of the pairs, and it doubles when it is full.
+    // The encoder's queue holds one level of the tree, which is at most half of the pairs, in 4 bytes each with room to double.
     yield* reserveBytes(4 * pairs)
     return { size: characters + lines, chunks: encode(packed, Math.min(lines, LINES_PER_CHUNK)) }
   })
@@ -45,14 +47,15 @@ export function* encode(tree: Packed, linesPerChunk: number = 16): Generator<Uin
   while (!encoder.isDone) yield encoder.take(linesPerChunk)
 }
 
+/** A breadth-first traversal that can be stopped after any line of output. */
 class Encoder {
   isDone = false
   private readonly cells: Int32Array
-  /** A ring of the pairs whose halves are still to be written. */
+  /** A circular queue of the pairs whose heads and tails are still to be written. */
   private queue = new Int32Array(1024)
   private first = 0
   private count: number
-  /** The one bit by which the nodes are ahead of the characters. */
+  /** A bit left over for the next character. Three pairs give six bits, and the root's own bit shifts them all by one. */
   private carried: number
 
   constructor({ cells, root }: Packed) {
@@ -61,6 +64,7 @@ class Encoder {
     this.count = this.carried = root === 0 ? 0 : 1
   }
 
+  /** The next lines of text, up to so many. */
   take(lines: number): Uint8Array {
     const bytes = new Uint8Array(lines * (LINE_WIDTH + 1) + 1)
     let length = 0
@@ -74,6 +78,7 @@ class Encoder {
     return bytes.subarray(0, length)
   }
 
+  /** Writes the characters of one line, and returns how many there were. */
   private writeLine(bytes: Uint8Array, start: number): number {
     const { cells, queue } = this
     const mask = queue.length - 1
@@ -88,6 +93,7 @@ class Encoder {
         count--
         for (let side = 0; side < 2; side++) {
           const half = cells[pair | side]!
+          // Nil is written to the queue too, and then overwritten. That avoids a branch, which would be unpredictable.
           const isPair = -half >>> 31
           queue[(first + count) & mask] = half
           count += isPair

@@ -1,15 +1,15 @@
-/** Text as a list of strings, to and from bytes, in packed form. */
+/** Converts between the bytes of a text and the list of its lines, as a packed tree. */
 import { LINE_FEED } from "./ascii.js"
 import type { CharacterTable } from "./characters.js"
 import { counting } from "./packedForm.js"
 import { newExtendableCells, type Packed, Packer } from "../tree/packed.js"
 import type { Tree } from "../tree/pair.js"
 import { unpack } from "../tree/unpack.js"
-import { complete, STRIDE, type Work } from "../tree/work.js"
+import { STRIDE, type Work } from "../tree/work.js"
 
 const CHUNK = 1 << 16
 
-/** Adds the string of some bytes in front of `tail`, which takes a pair for each, and gives its address. */
+/** Adds the characters for a range of bytes in front of `tail`, and returns the address. It needs room for a pair for each byte. */
 export const packString = (
   packer: Pick<Packer, "cells" | "top" | "pair">,
   bytes: Uint8Array,
@@ -32,17 +32,9 @@ export const packString = (
   return string
 }
 
-/** {@link packString} of all the bytes, however many. */
-export function* packLongString(packer: Packer, bytes: Uint8Array, table: CharacterTable): Work<number> {
-  let string = 0
-  for (let to = bytes.length; to > 0; to -= 4 * STRIDE, yield)
-    string = packString(packer, bytes, Math.max(to - 4 * STRIDE, 0), to, table, string)
-  return string
-}
-
 /**
- * Adds the lines of some bytes, which take a pair for each and one more. They are split at each 10, so a last
- * line break gives a last, empty line. No bytes give no lines.
+ * Adds the list of the lines of some bytes, and returns its address. It needs room for a pair for each byte, and one more.
+ * The bytes are split at each line feed, so a last line break gives a last, empty line. No bytes give no lines.
  */
 export function* packLines(packer: Packer, bytes: Uint8Array, table: CharacterTable): Work<number> {
   if (bytes.length === 0) return 0
@@ -65,14 +57,11 @@ export function* packLines(packer: Packer, bytes: Uint8Array, table: CharacterTa
   return packer.pair(string, lines)
 }
 
-/** The tree of {@link packLines}. */
+/** The list of the lines of some bytes, as {@link packLines} splits them. */
 export function* splitting(bytes: Uint8Array, table: CharacterTable): Work<Tree> {
   const packer = new Packer(newExtendableCells(bytes.length + 1))
   return unpack({ cells: packer.cells, root: yield* packLines(packer, bytes, table) })
 }
-
-export const linesOfBytes = (bytes: Uint8Array, table: CharacterTable): Tree =>
-  complete(splitting(bytes, table))
 
 /** Where a list of strings has an item that is no character. */
 export interface Position {
@@ -80,7 +69,7 @@ export interface Position {
   readonly index: number
 }
 
-/** More characters than this are likely to be a few lines shared many times, and not worth walking unchecked. */
+/** A text of more bytes than this may be a few lines shared many times, so its size is worked out before the walk goes on. */
 const WALK_BUDGET = 1 << 25
 
 /**
@@ -108,10 +97,6 @@ export function* measuring(
     if (room === CHUNK) yield
   }
 }
-
-/** {@link measuring}, with no pause. */
-export const measureLines = (lines: Packed, table: CharacterTable, limit: number): number | Position =>
-  complete(measuring(lines, table, limit))
 
 /** How far a walk through a list of strings has come. */
 interface Walk {
@@ -172,7 +157,7 @@ const fill = (chunk: Uint8Array, cells: Int32Array, walk: Walk, { codes }: Chara
   return at === chunk.length || string === 0
 }
 
-/** The size of a text, at the cost of what it occupies rather than what it spells. */
+/** The size of a text in bytes. It measures a shared line only once. */
 function* sharedSize(lines: Packed): Work<number> {
   const { cells } = lines
   const lengths = yield* counting(lines, false)
@@ -184,7 +169,7 @@ function* sharedSize(lines: Packed): Work<number> {
   return size
 }
 
-/** The bytes of a list of strings, a chunk at a time, given the size that {@link measureLines} found. */
+/** The bytes of a list of strings, a chunk at a time, given the size that {@link measuring} found. */
 export function* chunksOfLines(
   lines: Packed,
   table: CharacterTable,

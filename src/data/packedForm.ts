@@ -1,14 +1,14 @@
-/** What the writers need to know of a tree, found in slices. */
+/** Finds, in slices, what must be known of a tree before it is written out: its packed form and its size. */
 import { type Packed, weightOf } from "../tree/packed.js"
 import { packedForms, packInSlices, type Tree } from "../tree/pair.js"
 import { inStrides, STRIDE, type Work } from "../tree/work.js"
 
-/** A tree in packed form. A part of a packed array is left where it lies. */
+/** A tree in packed form. If it is already part of a packed array, it is not copied, so the array may hold other pairs. */
 export function* locating(tree: Tree): Work<Packed> {
   return (tree && packedForms.get(tree)) ?? (yield* packInSlices(tree))
 }
 
-/** For each tree up to the root, by half its address: how many pairs it spells, or with no `heads`, its length. */
+/** The weight of each tree up to the root, or its length as a list if `heads` is false. The index is half the address. */
 export function* counting({ cells, root }: Packed, heads: boolean): Work<Float64Array> {
   const counts = new Float64Array(root / 2 + 1)
   const mask = heads ? -1 : 0
@@ -20,11 +20,11 @@ export function* counting({ cells, root }: Packed, heads: boolean): Work<Float64
   return counts
 }
 
-/** How many pairs a tree spells: rounded if over 2^53, and perhaps infinite. */
+/** `weightOf`, in slices. */
 export function* weighing(tree: Packed): Work<number> {
   const { cells, root } = tree
   if (root < 8 * STRIDE) return weightOf(tree)
-  // A light part of a large array must not cost the whole array.
+  // A table costs a pass over the whole array, so a tree that may be a small part of it is first counted directly.
   const pending = [root]
   for (let weight = 0; weight < root >> 5; weight++) {
     const pair = pending.pop()

@@ -1,3 +1,7 @@
+/**
+ * Copies trees out of a larger array of cells, such as the machine's heap, into a packed array of their own. A table records
+ * the copy of each cell, so a shared subtree is copied once.
+ */
 import { type Packer, SMALL_END } from "./packed.js"
 import { deepened, STRIDE, type Work } from "./work.js"
 
@@ -12,8 +16,9 @@ export interface Region {
 
 /** Copies trees out of a region, each cell once however often it is reached. */
 export class Extraction {
-  /** By cell, with the gap closed: the address of its copy, or 0. Pages that are never touched cost nothing. */
+  /** The address of each cell's copy, or 0 if it has none yet. The index is half the address, less the gap if it lies beyond. */
   private readonly copies: Int32Array
+  /** A stack of the cells that are waiting for their head or tail to be copied. */
   private pending = new Int32Array(16)
   private depth = 0
 
@@ -24,7 +29,7 @@ export class Extraction {
     this.copies = new Int32Array((region.end - (region.gapEnd - region.gapStart)) / 2)
   }
 
-  /** Copies a tree, unless the packer fills up first. Says whether it did. */
+  /** Copies a tree, and returns false if the packer's array fills up first. */
   *copy(root: number): Work<boolean> {
     if (root < SMALL_END || this.addressOf(root) !== 0) return true
     for (let address = this.advance(root); address > 0; address = this.advance(address)) yield
@@ -81,7 +86,7 @@ export class Extraction {
     return 0
   }
 
-  /** Gives the address to go on from, or 0. */
+  /** Copies one stride's worth of cells. It returns the address to go on from, or 0 if the tree is done or there is no room. */
   private advance(address: number): number {
     const { packer, copies } = this
     const { cells, gapStart, gapEnd } = this.region

@@ -2,12 +2,14 @@
  * A tree packed into one array, at 8 bytes a pair and no work for the garbage collector. Large trees travel in
  * this form between files and the machine, whose heap has the same layout.
  *
- * A tree is an even address, with its head at `cells[a]` and its tail at `cells[a | 1]`. The small trees come
- * first, by number, and occur nowhere else. Every other pair comes after its halves.
+ * A tree is an even address `a`, with its head at `cells[a]` and its tail at `cells[a | 1]`. Every array starts with the
+ * small trees of `smallTrees.ts`, each at twice its number, so nil is 0. They are never stored a second time. Every other
+ * pair comes after its head and its tail, so one pass in order of address sees each subtree before the trees that hold it.
  */
 import { SMALL_TREES, smallHeads, smallJoin, smallTails } from "./smallTrees.js"
 import { inStrides, STRIDE, type Work } from "./work.js"
 
+/** A packed array, and the address of a tree in it. */
 export interface Packed {
   readonly cells: Int32Array
   readonly root: number
@@ -32,19 +34,20 @@ export const newCells = (count: number): Int32Array<ArrayBuffer> => {
 /** How many pairs lie between the small trees and the root, inclusive. */
 export const countOf = ({ root }: Packed): number => Math.max((root - SMALL_END) / 2 + 1, 0)
 
-/** Without the unused end of its array, which would be copied with it to another thread. */
+/** A copy without the unused end of the array. Sending a tree to another thread would copy that end too. */
 export const trimmed = ({ cells, root }: Packed): Packed => ({
   cells: cells.slice(0, Math.max(root + 2, SMALL_END)),
   root,
 })
 
-/** Somewhere to add pairs. Whoever makes it sees that there is room. */
+/** Adds pairs to an array, at the address `top`. It does not check for room, so its user must. */
 export class Packer {
   constructor(
     readonly cells: Int32Array,
     public top: number = SMALL_END,
   ) {}
 
+  /** The address of the pair of two trees. It is a new cell unless the pair is a small tree. */
   pair(head: number, tail: number): number {
     const small = smallJoin(head >> 1, tail >> 1)
     if (small !== 0) return 2 * small
@@ -73,6 +76,7 @@ const relocate = (source: Int32Array, target: Int32Array, from: number, to: numb
   const lastSmall = SMALL_END - 1
   for (let at = from; at < to; at++) {
     const half = source[at]!
+    // The mask is all ones above the small trees. A branch here would be unpredictable.
     target[at + shift] = half + (shift & ((lastSmall - half) >> 31))
   }
 }
@@ -97,7 +101,7 @@ export const newExtendableCells = (count: number): Int32Array<ArrayBuffer> => {
 export const extending = ({ cells, root }: Packed, count: number): Packer | undefined =>
   root + 2 + 2 * count <= cells.length && extendable.delete(cells) ? new Packer(cells, root + 2) : undefined
 
-/** Computes a number for each pair from those of its halves, nil's being 0. They are by half the address. */
+/** Computes a number for each pair from those of its head and tail, starting from 0 for nil. The index is half the address. */
 export const tabulate = (
   { cells, root }: Packed,
   ofPair: (head: number, tail: number) => number,
@@ -108,11 +112,12 @@ export const tabulate = (
   return values
 }
 
-/** How many pairs a tree spells: rounded if over 2^53, and perhaps infinite. */
+/** A tree's weight, which counts a shared pair each time that it occurs. Over 2^53 it is rounded, and may be infinite. */
 export const weightOf = (tree: Packed): number =>
-  // A light part of a large array must not cost the whole array.
+  // A table costs a pass over the whole array, so a tree that may be a small part of it is first counted directly.
   weightWithin(tree.root >> 5, tree) ?? tabulate(tree, (head, tail) => head + tail + 1)[tree.root >> 1]!
 
+/** Counts pair by pair, and returns undefined if there are more than `budget`. */
 const weightWithin = (budget: number, { cells, root }: Packed): number | undefined => {
   const pending = [root]
   let weight = 0
@@ -125,9 +130,10 @@ const weightWithin = (budget: number, { cells, root }: Packed): number | undefin
   return weight
 }
 
-/** How many pairs a tree spells, exactly. */
+/** A tree's weight, exactly. */
 export const exactWeightOf = ({ cells, root }: Packed): bigint => {
-  // A weight can have as many bits as the tree has levels, so each gives up its place after its last use.
+  // A weight can have as many bits as the tree has levels, so keeping them all could take quadratic memory. Each weight is
+  // kept at some place in `weights`, and that place is reused once the last pair that needs the weight has been reached.
   const lastUse = new Int32Array(root / 2 + 1)
   for (let cell = 2; cell <= (root | 1); cell++) lastUse[cells[cell]! >> 1] = cell
   const places = new Int32Array(root / 2 + 1)

@@ -1,18 +1,21 @@
 /**
- * Packs a tree that is made of objects.
+ * Copies a tree of objects into a packed array, keeping its sharing.
  *
- * Trees share subtrees exponentially, so a traversal must recognise a pair that it has met. A `Map` costs ten
- * times the traversal itself and holds at most 2^24 entries, so each pair has a private slot instead, where a
- * survey notes its place in a list of visited pairs. A stale slot is harmless: it is believed only if the list
- * agrees.
+ * A subtree can occur exponentially often, so the traversal must recognise each pair that it has already visited. A `Map`
+ * would cost ten times as much as the traversal, and holds at most 2^24 entries. Instead each pair has a private integer,
+ * its slot, where the traversal stores the pair's index in a list of visited pairs. Slots are never cleared: an index is
+ * believed only if the list really has that pair there.
+ *
+ * The code is generic in the type of pairs only so that it need not import `pair.ts`, which imports it.
  */
 import { Extraction } from "./extraction.js"
 import { countOf, extending, newCells, type Packed, Packer, SMALL_END } from "./packed.js"
 import { Pile } from "./pile.js"
 import { attempt, complete, inStrides, STRIDE, type Work } from "./work.js"
 
-/** The slots of the pairs that stand for a whole packed array, and for a part of one. */
+/** The slot of a lazy pair (see `unpack.ts`) whose tree is the whole of a packed array. */
 export const WHOLE_ARRAY: number = 2 ** 30 - 1
+/** The slot of a lazy pair whose tree is only a part of a packed array. */
 export const PART_OF_ARRAY: number = WHOLE_ARRAY - 1
 
 interface Node<P> {
@@ -20,35 +23,40 @@ interface Node<P> {
   readonly tail: P | null
 }
 
-/** The way to what pairs keep private. A small tree's slot is the complement of its number, for good. */
+/** Access to the private state of pairs. The slot of a small tree is the complement of its number, and never changes. */
 export interface Slots<P> {
   slotOf(pair: P): number
   setSlot(pair: P, slot: number): void
-  /** Where a pair lies whose slot is `WHOLE_ARRAY` or `PART_OF_ARRAY`. */
+  /** The array and the address of a lazy pair. */
   formOf(pair: P): Packed
 }
 
-/** What a tree takes from one packed array. */
-interface Borrowed {
+/** The subtrees of the tree being packed that already lie in one packed array. */
+interface PackedParts {
   readonly roots: Set<number>
+  /** The highest of the roots. */
   highest: number
+  /** Whether one of the subtrees is the whole array, which can then be copied without a search. */
   isWhole: boolean
-  /** Where a root was put. */
+  /** The new address of a root, once the parts have been copied. */
   addressOf: (root: number) => number
 }
 
-class Survey<P extends Node<P>> {
-  /** Each after its halves. */
+/** Packs one tree. It first lists the pairs that are objects, and then writes the array. */
+class Traversal<P extends Node<P>> {
+  /** The visited pairs, each after its head and its tail. */
   private readonly pairs = new Pile<P>()
+  /** The ancestors of the pair that is being visited. */
   private readonly pending = new Pile<P>()
-  private readonly arrays = new Map<Int32Array, Borrowed>()
-  /** The pairs whose slots other surveys took while this one was paused, and what they held. */
-  private readonly displaced = new Pile<P>()
-  private readonly displacedSlots = new Pile<number>()
+  private readonly arrays = new Map<Int32Array, PackedParts>()
+  /** The visited pairs whose slots another traversal overwrote while this one was paused, and the values to put back. */
+  private readonly overwritten = new Pile<P>()
+  private readonly overwrittenSlots = new Pile<number>()
 
   constructor(
     private readonly slots: Slots<P>,
-    private readonly paused: Survey<P> | undefined,
+    /** A traversal that is paused while this one runs, and must be told of each slot that this one overwrites. */
+    private readonly paused: Traversal<P> | undefined,
   ) {}
 
   *pack(tree: P | null): Work<Packed> {
@@ -57,11 +65,11 @@ class Survey<P extends Node<P>> {
     let room = pairs.length
     for (const { highest } of arrays.values()) room += (highest - SMALL_END) / 2 + 1
     const packer = packerFor(room, arrays)
-    for (const [cells, borrowed] of arrays) {
-      yield* borrow(packer, cells, borrowed)
+    for (const [cells, parts] of arrays) {
+      yield* copyParts(packer, cells, parts)
       if (arrays.size > 1) yield
     }
-    // None of these pairs is small, so each takes the next cell.
+    // No visited pair is a small tree, so each gets the next cell, and its address follows from its index.
     const first = packer.top
     yield* inStrides(0, pairs.length, (from, to) => {
       for (let at = from; at < to; at++)
@@ -70,12 +78,13 @@ class Survey<P extends Node<P>> {
     return { cells: packer.cells, root: this.addressOf(tree, first) }
   }
 
-  /** Takes back the slots that other surveys took. */
+  /** Restores the slots that other traversals overwrote. */
   resume(): void {
-    while (this.displaced.length > 0) this.slots.setSlot(this.displaced.pop()!, this.displacedSlots.pop()!)
+    while (this.overwritten.length > 0)
+      this.slots.setSlot(this.overwritten.pop()!, this.overwrittenSlots.pop()!)
   }
 
-  /** Gives the pair to go on from, if any. */
+  /** Visits one stride's worth of pairs, and returns the pair to go on from, or undefined at the end. */
   private visit(from: P): P | undefined {
     const { pairs, pending, slots, paused } = this
     let pair: P | undefined = from
@@ -83,7 +92,7 @@ class Survey<P extends Node<P>> {
       const next: P | null = this.isNew(pair.head) ? pair.head : this.isNew(pair.tail) ? pair.tail : null
       if (next !== null) pending.push(pair)
       else {
-        paused?.giveUp(pair, pairs.length)
+        paused?.noteOverwrite(pair, pairs.length)
         slots.setSlot(pair, pairs.length)
         pairs.push(pair)
       }
@@ -92,31 +101,29 @@ class Survey<P extends Node<P>> {
     return pair
   }
 
-  private giveUp(pair: P, newSlot: number): void {
+  private noteOverwrite(pair: P, newSlot: number): void {
     const slot = this.slots.slotOf(pair)
     if (slot === newSlot || !this.has(pair, slot)) return
-    this.displaced.push(pair)
-    this.displacedSlots.push(slot)
+    this.overwritten.push(pair)
+    this.overwrittenSlots.push(slot)
   }
 
   private has(pair: P, slot: number): boolean {
     return slot < this.pairs.length && this.pairs.at(slot) === pair
   }
 
+  /** Whether a tree is an object that has yet to be visited. A lazy pair is recorded in `arrays` instead. */
   private isNew(tree: P | null): boolean {
     if (tree === null) return false
     const slot = this.slots.slotOf(tree)
     if (slot < PART_OF_ARRAY) return slot >= 0 && !this.has(tree, slot)
     const { cells, root } = this.slots.formOf(tree)
-    let borrowed = this.arrays.get(cells)
-    if (borrowed === undefined)
-      this.arrays.set(
-        cells,
-        (borrowed = { roots: new Set(), highest: 0, isWhole: false, addressOf: () => 0 }),
-      )
-    borrowed.roots.add(root)
-    borrowed.highest = Math.max(borrowed.highest, root)
-    borrowed.isWhole ||= slot === WHOLE_ARRAY
+    let parts = this.arrays.get(cells)
+    if (parts === undefined)
+      this.arrays.set(cells, (parts = { roots: new Set(), highest: 0, isWhole: false, addressOf: () => 0 }))
+    parts.roots.add(root)
+    parts.highest = Math.max(parts.highest, root)
+    parts.isWhole ||= slot === WHOLE_ARRAY
     return false
   }
 
@@ -130,7 +137,7 @@ class Survey<P extends Node<P>> {
 }
 
 /** A packer with room for a tree of `count` pairs. Where it can, it extends an array that is wholly part of that tree. */
-const packerFor = (count: number, arrays: ReadonlyMap<Int32Array, Borrowed>): Packer => {
+const packerFor = (count: number, arrays: ReadonlyMap<Int32Array, PackedParts>): Packer => {
   for (const [cells, { isWhole, highest }] of arrays) {
     const part = { cells, root: highest }
     const packer = isWhole ? extending(part, count - countOf(part)) : undefined
@@ -139,34 +146,39 @@ const packerFor = (count: number, arrays: ReadonlyMap<Int32Array, Borrowed>): Pa
   return new Packer(newCells(count))
 }
 
-function* borrow(packer: Packer, cells: Int32Array, borrowed: Borrowed): Work<void> {
-  if (borrowed.isWhole) {
-    const root = borrowed.highest
+/** Copies the subtrees that lie in another packed array, and sets `parts.addressOf`. */
+function* copyParts(packer: Packer, cells: Int32Array, parts: PackedParts): Work<void> {
+  if (parts.isWhole) {
+    const root = parts.highest
     const shift = cells === packer.cells ? 0 : (yield* packer.copy({ cells, root })) - root
-    borrowed.addressOf = (address) => address + shift
+    parts.addressOf = (address) => address + shift
     return
   }
-  const end = borrowed.highest + 2
+  const end = parts.highest + 2
   const extraction = new Extraction({ cells, end, gapStart: end, gapEnd: end }, packer)
   let yieldedAt = packer.top
-  for (const root of borrowed.roots) {
+  for (const root of parts.roots) {
     yield* extraction.copy(root)
     if (packer.top - yieldedAt < STRIDE) continue
     yieldedAt = packer.top
     yield
   }
-  borrowed.addressOf = (root) => extraction.addressOf(root)
+  parts.addressOf = (root) => extraction.addressOf(root)
 }
 
+/** The traversal that is being run in slices. */
 interface UnderWay<P extends Node<P>> {
-  readonly survey: Survey<P>
+  readonly traversal: Traversal<P>
   readonly work: Work<Packed>
   outcome?: { readonly packed: Packed } | { readonly error: unknown }
 }
 
-/** Packs trees, at once or in slices. A tree in packed form has no other pairs. */
+/** Packs trees, at once or in slices. The resulting array holds the pairs of that tree and no others. */
 export class Packing<P extends Node<P>> {
-  /** Two paused surveys would keep taking each other's slots, so there is one, which those in line help along. */
+  /**
+   * Only one traversal may be paused at a time, because two would keep overwriting each other's slots. A caller that has to
+   * wait for it spends its own slices on it, so it ends even if the caller that began it is slow.
+   */
   private underWay: UnderWay<P> | undefined = undefined
 
   constructor(private readonly slots: Slots<P>) {}
@@ -176,12 +188,13 @@ export class Packing<P extends Node<P>> {
   }
 
   *inSlices(tree: P | null): Work<Packed> {
-    const light = attempt(this.unpaused(tree))
-    if (light !== undefined) return light
+    // A small tree is packed without a pause, and so need not wait.
+    const small = attempt(this.unpaused(tree))
+    if (small !== undefined) return small
     do yield
     while (this.advance())
-    const survey = new Survey(this.slots, undefined)
-    const mine: UnderWay<P> = { survey, work: survey.pack(tree) }
+    const traversal = new Traversal(this.slots, undefined)
+    const mine: UnderWay<P> = { traversal, work: traversal.pack(tree) }
     this.underWay = mine
     try {
       for (this.advance(); mine.outcome === undefined; this.advance()) yield
@@ -193,15 +206,15 @@ export class Packing<P extends Node<P>> {
   }
 
   private unpaused(tree: P | null): Work<Packed> {
-    return new Survey(this.slots, this.underWay?.survey).pack(tree)
+    return new Traversal(this.slots, this.underWay?.traversal).pack(tree)
   }
 
-  /** Takes a stride of the survey under way, and says whether there is more of it. */
+  /** Runs one stride of the traversal under way, and returns whether there is more of it. */
   private advance(): boolean {
     const { underWay } = this
     if (underWay === undefined) return false
     try {
-      underWay.survey.resume()
+      underWay.traversal.resume()
       const step = underWay.work.next()
       if (!step.done) return true
       underWay.outcome = { packed: step.value }

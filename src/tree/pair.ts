@@ -1,8 +1,8 @@
 /**
- * How a tree is held: nil is `null`, and a pair is an object with a head and a tail.
+ * The class of pairs, with structural equality and hashing. Nil is `null`, and a pair is an object with a head and a tail.
  *
- * Every character has at most seven pairs. Those small trees exist once each, and their slots hold their
- * numbers for good, which makes recognising a character one array lookup.
+ * Every character is a tree of at most seven pairs. There is only one object for each such small tree (see
+ * `smallTrees.ts`), and it carries its own number. So recognising a character takes one array lookup.
  */
 import * as Equal from "effect/Equal"
 import * as Hash from "effect/Hash"
@@ -15,13 +15,14 @@ import { PairTable } from "./pairTable.js"
 import { SMALL_TREES, smallHeads, smallJoin, smallTails } from "./smallTrees.js"
 import type { Work } from "./work.js"
 
+/** Nil or a pair. */
 export type Tree = Pair | null
 
 /** An immutable pair of trees. Effect's `Equal` and `Hash` see it by structure. */
 export class Pair implements Equal.Equal, Inspectable {
   declare readonly head: Tree
   declare readonly tail: Tree
-  /** The complement of a small tree's number, or what `packing.ts` keeps here. */
+  /** In a small tree, the complement of its number, which is negative. In any other pair, a mark that `packing.ts` uses. */
   #slot: number
 
   private constructor(head: Tree, tail: Tree, slot: number) {
@@ -38,7 +39,7 @@ export class Pair implements Equal.Equal, Inspectable {
     return hashOf(this)
   }
 
-  /** The manual's notation, such as `(nil,(nil,nil))`, with `...` for each pair after the first hundred. */
+  /** The tree as nested pairs, such as `(nil,(nil,nil))`, with `...` for each pair after the first hundred. */
   toString(): string {
     let pairsLeft = 100
     const show = (tree: Tree): string =>
@@ -46,7 +47,7 @@ export class Pair implements Equal.Equal, Inspectable {
     return show(this)
   }
 
-  /** For loggers, which would otherwise spell out the whole tree. To store one, use `RawFile`. */
+  /** The same short form, for loggers, which would otherwise print the whole tree. To store a tree, use `RawFile`. */
   toJSON(): unknown {
     return { _id: "Tree", value: this.toString() }
   }
@@ -65,7 +66,7 @@ export class Pair implements Equal.Equal, Inspectable {
     try {
       return pair.#slot
     } catch {
-      // Every use of a tree starts here, and the engine's own message would speak only of a private field.
+      // Nearly every use of a tree comes through here. The engine's own message would speak only of a private field.
       throw notATreeError(pair)
     }
   }
@@ -88,15 +89,16 @@ export const smallTrees: ReadonlyArray<Tree> = (() => {
 /** A small tree's number, or a negative number for any other tree. */
 export const smallId = (tree: Tree): number => (tree === null ? 0 : ~Pair.slotOf(tree))
 
+/** Makes a pair, or finds the one object for it if it is a small tree. */
 export const join = (head: Tree, tail: Tree): Pair => {
   const id = smallJoin(smallId(head), smallId(tail))
   return id === 0 ? Pair.make(head, tail, 0) : smallTrees[id]!
 }
 
-/** Where the pairs that `unpack` has left packed lie. */
+/** The array and the address of each lazy pair that `unpack.ts` has made. */
 export const packedForms: WeakMap<Pair, Packed> = new WeakMap()
 
-/** Whether a pair lies in a packed array, which is quicker to copy from than to walk. */
+/** Whether a pair is lazy. Its tree lies in a packed array, which is far quicker to read than its `head` and `tail`. */
 export const isPacked = (pair: Pair): boolean => Pair.slotOf(pair) >= PART_OF_ARRAY
 
 const packing = new Packing<Pair>({
@@ -108,23 +110,23 @@ const packing = new Packing<Pair>({
 const asWholeArray = (tree: Tree): Packed | undefined =>
   tree !== null && Pair.slotOf(tree) === WHOLE_ARRAY ? packedForms.get(tree) : undefined
 
-/** A tree in packed form, with no other pairs. */
+/** A tree as a packed array that holds no other pairs. It does not pause. */
 export const pack = (tree: Tree): Packed => asWholeArray(tree) ?? packing.atOnce(tree)
 
-/** Like `pack`. Work that is left unfinished must be closed with `return`. */
+/** Like {@link pack}, in slices. A caller that abandons the generator must call its `return`. */
 export function* packInSlices(tree: Tree): Work<Packed> {
   return asWholeArray(tree) ?? (yield* packing.inSlices(tree))
 }
 
-/** Like `pack`, but it leaves a part of a packed array where it lies. */
-export const locate = (tree: Tree): Packed => (tree && packedForms.get(tree)) ?? pack(tree)
-
+/** Whether two trees have the same structure. */
 export const equals = (left: Tree, right: Tree): boolean =>
-  // Walking side by side is quickest. If it takes more steps than there are pairs, they are shared.
+  // Walking the trees side by side is quickest, unless they share subtrees, when it can take exponential time. A walk that
+  // takes more steps than the trees have pairs shows that they do. Counting those pairs is put off until it is needed.
   equalsWithin(1 << 16, left, right) ??
   equalsWithin(countOf(pack(join(left, right))), left, right) ??
   equalsByNumbering(left, right)
 
+/** Compares side by side, and returns undefined if that takes more than `budget` steps. */
 const equalsWithin = (budget: number, left: Tree, right: Tree): boolean | undefined => {
   const pending: Array<Tree> = [left, right]
   while (pending.length > 0) {
@@ -138,6 +140,7 @@ const equalsWithin = (budget: number, left: Tree, right: Tree): boolean | undefi
   return true
 }
 
+/** Gives each distinct subtree of either tree a number, and compares the numbers of the roots. */
 const equalsByNumbering = (left: Tree, right: Tree): boolean => {
   const both = pack(join(left, right))
   const table = new PairTable()
@@ -145,9 +148,11 @@ const equalsByNumbering = (left: Tree, right: Tree): boolean => {
   return numbers[both.cells[both.root]! >> 1] === numbers[both.cells[both.root | 1]! >> 1]
 }
 
-/** Trees that spell up to this many pairs are quicker to hash by recursion than to pack. */
+/** A tree whose weight is at most this is quicker to hash by recursion than to pack. */
 const LIGHT = 512
+/** How many more pairs `hashIfLight` may visit. */
 let pairsToHash = 0
+/** The hashes of heavier trees, which are worth keeping. */
 const heavyHashes = new WeakMap<Pair, number>()
 
 const hashOf = (pair: Pair): number => {
@@ -161,7 +166,7 @@ const hashOf = (pair: Pair): number => {
   return hash
 }
 
-/** Its result means nothing if it leaves `pairsToHash` below zero. */
+/** Hashes by recursion. It gives up by taking `pairsToHash` below zero, and its result then means nothing. */
 const hashIfLight = (tree: Tree): number => {
   if (smallId(tree) >= 0) return smallHashes[smallId(tree)]!
   pairsToHash = isPacked(tree!) ? -1 : pairsToHash - 1

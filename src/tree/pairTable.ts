@@ -1,17 +1,22 @@
+/** Hash-consing for `Tree.equals`: an open-addressed table that gives equal trees the same number. */
 import { SMALL_TREES, smallJoin } from "./smallTrees.js"
 
 /** Mixes two numbers into 32 bits, of which the high ones are the best. */
 const hashPair = (head: number, tail: number): number =>
   Math.imul(Math.imul(head, 0x2c1b3c6d) + tail, 0x9e3779b1)
 
-/** Numbers trees so that equal ones get the same number. A pair's number is above those of its halves. */
+/** Numbers pairs in the order in which they are first seen, after the small trees. */
 export class PairTable {
   /** The next free number. */
   private size = SMALL_TREES
+  /** The numbers of the head and the tail of pair `n`, at `2n` and `2n + 1`. */
   private halves = new Int32Array(4096)
+  /** The number of a pair, or 0 where the bucket is empty. */
   private buckets = new Int32Array(4096)
+  /** Shifting a hash right by this much gives a bucket. */
   private shift = 20
 
+  /** The number of the pair of two numbered trees. */
   intern(head: number, tail: number): number {
     const small = smallJoin(head, tail)
     if (small !== 0) return small

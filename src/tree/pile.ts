@@ -1,7 +1,9 @@
+/** A stack for traversals of very large trees. */
+
 const BITS = 16
 const CHUNK = 1 << BITS
 
-/** A stack with no longest length, which never stops to copy itself. An array has the one and does the other. */
+/** A stack in chunks. A single array would have a maximum length, and would hold up the event loop each time that it grew. */
 export class Pile<A> {
   length = 0
   private readonly chunks: Array<Array<A>> = [[]]

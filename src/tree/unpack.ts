@@ -18,27 +18,32 @@ const PAGE = 1 << PAGE_BITS
 /** Makes the objects for one packed array. It remembers them by address, so that shared subtrees stay shared. */
 class Unpacker {
   /** The objects made so far, by half their address, in pages that are allocated as needed. */
-  private readonly pages: Array<Array<Pair | undefined> | undefined> = []
+  private readonly pages: Array<Array<Pair | undefined> | undefined>
   /** Every pair below this address has a plain object. */
   private unpackedEnd = SMALL_END
   /** How many more pairs `plain` may visit. */
   private visitsLeft = 0
+  /** How many more lazy pairs the getters may make. */
+  private lazyPairsLeft: number
+  private readonly cells: Int32Array
 
-  constructor(
-    private readonly cells: Int32Array,
-    /** How many more lazy pairs the getters may make. */
-    private lazyPairsLeft: number,
-  ) {}
+  constructor(whole: Packed) {
+    this.cells = whole.cells
+    this.lazyPairsLeft = 32 + (countOf(whole) >> 8)
+    // oxlint-disable-next-line unicorn/no-new-array -- a length; an array that is filled out of order would turn into a slow dictionary
+    this.pages = new Array((whole.root >> (PAGE_BITS + 1)) + 1)
+  }
 
-  /** A pair whose halves are made when they are first read. */
+  /** A pair whose head and tail are made when they are first read. */
   lazy(address: number, slot: number): Pair {
     const { cells } = this
     const pair = Pair.make(null, null, slot)
     packedForms.set(pair, { cells, root: address })
-    return Object.defineProperties(pair, {
+    Object.defineProperties(pair, {
       head: this.getter(cells[address]!),
       tail: this.getter(cells[address | 1]!),
     })
+    return pair
   }
 
   /** The tree at an address, in a bounded time: plain objects if it is small, and otherwise a lazy pair. */
@@ -80,7 +85,8 @@ class Unpacker {
     return address < SMALL_END ? smallTrees[index] : this.pages[index >> PAGE_BITS]?.[index & (PAGE - 1)]
   }
 
-  private remember(address: number, pair: Pair): Pair {
+  /** Records the object for an address, and returns it. */
+  remember(address: number, pair: Pair): Pair {
     const index = address >> 1
     // oxlint-disable-next-line unicorn/no-new-array -- a length, so that the page is allocated once
     const page = (this.pages[index >> PAGE_BITS] ??= new Array<Pair | undefined>(PAGE))
@@ -92,11 +98,10 @@ const unpackers = new WeakMap<Int32Array, Unpacker>()
 
 /** The tree of a packed array. Every pair up to the root must be part of that tree. */
 export const unpack = (whole: Packed): Tree => {
-  const count = countOf(whole)
-  const unpacker = new Unpacker(whole.cells, 32 + (count >> 8))
-  if (count < MIN_PACKED) return unpacker.unpackThrough(whole.root)
+  const unpacker = new Unpacker(whole)
+  if (countOf(whole) < MIN_PACKED) return unpacker.unpackThrough(whole.root)
   unpackers.set(whole.cells, unpacker)
-  return unpacker.lazy(whole.root, WHOLE_ARRAY)
+  return unpacker.remember(whole.root, unpacker.lazy(whole.root, WHOLE_ARRAY))
 }
 
 /** A subtree of a tree that {@link unpack} has left packed. It takes a bounded time, however large the subtree is. */

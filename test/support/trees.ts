@@ -3,6 +3,8 @@ import type * as Effect from "effect/Effect"
 import * as fc from "effect/FastCheck"
 import { listOfBytes, standardTable } from "../../src/data/characters.js"
 import { encode } from "../../src/data/encoder.js"
+import { splitting } from "../../src/data/lines.js"
+import { complete } from "../../src/tree/work.js"
 import { pack } from "../../src/tree/pair.js"
 import * as Tree from "../../src/tree/Tree.js"
 import { concat, toBytes, toText } from "../../src/bytes/bytes.js"
@@ -17,6 +19,10 @@ export const string = (text: string | Uint8Array): Tree.Tree => listOfBytes(toBy
 
 export const strings = (...lines: Array<string | Uint8Array>): Tree.Tree =>
   Tree.fromIterable(lines.map(string))
+
+/** The list of the lines of a text, which is packed if it is large. */
+export const packedLines = (text: string | Uint8Array): Tree.Tree =>
+  complete(splitting(toBytes(text), standardTable()))
 
 export const repeated = (item: Tree.Tree, length: number): Tree.Tree =>
   Tree.fromIterable(Array.from({ length }, () => item))

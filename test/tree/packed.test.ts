@@ -1,16 +1,13 @@
 import { describe, expect, it } from "@effect/vitest"
 import * as Effect from "effect/Effect"
-import { standardTable } from "../../src/data/characters.js"
-import { linesOfBytes } from "../../src/data/lines.js"
 import { countOf, weightOf } from "../../src/tree/packed.js"
-import { isPacked, locate, pack } from "../../src/tree/pair.js"
+import { isPacked, pack, packedForms } from "../../src/tree/pair.js"
 import { unpack } from "../../src/tree/unpack.js"
 import * as Tree from "../../src/tree/Tree.js"
 import * as Code from "../../src/code/Code.js"
 import * as Machine from "../../src/machine/Machine.js"
-import { toBytes } from "../../src/bytes/bytes.js"
 import * as Version from "../../src/services/Version.js"
-import { anyTree, doubled, raw, seeded, strings } from "../support/trees.js"
+import { anyTree, doubled, raw, seeded, strings, packedLines } from "../support/trees.js"
 
 it.prop(
   "packing and unpacking give the same tree",
@@ -26,7 +23,7 @@ it("packing keeps sharing", () => {
 describe("a large tree that is still packed", () => {
   const lines = Array.from({ length: 3000 }, (_, index) => `line ${index}`)
   const plain = strings(...lines)!
-  const packed = () => linesOfBytes(toBytes(lines.join("\n")), standardTable())!
+  const packed = () => packedLines(lines.join("\n"))!
 
   it("is a tree like any other", () => {
     const tree = packed()
@@ -39,7 +36,7 @@ describe("a large tree that is still packed", () => {
   })
 
   it("has a light part weighed without reading the rest", () => {
-    const { cells, root } = locate(packed().head)
+    const { cells, root } = packedForms.get(packed().head!)!
     let reads = 0
     const watched = new Proxy(cells, { get: (_, key) => (reads++, Reflect.get(cells, key)) })
     const weight = weightOf({ cells: watched, root })

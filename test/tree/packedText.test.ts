@@ -1,18 +1,17 @@
 // The short cuts that a long text takes between packed arrays give the same trees as the general ways.
 import * as fc from "effect/FastCheck"
 import { expect, it } from "vitest"
-import { standardTable } from "../../src/data/characters.js"
-import { linesOfBytes } from "../../src/data/lines.js"
 import { Extraction } from "../../src/tree/extraction.js"
 import { countOf, newCells, Packer, SMALL_END } from "../../src/tree/packed.js"
 import { pack } from "../../src/tree/pair.js"
+import { standardTable } from "../../src/data/characters.js"
 import * as Tree from "../../src/tree/Tree.js"
 import { unpack } from "../../src/tree/unpack.js"
-import { raw, string, strings } from "../support/trees.js"
+import { raw, string, strings, packedLines } from "../support/trees.js"
 
 it("extends a text's array for the first tree that holds it, and leaves each tree as it was", () => {
   const lines = Array.from({ length: 5000 }, (_, at) => `line ${at}`)
-  const text = linesOfBytes(Buffer.from(lines.join("\n")), standardTable())
+  const text = packedLines(lines.join("\n"))
   const [first, second] = ["first", "second"].map((word) => pack(Tree.join(string(word), text)))
   expect([first!.cells === pack(text).cells, second!.cells === pack(text).cells]).toEqual([true, false])
   const expected = strings(...lines)
