@@ -161,20 +161,25 @@ describe("on the real file system", () => {
     expect([textOf("a"), fs.readdirSync(folder)]).toEqual(["old", ["a"]])
   })
 
-  it("leaves one whole file wherever an interruption falls", async () => {
-    for (let turns = 0; turns < 40; turns++) {
+  it("leaves the old file whole until an interruption comes too late, and then the new one", async () => {
+    const contents = new Set<string>()
+    // The interruption comes after more and more system calls, until it comes after the end.
+    for (let calls = 0, isInterrupted = true; isInterrupted; calls += 1 + (calls >> 4)) {
       fs.writeFileSync(at("a"), "old")
       const later = Effect.replicateEffect(
         Effect.promise(() => fs.promises.stat(folder)),
-        turns,
+        calls,
       )
-      await run(
+      const exit = await run(
         Effect.flatMap(Effect.fork(ByteChannel.writeFile(at("a"), put("new"))), (fiber) =>
           Effect.zipRight(later, Fiber.interrupt(fiber)),
         ),
       )
-      expect([textOf("a"), fs.readdirSync(folder)]).toEqual([expect.stringMatching(/^(old|new)$/), ["a"]])
+      isInterrupted = exit._tag === "Failure"
+      contents.add(textOf("a"))
+      expect(fs.readdirSync(folder)).toEqual(["a"])
     }
+    expect([...contents]).toEqual(["old", "new"])
   })
 
   it("keeps permissions, and lets those who may read a script run it", async () => {

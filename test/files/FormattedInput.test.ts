@@ -2,6 +2,7 @@ import { describe, expect, expectTypeOf, it } from "@effect/vitest"
 import * as Effect from "effect/Effect"
 import * as fc from "effect/FastCheck"
 import * as Text from "../../src/data/Text.js"
+import { SCAN_STRIDE } from "../../src/data/treeReader.js"
 import * as Tree from "../../src/tree/Tree.js"
 import * as ByteChannel from "../../src/files/ByteChannel.js"
 import { load, parse, preambleAndContents } from "../../src/files/FormattedInput.js"
@@ -15,8 +16,7 @@ import { anyTree, type ErrorOf, manualCode, raw, seeded, string, strings } from 
 
 const linesIn = (list: Tree.Tree) => run(Effect.forEach(Tree.toArray(list), Text.unstrung))
 const source = (file: string | Uint8Array) => ByteChannel.fromBytes(file, "f")
-const read = (file: string | Uint8Array) =>
-  Effect.runSync(Effect.provide(preambleAndContents(source(file)), Version.layer))
+const read = (file: string | Uint8Array) => run(preambleAndContents(source(file)))
 const written = (preamble: Tree.Tree, contents: Tree.Tree) => {
   const sink = ByteChannel.collector()
   run(output(sink, preamble, contents))
@@ -24,6 +24,22 @@ const written = (preamble: Tree.Tree, contents: Tree.Tree) => {
 }
 
 describe("data files", () => {
+  it.each([-2, -1, 0, 1, 2])(
+    "are read the same when a line ends %i bytes from a pause in the scan",
+    (offset) => {
+      const comment = `${"c".repeat(SCAN_STRIDE + offset - 4)}\\`
+      const { head, tail } = read(`#${comment} \r\nmore \r\n${manualCode}${" ".repeat(SCAN_STRIDE)}\r\n`)
+      expect([Tree.equals(head, strings(comment, "more")), raw(tail)]).toEqual([true, `${manualCode}\n`])
+    },
+  )
+
+  it("may be UTF-16 with a character that lies across a pause in the scan", () => {
+    const comment = `${"c".repeat(SCAN_STRIDE / 2 - 3)}😀`
+    expect(Tree.equals(read(Buffer.from(`\ufeff#${comment}\nd\n`, "utf16le")).head, strings(comment))).toBe(
+      true,
+    )
+  })
+
   it.each([
     [`${manualCode}\n`, [""]],
     ["{gnE\n\n^^`\\\n\n", [""]],

@@ -98,6 +98,12 @@ describe("output", () => {
     expect(refused(repeated(suffixes[0]!, 2e5), null, { memory: 1e6 })._tag).toBe("MemoryOverflow")
   })
 
+  it("writes a text that is larger than the memory limit, since it need not be held", () => {
+    const sink = ByteChannel.collector()
+    run(Effect.provide(output(sink, null, repeated(string("abc"), 30_000)), Limits.layer({ memory: 50_000 })))
+    expect(toText(sink.bytes())).toBe("abc\n".repeat(30_000).slice(0, -1))
+  })
+
   it("counts the preamble toward the limit", () => {
     expect(refused(strings("12345678"), null, { outputSize: 11 })).toMatchObject({ limit: "outputSize" })
     expect(refused(null, strings("12345", "123456"), { outputSize: 11 })).toMatchObject({
@@ -256,4 +262,15 @@ it("has exact error types", () => {
     | Errors.BadCharacterInFileName
     | Errors.NullCharacterInFileName
   >()
+})
+
+it("refuses to put more bytes than the limit on output", async () => {
+  const putting = Effect.provide(
+    Effect.forEach(["ab", "cde"], (text) => putBytes(string(text))),
+    Limits.layer({ outputSize: 2 }),
+  )
+  expect(await observe(putting)).toMatchObject({
+    stdout: "ab",
+    stderr: "avram: can't write to standard output; File too large\n",
+  })
 })

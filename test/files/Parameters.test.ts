@@ -3,6 +3,7 @@ import { Effect, Schema } from "effect"
 import * as Code from "../../src/code/Code.js"
 import * as Codec from "../../src/data/Codec.js"
 import * as Parameters from "../../src/files/Parameters.js"
+import * as Limits from "../../src/services/Limits.js"
 import * as Testing from "../../src/testing/Testing.js"
 
 const file = (name: string) => ({ _tag: "File", name })
@@ -128,6 +129,15 @@ describe("argument", () => {
         },
       )
     }).pipe(host),
+  )
+
+  it.effect("counts all the files against the memory limit together", () =>
+    Effect.gen(function* () {
+      const copies = (length: number) =>
+        Parameters.argument(Parameters.parse(Array.from({ length }, () => "a.txt")))
+      yield* copies(10)
+      expect((yield* Effect.flip(copies(100)))._tag).toBe("MemoryOverflow")
+    }).pipe(Effect.provide(Limits.layer({ memory: 2000 })), host),
   )
 
   it.effect("seeks files along AVMINPUTS, with the given suffix first", () =>

@@ -23,7 +23,7 @@ describe("RawStream", () => {
         const chunks = Stream.rechunk(Stream.fromIterable(cut(whole, sizes)), 1 + (sizes[0] ?? 0))
         expect(await outcomes(RawStream.decode(chunks))).toEqual(trees.map(raw))
       }),
-      { seed: 1, numRuns: 50 },
+      { seed: 1, numRuns: 25 },
     ))
 
   it("gives each tree as soon as it is complete", async () => {

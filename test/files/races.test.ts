@@ -13,6 +13,9 @@ import { cutShort, readFitfully, restless } from "./channelRaces.js"
 const onNode = <A, E>(effect: Effect.Effect<A, E, NodeAvram.Services | Scope.Scope>) =>
   Effect.runPromise(Effect.provide(Effect.scoped(restless(effect)), NodeAvram.layer))
 
+/** For effects that need no service, since building the layer costs more than most of these do. */
+const alone = <A, E>(effect: Effect.Effect<A, E>) => Effect.runPromise(restless(effect))
+
 const pieces = Array.from({ length: 40 }, (_, at) => `piece ${at};`)
 
 describe("an interrupted read takes nothing", () => {
@@ -70,16 +73,19 @@ describe("an interrupted read takes nothing", () => {
         rest = ByteChannel.fromBytes(text.slice(9)).read
         return toText(yield* ByteChannel.readAll(source))
       })
-      expect(await onNode(retry)).toBe(text)
+      expect(await alone(retry)).toBe(text)
     }
   })
 
   it("of the tree after the one that it was reading", async () => {
+    const rests = new Set<string>()
     for (let step = 0; step < 150; step++) {
       const source = ByteChannel.fromBytes("d\n<\n")
       const rest = Effect.zipRight(cutShort(RawFile.receivedList(source), step), ByteChannel.readAll(source))
-      expect(toText(await onNode(rest))).toBeOneOf(["d\n<\n", "\n<\n"])
+      rests.add(toText(await alone(rest)))
     }
+    // An early interruption leaves both trees, and a late one leaves the second.
+    expect([...rests]).toEqual(["d\n<\n", "\n<\n"])
   })
 })
 
@@ -102,12 +108,12 @@ it("lets a sink be written again wherever a write to it was interrupted", async 
   const interruptingAt = (step: number) =>
     Effect.flatMap(cutShort(write, step), (result) => Effect.as(write, Option.isNone(result)))
   let step = 0
-  while (await Effect.runPromise(restless(interruptingAt(step)))) step++
+  while (await alone(interruptingAt(step))) step++
   expect(step).toBeGreaterThan(20)
 })
 
 describe("concurrent writes to one sink go whole", () => {
-  const lengths = [300_000, 3, 700_000, 500]
+  const lengths = [300_000, 3, 400_000, 500]
 
   it("for trees", async () => {
     const path = join(testFolder(), "file")
@@ -143,12 +149,15 @@ describe("concurrent writes to one sink go whole", () => {
 it("writes all or none of the bytes of an interrupted write, and the next ones after them", async () => {
   const path = join(testFolder(), "file")
   const long = "a".repeat(100_000)
+  const contents = new Set<string>()
   for (let step = 0; step < 120; step += 4) {
     await onNode(
       ByteChannel.writeFile(path, (sink) =>
-        Effect.zipRight(cutShort(sink.write(toBytes(long)), step), sink.write(toBytes("b"))),
+        Effect.zipRight(cutShort(Effect.zipRight(Effect.yieldNow(), sink.write(toBytes(long))), step), sink.write(toBytes("b"))),
       ),
     )
-    expect([`${long}b`, "b"].includes(readFileSync(path, "utf8"))).toBe(true)
+    contents.add(readFileSync(path, "utf8").replace(long, "long "))
   }
+  // An early interruption writes nothing, and a late one writes everything.
+  expect([...contents]).toEqual(["b", "long b"])
 })

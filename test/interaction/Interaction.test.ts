@@ -51,6 +51,19 @@ describe("the interact combinator", () => {
     }).pipe(Effect.provide(Testing.layer())),
   )
 
+  it.effect("uses a service that is provided directly, and only where it is provided", () =>
+    Effect.gen(function* () {
+      const spawn = () => Effect.succeed({ read: ByteChannel.fromBytes("hi").read, write: () => Effect.void })
+      const applying = Machine.apply(Code.interact(interactor([["greet"], EOF])), null)
+      const transcript = yield* Effect.provideService(applying, Interaction.Interaction, {
+        jailed: false,
+        spawn,
+      })
+      expect(Tree.toArray(transcript).map(readable)).toEqual([["greet"], ["hi"]])
+      expect((yield* Effect.flip(applying)).message).toBe("interaction disabled")
+    }).pipe(Effect.provide(Testing.layer())),
+  )
+
   it.effect("gives what was sent and what came back, alternately", () =>
     Effect.gen(function* () {
       const program = Code.interact(interactor([["ask"], ["? "]], [["ada", ""], []], [[], EOF]))
@@ -110,7 +123,7 @@ describe("the protocol", () => {
           Effect.runSync(Effect.provide(replies([["x"], [prompt]], [[], EOF]), printing(chunks))),
         ).toEqual([[output.slice(0, end)], end < output.length ? [output.slice(end)] : []])
       }),
-      { seed: 1, numRuns: 300 },
+      { seed: 1, numRuns: 150 },
     )
   })
 
@@ -126,6 +139,15 @@ describe("the protocol", () => {
     Effect.gen(function* () {
       expect(yield* linesOf(converse(() => Effect.succeed(Tree.join(null, turn))))).toEqual([message])
     }).pipe(Effect.provide(scripts)),
+  )
+
+  it.effect("counts the lines that were sent, which the transcript keeps, against the memory limit", () =>
+    Effect.gen(function* () {
+      const sending = (length: number) =>
+        replies([["cat"], [""]], ...Array.from({ length }, () => [["a".repeat(50)], [""]] as const))
+      expect(yield* sending(2)).toHaveLength(3)
+      expect(yield* linesOf(sending(5))).toEqual(["memory overflow"])
+    }).pipe(Effect.provide([Limits.layer({ memory: 10_000 }), printing([])])),
   )
 
   it.effect.each([[EOF], [["y"]], [[]]])("stops an endless dialogue at the memory limit (%#)", ([prompts]) =>

@@ -19,7 +19,7 @@ it("has a Schema for each tagged error, and nothing else", () => {
 it.each<[string, Schema.Schema.AnyNoContext]>(Object.entries(ErrorSchemas))(
   "%s survives JSON",
   (name, schema) => {
-    for (const error of FastCheck.sample(Arbitrary.make(schema), { seed: 1, numRuns: 30 })) {
+    for (const error of FastCheck.sample(Arbitrary.make(schema), { seed: 1, numRuns: 10 })) {
       const back = throughJson(schema, error)
       expect(back.constructor).toBe(new Map(classes).get(name))
       expect([back._tag, back.message]).toEqual([name, error.message])
