@@ -85,8 +85,6 @@ const regularSource = (path: string, file: File, size: number): ByteSource => {
 const pipeSource = (path: string, file: File): ByteSource =>
   sourceOf(path, Effect.zipRight(file.seek(-1n, "start"), readUpTo(file, SMALLEST_READ)), true)
 
-type Contents = Effect.Effect<Uint8Array, CantRead | MemoryOverflow, FileSystem | Reporter>
-
 /** Reads the first `size` bytes of a large file straight into one buffer, or fewer if the file ends sooner. */
 const readStart = Effect.fnUntraced(function* (path: string, file: File, size: number) {
   const buffer = yield* allocating(() => new Uint8Array(size))
@@ -115,28 +113,29 @@ const readRegular = Effect.fnUntraced(function* (path: string, size: number, sco
   return yield* readToEnd(source)
 })
 
-/** Reads all of a file, pipe or device. `info` is what `stat` has just said of the path, or undefined if it failed. */
-const contentsOf = (path: string, info: File.Info | undefined): Contents =>
-  info?.type === "File"
-    ? Effect.acquireUseRelease(
+/** Gives the reading of a whole file its span. */
+export const asReadOf = <E, R>(
+  path: string,
+  reading: Effect.Effect<Uint8Array, E, R>,
+): Effect.Effect<Uint8Array, E, R> => onFile("ByteChannel.readFile", path, reading, (bytes) => bytes?.length)
+
+/** Reads all of a file, pipe or device within the limits. A caller that has just run `stat` on it passes the result. */
+export const readWhole = (
+  path: string,
+  known?: File.Info,
+): Effect.Effect<Uint8Array, CantRead | MemoryOverflow, FileSystem | Reporter> =>
+  asReadOf(
+    path,
+    Effect.gen(function* () {
+      const fs = yield* FileSystem
+      // If `stat` fails, opening the file gives the error to report.
+      const info = known ?? (yield* Effect.orElseSucceed(fs.stat(path), () => undefined))
+      if (info?.type !== "File")
+        return yield* Effect.scoped(Effect.flatMap(openForReading(path, report), readToEnd))
+      return yield* Effect.acquireUseRelease(
         Scope.make(),
         (scope) => readRegular(path, Number(info.size), scope),
         (scope) => Effect.catchAll(closeFile(scope, path), report),
       )
-    : Effect.scoped(Effect.flatMap(openForReading(path, report), readToEnd))
-
-/** Reads all of a file, pipe or device within the limits. A caller that has just run `stat` on it passes the result. */
-export const readWhole = (path: string, info?: File.Info): Contents =>
-  onFile(
-    "ByteChannel.readFile",
-    path,
-    info !== undefined
-      ? contentsOf(path, info)
-      : Effect.flatMap(FileSystem, (fs) =>
-          Effect.matchEffect(fs.stat(path), {
-            onSuccess: (found) => contentsOf(path, found),
-            onFailure: () => contentsOf(path, undefined),
-          }),
-        ),
-    (bytes) => bytes?.length,
+    }),
   )

@@ -2,10 +2,8 @@
  * The library on Node: a layer with every service, and a way to run a whole program.
  */
 import type * as FileSystem from "@effect/platform/FileSystem"
-import * as NodeFileSystem from "@effect/platform-node/NodeFileSystem"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
-import { CopyAttributes } from "../files/writing/attributes.js"
 import * as Libraries from "../libraries/Libraries.js"
 import { RoutineRunner } from "../machine/library/longCall.js"
 import type { InvalidLimits } from "../errors/Errors.js"
@@ -13,7 +11,7 @@ import * as ProgramName from "../services/ProgramName.js"
 import * as Reporter from "../services/Reporter.js"
 import * as Stdio from "../services/Stdio.js"
 import * as Version from "../services/Version.js"
-import { copyAttributes } from "./files/attributes.js"
+import { layerFiles } from "./files/fileSystem.js"
 import { kindOf } from "./stdio/descriptors.js"
 import { hostLimits } from "./process/hostLimits.js"
 import { runToExit } from "./process/mainProgram.js"
@@ -58,10 +56,9 @@ export const layerStdio: Layer.Layer<Stdio.Stdio> = Layer.sync(Stdio.Stdio, make
  */
 export const layer: Layer.Layer<Services, InvalidLimits> = Layer.mergeAll(
   Version.layer,
-  NodeFileSystem.layer,
+  layerFiles,
   Libraries.layer,
   Layer.succeed(RoutineRunner, runStoppably),
-  Layer.succeed(CopyAttributes, copyAttributes),
   Layer.effectContext(hostLimits),
 ).pipe(Layer.provideMerge(Reporter.layer), Layer.provideMerge(Layer.merge(ProgramName.layer, layerStdio)))
 
@@ -100,10 +97,9 @@ export const runMain = <E>(program: Effect.Effect<number | void, E, Services>): 
       return program.pipe(
         Effect.map((status) => void (given = statusOf(status))),
         Effect.provide(Version.layer),
-        Effect.provide(NodeFileSystem.layer),
+        Effect.provide(layerFiles),
         Effect.provide(Libraries.layer),
         Effect.provideService(RoutineRunner, runStoppably),
-        Effect.provideService(CopyAttributes, copyAttributes),
         (main) => Effect.flatMap(hostLimits, (limits) => Effect.provide(main, limits)),
         Reporter.run,
         Effect.map((status) => status || given),

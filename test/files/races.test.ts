@@ -153,7 +153,10 @@ it("writes all or none of the bytes of an interrupted write, and the next ones a
   for (let step = 0; step < 120; step += 4) {
     await onNode(
       ByteChannel.writeFile(path, (sink) =>
-        Effect.zipRight(cutShort(Effect.zipRight(Effect.yieldNow(), sink.write(toBytes(long))), step), sink.write(toBytes("b"))),
+        Effect.zipRight(
+          cutShort(Effect.zipRight(Effect.yieldNow(), sink.write(toBytes(long))), step),
+          sink.write(toBytes("b")),
+        ),
       ),
     )
     contents.add(readFileSync(path, "utf8").replace(long, "long "))

@@ -3,19 +3,18 @@ import { FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as Option from "effect/Option"
-import { readWhole } from "../fileSource.js"
+import { asReadOf, readWhole } from "../fileSource.js"
 import { reasonOf } from "../hostFile.js"
 import * as FileName from "../FileName.js"
 import { CantRead, type MemoryOverflow } from "../../errors/Errors.js"
+import { Limits } from "../../services/Limits.js"
 import type { Reporter } from "../../services/Reporter.js"
+import { type Contents, DirectRead } from "./directRead.js"
 import { isUtf8 } from "./words.js"
 
 /** A file that has been found and read. */
-export interface Found {
+export interface Found extends Contents {
   readonly path: string
-  readonly bytes: Uint8Array
-  /** When it was last changed, if that is known. */
-  readonly modified: Date | undefined
 }
 
 /** Where {@link findInput} looks. */
@@ -43,13 +42,22 @@ const baseName = (path: string): string => path.slice(path.lastIndexOf(FileName.
 
 const isAbsence = (reason: string): boolean => reason === "ENOENT" || reason === "ENOTDIR"
 
+/** A direct read holds up the event loop, so it is for files of up to this many bytes. */
+const LARGEST_DIRECT = 1 << 16
+
 /** Reads the first path that can be read. If none can, the error gives the reason for the first one that exists. */
 export const readFirst = (name: string, paths: Iterable<string>): Search<Found> =>
   Effect.gen(function* () {
     if (!isUtf8(name)) return yield* new CantRead({ filename: name, reason: "the name is not UTF-8" })
     const fs = yield* FileSystem
+    const direct = yield* DirectRead
+    const { inputSize, memory } = yield* Limits
     let reason = "ENOENT"
     for (const path of name === "" ? [] : paths) {
+      const small =
+        direct?.fileSystem === fs ? direct.read(path, Math.min(LARGEST_DIRECT, inputSize, memory)) : undefined
+      if (small !== undefined)
+        return { ...small, path, bytes: yield* asReadOf(path, Effect.succeed(small.bytes)) }
       const status = yield* Effect.either(fs.stat(path))
       if (Either.isLeft(status) && reasonOf(status.left) === "ENOENT") {
         if (isAbsence(reason)) reason = "ENOENT"
