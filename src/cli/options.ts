@@ -98,6 +98,7 @@ export class UsageError extends Data.TaggedError("UsageError")<{ readonly messag
 const usageError = (message: string): Either.Either<never, UsageError> =>
   Either.left(new UsageError({ message }))
 
+/** The switch that a word names, by a short spelling or by any prefix of its long one. */
 const switchOf = (word: string): Switch | undefined =>
   switchNames.find((name) =>
     word.length > 2 ? `--${name}`.startsWith(word) : switches[name].some((short) => short === word),
@@ -112,6 +113,7 @@ const valueOf = (name: string, word: string): string | undefined => {
 /** A switch as messages name it, such as `--jail (-j)`. */
 const spell = (name: Switch): string => `--${name} (${switches[name][0]})`
 
+/** The message for the first two things in a request that do not go together, if there are any. */
 const conflictIn = ({ switches: given, extensions, parameters }: Run): string | undefined => {
   const among = (names: ReadonlyArray<Switch>) => [...given].filter((name) => names.includes(name))
   for (const [these, those] of conflicts) {

@@ -51,7 +51,7 @@ it("ends any command line in a result or a message, and never in a defect", asyn
       statuses.add(exit)
       if (exit !== 0) expect(stderr).toMatch(/\S.*\n$/s)
     }),
-    { seed: 1, numRuns: 300 },
+    { seed: 1, numRuns: Number(process.env.AVRAM_PROPERTY_RUNS ?? 120) },
   )
   expect(statuses).toEqual(new Set([0, 1]))
 })

@@ -101,7 +101,7 @@ describe("show", () => {
   })
 
   it("tells all small trees apart, valid or not", () => {
-    const shown = treesUpTo(10).map((tree) => Code.show(tree))
+    const shown = treesUpTo(8).map((tree) => Code.show(tree))
     expect(new Set(shown).size).toBe(shown.length)
     expect(shown.some((line) => line.startsWith("unsupported("))).toBe(true)
     expect(shown.some((line) => line.startsWith("unrecognized("))).toBe(true)

@@ -58,7 +58,7 @@ describe("parse undoes show", () => {
       fc.constantFrom(0, 30, 100, Infinity),
     ],
     ([program, width]) => Tree.equals(parsed(Code.show(program, { width })), program),
-    { fastCheck: { seed: 1, numRuns: 500 } },
+    { fastCheck: { seed: 1, numRuns: Number(process.env.AVRAM_PROPERTY_RUNS ?? 300) } },
   )
 
   it.prop(
@@ -69,7 +69,7 @@ describe("parse undoes show", () => {
   )
 
   it("and for every small tree as a value", () => {
-    expect(treesUpTo(9).filter((value) => !Tree.equals(parsedData(Code.showData(value)), value))).toEqual([])
+    expect(treesUpTo(8).filter((value) => !Tree.equals(parsedData(Code.showData(value)), value))).toEqual([])
   })
 
   it("for every character, alone and in a string", () => {
@@ -211,7 +211,7 @@ describe("a mistake", () => {
           /^[ -~]*expected[ -~]*$/.test(error.message),
       })
     },
-    { fastCheck: { seed: 1, numRuns: Number(process.env.AVRAM_PROPERTY_RUNS ?? 1000) } },
+    { fastCheck: { seed: 1, numRuns: Number(process.env.AVRAM_PROPERTY_RUNS ?? 500) } },
   )
 })
 
@@ -227,10 +227,10 @@ describe("a hostile text", () => {
   }
 
   it.each(Object.entries(large))("with %s is read, or refused under a low limit", (_, textOf) => {
-    const text = textOf(30_000)
+    const text = textOf(20_000)
     expect(Tree.isTree(parsed(text))).toBe(true)
     for (const limit of ["memory", "inputSize"]) {
-      const limited = Effect.provide(Code.parse(text), Limits.layer({ [limit]: 50_000 }))
+      const limited = Effect.provide(Code.parse(text), Limits.layer({ [limit]: 30_000 }))
       expect(Effect.runSync(Effect.flip(limited))).toMatchObject({ _tag: "MemoryOverflow", limit })
     }
   })

@@ -13,7 +13,9 @@ export interface Application {
   readonly tolerance?: number
 }
 
-export const files = ["apply", "math", "complex", "mpfr", "numerics", "numerics-differences"]
+export const coreFiles = ["apply", "math", "complex", "mpfr"]
+export const numericalFiles = ["numerics", "numerics-differences"]
+export const files = [...coreFiles, ...numericalFiles]
 
 export const scanned = (text: string): Tree.Tree => Effect.runSync(Text.scannedList(text))
 
