@@ -7,7 +7,7 @@
 import * as Effect from "effect/Effect"
 import { type MemoryOverflow, OutOfSteps, type UncaughtException } from "../errors/machine.js"
 import type { Task } from "../scheduler/tasks.js"
-import type { Settings } from "../services/Limits.js"
+import { Limits, type Settings } from "../services/Limits.js"
 import type { Version } from "../services/Version.js"
 import type { Tree } from "../tree/Tree.js"
 import { applyEntered, enter } from "./host/evaluation.js"
@@ -57,11 +57,13 @@ export const apply = (
   argument: Tree,
   options: Options,
 ): Effect.Effect<Outcome, Failure, Version> =>
-  Effect.flatMap(currentConfiguration, (services) =>
-    runOnce(metered(services, options.memory), "Metered.apply", program, (vm, call) =>
+  Effect.flatMap(currentConfiguration, (services) => {
+    const limits = withMemory(services.limits, options.memory)
+    const running = runOnce(metered(services, limits), "Metered.apply", program, (vm, call) =>
       applyOnBudget(vm, call, argument, options.steps),
-    ),
-  )
+    )
+    return underLimits(running, limits)
+  })
 
 /**
  * Prepares a program for many metered calls, which saves copying it into a machine for each. It keeps the version, limits
@@ -88,14 +90,16 @@ export const load = (
   Version
 > =>
   Effect.flatMap(currentConfiguration, (services) => {
-    const configuration = metered(services, undefined)
-    const loadedUnder = keepWarmByLimits(configuration, program)
+    const loadedUnder = keepWarmByLimits(metered(services, services.limits), program)
     const applyLoaded = (argument: Tree, { steps, memory }: Options): Effect.Effect<Outcome, Failure> =>
       Effect.suspend(() => {
-        const run = loadedUnder(withMemory(configuration.limits, memory))
-        return run("Metered.apply", (vm, call) => applyOnBudget(vm, call, argument, steps))
+        const limits = withMemory(services.limits, memory)
+        const running = loadedUnder(limits)("Metered.apply", (vm, call) =>
+          applyOnBudget(vm, call, argument, steps),
+        )
+        return underLimits(running, limits)
       })
-    return Effect.as(warmUp(loadedUnder(configuration.limits)), applyLoaded)
+    return Effect.as(warmUp(loadedUnder(services.limits)), applyLoaded)
   })
 
 const atLeastZero = (bound: number): number => (bound > 0 ? bound : 0)
@@ -103,10 +107,14 @@ const atLeastZero = (bound: number): number => (bound > 0 ? bound : 0)
 const withMemory = (limits: Settings, memory: number | undefined): Settings =>
   memory === undefined ? limits : { ...limits, memory: atLeastZero(memory) }
 
-/** A metered machine counts every step itself, so it spreads no work over threads. */
-const metered = (services: Configuration, memory: number | undefined): Configuration => ({
+/** A library function reads the limits from its context, and must obey the same ones as the machine. */
+const underLimits = <A, E>(running: Effect.Effect<A, E>, limits: Settings): Effect.Effect<A, E> =>
+  Effect.provideService(running, Limits, limits)
+
+/** A metered machine takes every step itself, so it spreads no work over threads and starts from no saved image. */
+const metered = (services: Configuration, limits: Settings): Configuration => ({
   ...services,
-  limits: withMemory(services.limits, memory),
+  limits,
   spreading: undefined,
   images: undefined,
   isMetered: true,

@@ -39,11 +39,18 @@ describe("in an old generation of 128 MB", () => {
     expect(await ending).toMatchObject({ status: 1, stderr: "avram: memory overflow\n" })
   })
 
-  it.each([21, 22, 23])("a draw from a list of 2^%i items is made or overflows", async (doublings) => {
-    const draw = Code.compose(Code.library("mtwist", "u_enum"), nils(doublings))
-    expect(await run("export NODE_OPTIONS=--max-old-space-size=128", draw)).toEqual(
-      expect.toBeOneOf([overflow, { status: 0, signal: null, stdout: raw(null), stderr: "" }]),
+  const drawFrom = (doublings: number) =>
+    run(
+      "export NODE_OPTIONS=--max-old-space-size=128",
+      Code.compose(Code.library("mtwist", "u_enum"), nils(doublings)),
     )
+
+  it("a draw from a list of 2^21 items is made", async () => {
+    expect(await drawFrom(21)).toEqual({ status: 0, signal: null, stdout: raw(null), stderr: "" })
+  })
+
+  it.each([22, 23])("a draw from a list of 2^%i items overflows", async (doublings) => {
+    expect(await drawFrom(doublings)).toEqual(overflow)
   })
 
   it.each([21, 22])("a library's argument of 2^%i items overflows", async (doublings) => {
@@ -59,10 +66,16 @@ describe.runIf(process.platform === "linux")("under ulimit -v", () => {
 
   const pi = Code.compose(Code.library("mpfr", "pi"), Code.constant(Tree.natural(100)))
 
-  it("mpfr works, or names the address space", async () => {
-    const { status, stderr } = await run("ulimit -v 4000000", pi)
-    expect(stderr).toMatch(status === 0 ? /^$/ : /^mpfr is unavailable: too little address space/)
-  })
+  // Up to this version, Node reserves 10 GB of address space for any WebAssembly memory.
+  it.runIf(Number.parseInt(process.versions.node, 10) <= 22)(
+    "mpfr names the address space that it lacks",
+    async () => {
+      expect(await run("ulimit -v 4000000", pi)).toMatchObject({
+        status: 1,
+        stderr: expect.stringMatching(/^mpfr is unavailable: too little address space/),
+      })
+    },
+  )
 
   it("mpfr works with the option that the message advises", async () => {
     const limit = "ulimit -v 4000000; export NODE_OPTIONS=--disable-wasm-trap-handler"

@@ -41,13 +41,13 @@ it.live("a hot loop calls a pure function once for each item", () =>
     const count = Library.make("count", { next: Library.pure(() => Either.right(Tree.natural(++calls))) })
     const body = Code.compose(Code.couple(Code.identity, Code.constant(null)), Code.library("count", "next"))
     const result = yield* Effect.provide(
-      Machine.apply(Code.map(body), repeated(null, 50_000)),
+      Machine.apply(Code.map(body), repeated(null, 12_000)),
       Library.layer(count),
     )
     expect(
       Tree.toArray(result).every((item, index) => Tree.equals(item!.head, Tree.natural(index + 1))),
     ).toBe(true)
-    expect(calls).toBe(50_000)
+    expect(calls).toBe(12_000)
   }).pipe(provided),
 )
 

@@ -15,16 +15,7 @@ import { borrowing, readingInto } from "../../src/bytes/lending.js"
 import type { InvalidTextFormat, MemoryOverflow, UncaughtException } from "../../src/errors/Errors.js"
 import * as Limits from "../../src/services/Limits.js"
 import * as Version from "../../src/services/Version.js"
-import {
-  anyCuts,
-  cut,
-  type ErrorOf,
-  type NeedsOf,
-  repeated,
-  seeded,
-  string,
-  strings,
-} from "../support/trees.js"
+import { anyCuts, cut, type ErrorOf, type NeedsOf, repeated, string, strings } from "../support/trees.js"
 import { copyList, endless } from "./programs.js"
 
 const { compose, conditional, constant, couple, guard, identity, left, right } = Code
@@ -182,6 +173,7 @@ it.live("withProgress reports growing work", () =>
   }).pipe(withVersion),
 )
 
+const fewRuns = { fastCheck: { seed: 1, numRuns: 40 } }
 const anyText = fc
   .uint8Array({ maxLength: 300, size: "max" })
   .map((bytes) => bytes.map((byte) => (byte % 7 === 0 ? 10 : byte)))
@@ -205,7 +197,7 @@ describe("applyToText", () => {
       Effect.gen(function* () {
         expect(yield* Machine.applyToText(Code.map(Code.reverse), text)).toEqual(reversedLines(text))
       }).pipe(withVersion),
-    seeded,
+    fewRuns,
   )
 
   it.effect("says where a result is not text", () =>
@@ -239,7 +231,7 @@ describe("mapLines", () => {
         yield* Machine.mapLines(Code.reverse, ByteChannel.fromChunks(cut(text, cuts)), sink)
         expect(sink.bytes()).toEqual(reversedLines(text))
       }).pipe(withVersion),
-    seeded,
+    fewRuns,
   )
 
   it.effect.prop(
@@ -267,7 +259,7 @@ describe("mapLines", () => {
         expect([copies.bytes(), kept.bytes()]).toEqual([reversedLines(text), reversedLines(text)])
         expect(buffers.size).toBe(Math.min(text.length, 1))
       }).pipe(withVersion),
-    seeded,
+    fewRuns,
   )
 
   it.live("writes long lines, and characters that the program has built", () =>

@@ -180,6 +180,7 @@ describe("with libraries", () => {
     thrice: Library.effectful((pair) =>
       Effect.as(Effect.replicateEffect(applyToTail(pair), 3, { concurrency: 3 }), null),
     ),
+    memory: Library.effectful(() => Effect.map(Limits.Limits, ({ memory }) => Tree.natural(memory))),
     swallow: Library.effectful((pair) => Effect.orElseSucceed(applyToTail(pair), () => null)),
   })
   const withApp = Effect.provide(Library.layer(app))
@@ -199,6 +200,16 @@ describe("with libraries", () => {
     const list = repeated(null, 20)
     expect(yield* withApp(stepsOf(via("call", Code.reverse), list))).toBe(5 + 21)
     expect(yield* withApp(stepsOf(via("call", via("thrice", map(identity))), list))).toBe(5 + 5 + 3 * 41)
+  })
+
+  test("a library function sees the memory limit of the call", function* () {
+    const options = { ...unlimited, memory: 1_000_000 }
+    const loaded = yield* withApp(Metered.load(library("app", "memory")))
+    for (const call of [
+      loaded(null, options),
+      withApp(Metered.apply(library("app", "memory"), null, options)),
+    ])
+      expect(Tree.equals((yield* call).result, Tree.natural(1_000_000))).toBe(true)
   })
 
   test("a library that ignores its callback's failure does not hide OutOfSteps", function* () {

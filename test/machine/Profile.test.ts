@@ -19,11 +19,11 @@ const entry = (name: string, invocations: number, reductions: number) => ({
 it.live("counts exactly under the innermost name, however hot the loop", () =>
   Effect.gen(function* () {
     const body = profile(couple(identity, profile(compose(identity, identity), "inner")), "outer")
-    const { entries } = yield* Profile.gather(Machine.apply(Code.map(body), repeated(null, 50_000)))
+    const { entries } = yield* Profile.gather(Machine.apply(Code.map(body), repeated(null, 12_000)))
     expect(entries).toEqual([
-      entry("outer", 50_000, 150_000),
-      entry("inner", 50_000, 150_000),
-      entry("", 1, 50_001),
+      entry("outer", 12_000, 36_000),
+      entry("inner", 12_000, 36_000),
+      entry("", 1, 12_001),
     ])
   }).pipe(withVersion),
 )

@@ -27,9 +27,9 @@ const FREE_PAIRS = 1 << 14
 
 /** Whether the call has an attempt that is free of side effects and has run long enough to be worth spreading. */
 export const isDue = (vm: Vm, call: Call): boolean => {
+  if (call.attempt?.effects !== vm.memo.effects) call.attempt = undefined
   const { attempt } = call
-  if (attempt !== undefined && attempt.effects !== vm.memo.effects) call.attempt = undefined
-  if (attempt === undefined || call.attempt === undefined) return false
+  if (attempt === undefined) return false
   const now = performance.now()
   attempt.since ??= now
   return now >= (attempt.dueAt ??= now + vm.configuration.spreading!.patience)

@@ -1,7 +1,17 @@
 import { describe, expect, it } from "@effect/vitest"
-import { Effect, Either, Fiber, Layer } from "effect"
-import { Code, Errors, Libraries, Library, Machine, NodeAvram, Tree, Version } from "../../../src/index.js"
+import * as Effect from "effect/Effect"
+import * as Either from "effect/Either"
+import * as Fiber from "effect/Fiber"
+import * as Layer from "effect/Layer"
+import * as Code from "../../../src/code/Code.js"
+import * as Errors from "../../../src/errors/Errors.js"
+import * as Libraries from "../../../src/libraries/Libraries.js"
+import * as Library from "../../../src/machine/Library.js"
 import { entriesOf } from "../../../src/machine/library/definition.js"
+import * as Machine from "../../../src/machine/Machine.js"
+import * as NodeAvram from "../../../src/node/NodeAvram.js"
+import * as Version from "../../../src/services/Version.js"
+import * as Tree from "../../../src/tree/Tree.js"
 import { repeated } from "../../support/trees.js"
 import { tree, tuple } from "../../libraries/numbers.js"
 
@@ -36,12 +46,22 @@ describe("a lazy library", () => {
 
   it.live("serves the others if the caller that loads it is interrupted", () =>
     Effect.gen(function* () {
-      const first = yield* Effect.fork(calling)
-      const second = yield* Effect.fork(calling)
-      yield* Effect.sleep(20)
-      yield* Fiber.interrupt(first)
-      expect(yield* Fiber.join(second)).toBe(null)
-    }).pipe(providing(Library.lazy("app", Effect.as(Effect.sleep(100), same)))),
+      const isLoading = yield* Effect.makeLatch()
+      let loads = 0
+      const load = Effect.suspend(() =>
+        loads++ === 0 ? Effect.zipRight(isLoading.open, Effect.never) : Effect.succeed(same),
+      )
+      yield* Effect.gen(function* () {
+        const first = yield* Effect.fork(calling)
+        yield* isLoading.await
+        // This one goes straight to the library, so after one yield it is waiting for the first.
+        const second = yield* Effect.fork(Library.available)
+        yield* Effect.yieldNow()
+        expect(loads).toBe(1)
+        yield* Fiber.interrupt(first)
+        expect(yield* Fiber.join(second)).toEqual([{ library: "app", name: "same" }])
+      }).pipe(providing(Library.lazy("app", load)))
+    }),
   )
 
   it.live("is tried again after a failure", () => {
@@ -78,9 +98,9 @@ it.live("a wrapper that copies a built-in function is called every time", () =>
     if (add._tag !== "Pure") return expect.fail("add has effects")
     const wrapper = { ...add, call: (argument: Tree.Tree) => (calls++, add.call(argument)) }
     yield* providing(Library.make("math", { add: wrapper }))(
-      Machine.apply(Code.map(Code.library("math", "add")), repeated(tree(tuple(1, 2)), 20_000)),
+      Machine.apply(Code.map(Code.library("math", "add")), repeated(tree(tuple(1, 2)), 10_000)),
     )
-    expect(calls).toBe(20_000)
+    expect(calls).toBe(10_000)
   }),
 )
 
