@@ -1,4 +1,4 @@
-/** Linear programs as trees, for both `glpk` and `lpsolve`. */
+/** Reads a linear program from its tree, has it solved, and writes the answer. `glpk` and `lpsolve` share this. */
 import * as Effect from "effect/Effect"
 import type { Functions, Library } from "../../machine/Library.js"
 import * as Routines from "../../machine/Routines.js"
@@ -9,7 +9,7 @@ import { readEntries, readIndices, readNumbers } from "../numeric/lists.js"
 import { refuse, reserve, type Steps } from "../numeric/steps.js"
 import { isFiniteVector } from "../numeric/vectors.js"
 import { listOfDouble } from "../values.js"
-import type { Method } from "./routines.js"
+import type { Method } from "./continuous.js"
 
 const NAME = "the linear solver"
 
@@ -20,24 +20,25 @@ const routines = Routines.make({
   needs: "highs",
 })
 
-/** A library has these functions only if the solver loads. */
+/** Gives a library its functions if the solver loads, and otherwise a failure under that library's name. */
 export const ifSolverLoads = (library: string, functions: Functions): Library["functions"] =>
   Effect.mapBoth(routines.load, {
     onFailure: ({ lines }) => new LibraryError({ lines: lines.map((line) => line.replace(NAME, library)) }),
     onSuccess: () => functions,
   })
 
-/** Roughly what HiGHS takes for each row or column, and for each entry. */
+/** Roughly the memory that HiGHS takes for each row or column, and for each entry. */
 const BYTES_PER_LINE = 1024
 const BYTES_PER_ENTRY = 256
 
 const MOST_IDLE_BYTES = 64 * 2 ** 20
 
-/** The only way to give WebAssembly memory back is to drop the instance. */
+/** WebAssembly memory never shrinks, so an instance that a large program has swollen is dropped after the call. */
 const releaseMemory = Effect.sync(() => {
   if ((routines.current()?.memoryBytes() ?? 0) > MOST_IDLE_BYTES) routines.discard()
 })
 
+/** The parts of a call's argument. `integers` and `binaries` are lists of the indices of variables. */
 export interface Request {
   /** `(costs,(matrix,totals))`. */
   readonly program: Tree
@@ -46,7 +47,7 @@ export interface Request {
   readonly binaries?: Tree
 }
 
-/** Gives `<(index,value)...>` for the variables that are not zero. */
+/** Gives `<(index,value)...>` for the variables that are not zero, or nil if the program is infeasible or unbounded. */
 export function* minimise(
   { program, method, integers = null, binaries = null }: Request,
   malformed: string,
@@ -66,7 +67,10 @@ export function* minimise(
   }
   if (shape.columns === 0) return null
   const x = yield* waitFor(Effect.ensuring(routines.call("minimise", [problem, method]), releaseMemory))
-  return (x ?? new Float64Array()).reduceRight<Tree>(
+  if (x === "failed")
+    return yield* refuse("the linear solver could not reach an answer that passes its checks")
+  if (typeof x === "string") return null
+  return x.reduceRight<Tree>(
     (rest, value, index) => (value === 0 ? rest : join(join(natural(index), listOfDouble(value)), rest)),
     null,
   )

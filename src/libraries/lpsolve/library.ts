@@ -12,6 +12,7 @@ const form = (parse: (argument: Pair) => Omit<Request, "method"> | null): Librar
     return request === null ? refuse(MALFORMED) : minimise({ ...request, method: "simplex" }, MALFORMED)
   })
 
+/** The functions of the library, if the optional package highs loads. */
 export const load: Library["functions"] = ifSolverLoads("lpsolve", {
   stdform: form((program) => ({ program })),
   iform: form(({ head, tail }) => ({ integers: head, program: tail })),

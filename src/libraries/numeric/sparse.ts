@@ -1,5 +1,5 @@
 /** Sparse matrices: as the list of entries that programs give, and compressed by column for the methods. */
-import { type Complex, type Matrix, sizeAt, slice, type Vector, zerosLike } from "./vectors.js"
+import { type Complex, type Matrix, picked, sizeAt, slice, type Vector, zerosLike } from "./vectors.js"
 
 /** Entries in any order. Those with the same place add up. */
 export interface Entries {
@@ -59,6 +59,24 @@ export const compressColumns = (columns: Matrix): Compressed => {
     starts,
     rows: rows.subarray(0, end),
     values: { re: re.subarray(0, end), im: im?.subarray(0, end) },
+  }
+}
+
+/** The matrix that has only these columns, in this order. */
+export const selectColumns = (
+  { starts, rows, values }: Compressed,
+  columns: ReadonlyArray<number>,
+): Compressed => {
+  const entries: Array<number> = []
+  const newStarts = new Int32Array(columns.length + 1)
+  columns.forEach((column, j) => {
+    for (let k = starts[column]!; k < starts[column + 1]!; k++) entries.push(k)
+    newStarts[j + 1] = entries.length
+  })
+  return {
+    starts: newStarts,
+    rows: Int32Array.from(entries, (k) => rows[k]!),
+    values: picked(values, entries),
   }
 }
 
