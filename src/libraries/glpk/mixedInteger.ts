@@ -29,8 +29,10 @@ interface Box {
   readonly upper: Float64Array
 }
 
-/** The units in which HiGHS is given the program. */
-interface Units {
+/** How the program is put to HiGHS. */
+interface Approach {
+  /** Presolving saves much time on a large program, but is where HiGHS most often goes wrong. */
+  readonly mayPresolve: boolean
   readonly scaling: Scaling
   /** Brings scaled costs, of which the largest is near 1, into the range that HiGHS can tell apart. */
   readonly adjustCosts: (costs: Float64Array) => Float64Array
@@ -103,12 +105,13 @@ interface Scaled {
   readonly program: StandardForm
   readonly constraints: Constraints
   readonly isWhole: Uint8Array
+  readonly mayPresolve: boolean
 }
 
 /** HiGHS's best point in a box. `mostCost` is a cost that an optimal point does not exceed. */
 const propose = (
   highs: Highs,
-  { program, constraints, isWhole }: Scaled,
+  { program, constraints, isWhole, mayPresolve }: Scaled,
   costs: Float64Array,
   box: Box,
   mostCost: number,
@@ -124,8 +127,7 @@ const propose = (
     ...bounds,
     integrality: Int32Array.from(isWhole),
   }
-  // Presolving is where HiGHS most often goes wrong on a big M that could not be shrunk.
-  const presolve = hasBigM({ matrix, ...bounds }, isWhole, 1 / TOLERANCE) ? "off" : "choose"
+  const presolve = mayPresolve && !hasBigM({ matrix, ...bounds }, isWhole, 1 / TOLERANCE) ? "choose" : "off"
   return withModel(highs, data, { ...OPTIONS, presolve }, (model) => {
     const status = run(highs, model)
     return status === "optimal" ? model.getSolution().colValue : status
@@ -163,16 +165,21 @@ const partsToSearch = (
 /** The search gives up after this many proposals. */
 const MOST_PROPOSALS = 500
 
-/** The best point that HiGHS's proposals lead to in these units, or `incumbent` if that is no worse. */
+/** The best point that HiGHS's proposals lead to, or `incumbent` if that is no worse. */
 const search = (
   highs: Highs,
   given: MixedProgram,
-  { scaling, adjustCosts }: Units,
+  { scaling, adjustCosts, mayPresolve }: Approach,
   incumbent?: Float64Array,
 ): Float64Array | Verdict => {
   const { costs, isWhole } = given
   const program = rescaledProgram(given, scaling)
-  const scaled = { program, isWhole, constraints: withoutSlacks(program, isWhole, given.upperBounds) }
+  const scaled = {
+    program,
+    isWhole,
+    mayPresolve,
+    constraints: withoutSlacks(program, isWhole, given.upperBounds),
+  }
   const everything = { lower: scaled.constraints.colLower, upper: scaled.constraints.colUpper }
   const scaledCostOf = (x: Float64Array): number => {
     const inUnits = rescaled(
@@ -221,18 +228,33 @@ const favouringLargeCosts = (costs: Float64Array): Float64Array => {
   return costs.map((cost) => factor * cost)
 }
 
-/** Whether the numbers of a program are all so near 1 that HiGHS's tolerances suit them as they are. */
+/** Whether a number is moderate, and has no digits so far out that HiGHS's tolerance blurs them. */
+const isPlain = (x: number): boolean =>
+  x === 0 ||
+  (Math.abs(x) >= 1e-3 &&
+    Math.abs(x) <= 1e6 &&
+    Math.abs(x - Math.round(x * 1e5) / 1e5) <= 1e-14 * Math.abs(x))
+
+/** Whether HiGHS's tolerances suit a program as it is. */
 const isWellScaled = ({ costs, matrix, totals }: StandardForm): boolean =>
   rangeOf(costs).most <= 1e9 * rangeOf(costs).least &&
-  [matrix.values.re, totals].map(rangeOf).every(({ least, most }) => least >= 1e-3 && most <= 1e6)
+  matrix.values.re.every(isPlain) &&
+  totals.every(isPlain)
+
+/** A program with no more variables than this is solved quickly enough without presolving. */
+const SMALL_PROGRAM = 100
 
 /**
  * An optimal point, whose whole variables are exactly whole. Nothing here can prove HiGHS's claim that no point is
- * better, so a program that is not well scaled is solved in two sets of units, and the better answer is taken.
+ * better, so a program that is not well scaled is solved in two ways, and the better answer is taken.
  */
 export const minimiseMixed = (highs: Highs, program: MixedProgram): Float64Array | Verdict => {
   if (isWellScaled(program)) {
-    const found = search(highs, program, { scaling: noScaling(program), adjustCosts: favouringLargeCosts })
+    const found = search(highs, program, {
+      scaling: noScaling(program),
+      adjustCosts: favouringLargeCosts,
+      mayPresolve: true,
+    })
     if (found !== "failed") return found
   }
   const { rows, columns } = geometricScaling(program, program.isWhole)
@@ -241,12 +263,16 @@ export const minimiseMixed = (highs: Highs, program: MixedProgram): Float64Array
     rows: rows.map((bits) => bits + 10),
     columns: columns.map((bits, column) => (program.isWhole[column] ? 0 : bits - 10)),
   }
-  const first = search(highs, program, { scaling, adjustCosts: favouringSmallCosts })
+  const first = search(highs, program, { scaling, adjustCosts: favouringSmallCosts, mayPresolve: true })
   const incumbent = typeof first === "string" ? undefined : first
   const second = search(
     highs,
     program,
-    { scaling: medianRowScaling(program), adjustCosts: favouringLargeCosts },
+    {
+      scaling: medianRowScaling(program),
+      adjustCosts: favouringLargeCosts,
+      mayPresolve: program.costs.length > SMALL_PROGRAM,
+    },
     incumbent,
   )
   return typeof second !== "string" || first === "failed" ? second : first

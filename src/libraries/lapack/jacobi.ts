@@ -21,7 +21,14 @@ import {
 } from "../numeric/vectors.js"
 import type { Eigensystem } from "./eigen.js"
 
-const MOST_SWEEPS = 60
+/** A sweep rotates every pair once. Ten are usually enough. */
+export const MOST_SWEEPS = 60
+
+/** The tangent of the smaller rotation that makes a symmetric 2 by 2 matrix diagonal. */
+export const jacobiTangent = (first: number, second: number, coupling: number): number => {
+  const half = first / 2 - second / 2
+  return coupling / (half + (half < 0 ? -1 : 1) * Math.hypot(half, coupling))
+}
 
 /** Makes row `k` of a Hermitian matrix agree with its column. */
 const mirror = (columns: Matrix, k: number): void => {
@@ -44,8 +51,7 @@ const annihilate = (columns: Matrix, vectors: Matrix, p: number, q: number): boo
   // Turning basis vector q by the entry's phase makes the entry real, so that a real rotation will do.
   if (entry.im !== 0) for (const v of [right, vectors[q]!]) scale(v, phase(entry))
   const coupling = entry.im === 0 ? entry.re : abs(entry)
-  const half = first / 2 - second / 2
-  const tangent = coupling / (half + (half < 0 ? -1 : 1) * Math.hypot(half, coupling))
+  const tangent = jacobiTangent(first, second, coupling)
   const c = 1 / Math.hypot(1, tangent)
   rotate(left, right, c, c * tangent)
   rotate(vectors[p]!, vectors[q]!, c, c * tangent)

@@ -2,6 +2,7 @@ import { expect, it } from "@effect/vitest"
 import { cis, real, scaled } from "../../../src/libraries/numeric/vectors.js"
 import { applied, distance, fields, product, randomRows, type Rows } from "../matrices.js"
 import { call, draws, list, matrixOf, numbersOf, vectorOf } from "../numbers.js"
+import { inUnits } from "../units.js"
 
 const fourier = (n: number): Rows =>
   list(n, (j) => list(n, (k) => scaled(cis((-2 * Math.PI * ((j * k) % n)) / n), 1 / Math.sqrt(n))))
@@ -40,4 +41,13 @@ it.each([
 
 it("lets a NaN spread", async () => {
   expect(numbersOf(await call("fftw.u_dht", [1, NaN, 2]))).toEqual([NaN, NaN, NaN])
+})
+
+it.each([1e-12, 1e12, 1e-290, 1e290])("scales a transform with its signal, by %f", async (unit) => {
+  for (const n of [16, 21]) {
+    const [z] = randomRows(fields[1]!, draws(n), 1, n)
+    const ones = list(n, () => 1)
+    const found = vectorOf(await call("fftw.u_fw_dft", inUnits(z!, ones, unit)))
+    expect(distance(inUnits(found, ones, 1 / unit), applied(fourier(n), z!))).toBeLessThan(1e-14)
+  }
 })

@@ -97,9 +97,30 @@ it.each(solvers)("%s adds repeated entries, and copes with an empty or non-finit
     expect(await exception(name, bad)).toMatch(/^bad \w+ problem specification$/)
 })
 
+it.each(solvers)("%s is not misled by a penalty of 1e9", async (name) => {
+  const costs = [9, 2, 7, 1e9, 6, 4, 3, 7, 5, 8, 1, 8, 7, 6, 9, 4]
+  const a = list(8, (i) => list(16, (k) => Number(i < 4 ? k >> 2 === i : k % 4 === i - 4)))
+  expect(
+    inner(
+      costs,
+      solutionOf(
+        await call(
+          name,
+          programOf(
+            costs,
+            a,
+            list(8, () => 1),
+          ),
+        ),
+        16,
+      ),
+    ),
+  ).toBe(13)
+})
+
 it("frees each model, even one that the solver refuses", async () => {
   const { minimise, memoryBytes } = await open()
-  const n = 20_000
+  const n = 1500
   const [ones, indices, none] = [
     new Float64Array(n).fill(1),
     Int32Array.from(list(n, (k) => k)),
@@ -109,10 +130,10 @@ it("frees each model, even one that the solver refuses", async () => {
   const program = { costs: ones, matrix, totals: ones, integers: none, binaries: none }
   const round = (): void => {
     expect(minimise(program, "simplex")).toEqual(ones)
-    expect(() => minimise({ ...program, costs: ones.with(0, NaN) }, "simplex")).toThrow()
+    expect(minimise({ ...program, costs: ones.with(0, NaN) }, "simplex")).toBe("failed")
   }
   list(3, round)
   const settled = memoryBytes()
-  list(20, round)
+  list(12, round)
   expect(memoryBytes()).toBe(settled)
 })

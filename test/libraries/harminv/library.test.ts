@@ -90,3 +90,22 @@ it("copes with silence, one sample, one basis function and a NaN", async () => {
     "bad harminv function call",
   )
 })
+
+it.each([1e-12, 1e12, 1e-290, 1e290])("scales only the amplitudes with the signal, by %f", async (unit) => {
+  const weak = { ...modes[14]!, amplitude: real(1e-4) }
+  const given = [modes[11]!, weak]
+  const found = await hsolve(
+    signalOf(given, 40).map((z) => scaled(z, unit)),
+    0,
+    0.25,
+    0,
+  )
+  expect(found).toHaveLength(2)
+  given.forEach(({ amplitude, frequency, decay }, k) => {
+    expect(found[k]).toMatchObject({
+      frequency: expect.closeTo(frequency, 10),
+      decay: expect.closeTo(decay, 10),
+    })
+    expect(abs(minus(scaled(found[k]!.amplitude, 1 / unit), amplitude))).toBeLessThan(1e-8 * abs(amplitude))
+  })
+})
