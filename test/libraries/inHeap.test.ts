@@ -7,9 +7,10 @@ import * as Library from "../../src/machine/Library.js"
 import * as Machine from "../../src/machine/Machine.js"
 import * as Version from "../../src/services/Version.js"
 import * as Tree from "../../src/tree/Tree.js"
+import { traitsOf } from "../../src/machine/library/builtIn.js"
 import { entriesOf } from "../../src/machine/library/definition.js"
 import { outcomeOf, treeOf } from "../machine/model.js"
-import { repeated, string } from "../support/trees.js"
+import { string } from "../support/trees.js"
 import { tree } from "./numbers.js"
 
 const numbers = Effect.forEach(["0", "-1.5", "32.1"], (text, index) =>
@@ -23,7 +24,7 @@ const operands = {
 
 it.live.each(["complex", "mpfr"] as const)("%s", (name) =>
   Effect.gen(function* () {
-    const entries = entriesOf(yield* Libraries[name].functions).filter(([, { _tag }]) => _tag === "Pure")
+    const entries = entriesOf(yield* Libraries[name].functions).filter(([, f]) => traitsOf(f)?.kernel)
     const plain = Library.layerOnly(
       Library.make(
         name,
@@ -32,17 +33,18 @@ it.live.each(["complex", "mpfr"] as const)("%s", (name) =>
       ),
     )
     const singles = [...(yield* operands[name]), null, Tree.natural(70)]
-    const all = [...singles, ...singles.flatMap((x) => singles.map((y) => Tree.join(x, y)))]
-    for (const [key] of entries) {
-      const program = Code.map(Code.library(name, key))
+    const pairs = singles.flatMap((x) => singles.map((y) => Tree.join(x, y)))
+    for (const [key, f] of entries) {
+      const program = Code.library(name, key)
       const [inHeap, byCall] = [
         yield* Machine.load(program),
         yield* Effect.provide(Machine.load(program), plain),
       ]
-      for (const argument of all) {
-        const [one, other] = yield* Effect.forEach([inHeap, byCall], (apply) =>
-          outcomeOf(apply(repeated(argument, 2))),
-        )
+      for (const argument of [
+        ...singles,
+        ...(traitsOf(f)?.kernel?.arity === 2 ? pairs : pairs.slice(0, 1)),
+      ]) {
+        const [one, other] = yield* Effect.forEach([inHeap, byCall], (apply) => outcomeOf(apply(argument)))
         if (!Tree.equals(treeOf(one!), treeOf(other!))) expect.fail(`${key} of ${String(argument)}`)
       }
     }

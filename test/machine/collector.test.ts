@@ -154,3 +154,14 @@ it.each<[string, (heap: Heap, call: Call) => unknown]>([
   damage(heap, call)
   expect(check).toThrow(invariant)
 })
+
+it.live.each([1023, 1026, 5000, 40_000])(
+  "a result of %d pairs leaves the heap intact, however deep",
+  (size) =>
+    Effect.gen(function* () {
+      let leftDeep: Tree.Tree = null
+      for (let at = 0; at < size; at++) leftDeep = Tree.join(leftDeep, at % 3 === 0 ? Tree.unit : null)
+      for (const tree of [leftDeep, generator(size).shape(size), repeated(null, size)])
+        expect(Tree.equals(yield* Machine.apply(identity, tree), tree)).toBe(true)
+    }).pipe(Effect.provide(Version.layer)),
+)

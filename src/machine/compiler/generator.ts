@@ -16,6 +16,7 @@ import { again, type Exit, type Frames, type PendingFrame, under } from "./exits
 import { shouldInline } from "./inlining.js"
 import * as loops from "./loops.js"
 import { assign, isShort, project } from "./pointers.js"
+import { Slot } from "./slots.js"
 import { Source } from "./source.js"
 import { constant, type Named, type Value, variablesOf } from "./values.js"
 
@@ -158,8 +159,15 @@ export class Generator {
         const runs = primitive("singletons", [x])
         return loops.reduce(source, constant(program), constant(NIL), this.combining(program), runs, frames)
       }
-      case Op.Iterate:
-        return loops.iterate(source, constant(program), this.body(first), this.body(second), x, frames)
+      case Op.Iterate: {
+        const calling =
+          (f: Address): loops.Body =>
+          (state, waiting) =>
+            this.call(f, state, waiting)!
+        const inlined = { predicate: this.body(first), body: this.body(second) }
+        const called = { predicate: calling(first), body: calling(second) }
+        return loops.iterate(source, constant(program), inlined, called, x, frames)
+      }
       case Op.Fan: {
         const [a, b] = source.halves(x, Trap.InvalidDeconstruction)
         return this.couple(first, a, first, b, frames)
@@ -207,7 +215,7 @@ export class Generator {
     return this.either(`${source.address(test)}!==0`, taken, () => this.apply(onFalse, x, frames), frames)
   }
 
-  /** Writes an `if` and an `else`, and joins their results in one variable unless they are in tail position. */
+  /** Writes an `if` and an `else`, and joins their results in one slot unless they are in tail position. */
   private either(
     condition: string,
     onTrue: () => Value | undefined,
@@ -215,14 +223,15 @@ export class Generator {
     frames: Frames,
   ): Value | undefined {
     const { source } = this
-    const result = frames.length > 0 ? source.define("0") : undefined
+    const result = frames.length > 0 ? new Slot(source) : undefined
     const give = (value: Value | undefined): void => {
-      if (value !== undefined)
-        source.emit(`${result ? `${result.name}=` : "return "}${source.address(value)};`)
+      if (value === undefined) return
+      if (result === undefined) source.emit(`return ${source.address(value)};`)
+      else result.set(value)
     }
     source.block(`if(${condition})`, () => give(onTrue()))
     source.block("else", () => give(onFalse()))
-    return result
+    return result?.value
   }
 
   /**

@@ -7,6 +7,7 @@ import { NIL } from "../heap/addresses.js"
 import { Trap } from "../heap/traps.js"
 import { Frame } from "../heap/stack.js"
 import { type Frames, under } from "./exits.js"
+import { fits, type Layout, layoutOf, stateOf } from "./slots.js"
 import type { Source } from "./source.js"
 import { constant, type Value } from "./values.js"
 
@@ -134,22 +135,50 @@ export const reduce = (
   return source.define(`${items.name}===0?${source.address(empty)}:H[${items.name}]`)
 }
 
-/** Writes an `iterate`. */
+/** The two operands of an `iterate`. */
+export interface Iteration {
+  readonly predicate: Body
+  readonly body: Body
+}
+
+/**
+ * Writes an `iterate`, whose operands are given both as code to inline and as calls.
+ *
+ * If the body turns out to put doubles in the state, the loop is written again with the state in pieces, so that they stay
+ * numbers from one turn to the next. The first state may lack the pairs that the body always makes, and then it has one
+ * turn by calls.
+ */
 export const iterate = (
   source: Source,
   program: Value,
-  predicate: Body,
-  body: Body,
+  inlined: Iteration,
+  called: Iteration,
   x: Value,
   frames: Frames,
 ): Value => {
-  const state = source.define(source.address(x))
-  source.block("for(;;)", () => {
-    const current = source.define(state.name)
+  const oneTurn = ({ predicate, body }: Iteration, current: Value): Value => {
     const test = predicate(current, under(frames, Frame.IterateTest, program, current))
     source.emit(`if(${source.address(test)}===0)break;`)
-    const next = turn(source, body, current, under(frames, Frame.IterateTurn, program))
-    source.emit(`${state.name}=${source.address(next)};`)
+    return turn(source, body, current, under(frames, Frame.IterateTurn, program))
+  }
+  const whole = source.define(source.address(x))
+  const startAgain = source.checkpoint()
+  const layout = source.block("for(;;)", (): Layout => {
+    const next = oneTurn(inlined, source.define(whole.name))
+    source.emit(`${whole.name}=${source.address(next)};`)
+    return layoutOf(next)
   })
-  return state
+  if (layout === "address" || !startAgain()) return whole
+
+  source.block("for(;;)", () => {
+    const first = source.define(whole.name)
+    source.block(`if(${fits(layout, first.name)})`, () => {
+      const state = stateOf(source, layout)
+      state.set(first)
+      source.block("for(;;)", () => state.set(oneTurn(inlined, state.read())))
+      source.emit(`${whole.name}=${source.address(state.read())};break;`)
+    })
+    source.emit(`${whole.name}=${source.address(oneTurn(called, first))};`)
+  })
+  return whole
 }

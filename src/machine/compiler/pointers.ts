@@ -47,9 +47,9 @@ export const assign = (source: Source, pointer: Address, value: Value, store: Va
   }
   const grown = source.isPair(store)
     ? store
-    : store.kind === "variable"
-      ? source.define(`${store.name}===0?${UNIT}:${store.name}`)
-      : constant(UNIT)
+    : store.kind === "constant"
+      ? constant(UNIT)
+      : source.define(`${source.address(store)}||${UNIT}`)
   source.assumePair(grown)
   const [head, tail] = source.halves(grown, Trap.InvalidDeconstruction)
   return right === NIL

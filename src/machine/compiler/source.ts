@@ -15,6 +15,7 @@ import { again, Exit, type Frames, type PendingFrame } from "./exits.js"
 import {
   constant,
   type Double,
+  type MaybeDouble,
   type Named,
   type Unbuilt,
   unbuilt,
@@ -26,6 +27,7 @@ import {
 
 /** About how many combinators run between two polls. Generated code counts its steps only by this estimate. */
 const STEPS_PER_POLL = 8
+const MAX_REWRITES = 8
 
 /** What the code so far has established, which holds until the end of the present block. */
 interface Facts {
@@ -39,12 +41,21 @@ interface Facts {
   readonly numbers: Map<Value, string>
 }
 
+const copyOf = ({ built, halves, pairs, numbers }: Facts): Facts => ({
+  built: new Map(built),
+  halves: [new Map(halves[0]), new Map(halves[1])],
+  pairs: new Set(pairs),
+  numbers: new Map(numbers),
+})
+
 /** One generated function. See the top of this file. */
 export class Source {
   readonly exits: Array<Exit> = []
   /** How many combinators, variables and pairs there are so far. It bounds the size of the native frame. */
   size = 0
   private doubleCount = 0
+  private outerCount = 0
+  private rewrites = 0
   private text = ""
   private savedCount = 0
   private facts: Facts = {
@@ -90,24 +101,51 @@ export class Source {
       const number = readDouble(this.heap.cells, value.address)
       return Object.is(number, -0) ? "(-0)" : `(${number})`
     }
-    const name = this.facts.numbers.get(value) ?? this.define(`readDouble(H,${this.address(value)})`).name
+    const name = this.facts.numbers.get(value) ?? this.readNumber(value).name
     this.facts.numbers.set(value, name)
     return name
   }
 
-  /** Writes a block. What is learnt inside it is forgotten after it. */
-  block(opening: string, write: () => void): void {
-    const outer = this.facts
-    this.facts = {
-      built: new Map(outer.built),
-      halves: [new Map(outer.halves[0]), new Map(outer.halves[1])],
-      pairs: new Set(outer.pairs),
-      numbers: new Map(outer.numbers),
+  private readNumber(value: Value): Variable {
+    if (value.kind !== "maybeDouble") return this.define(`readDouble(H,${this.address(value)})`)
+    const { address, number } = value
+    return this.define(`${address.name}<0?${number.name}:readDouble(H,${address.name})`)
+  }
+
+  /** A variable for a number that is in scope throughout the function, so that it can be asked for inside a block. */
+  outerDouble(): Double {
+    this.size++
+    return this.double(variable(`n${this.outerCount++}`))
+  }
+
+  /**
+   * Notes how far the function has got, and gives a way to take back all that is written afterwards. That says whether
+   * it did so: nested rewriting takes exponential time, so a function is allowed only a few.
+   */
+  checkpoint(): () => boolean {
+    const { text, size, doubleCount } = this
+    const facts = copyOf(this.facts)
+    const exitCount = this.exits.length
+    return () => {
+      if (this.rewrites++ >= MAX_REWRITES) return false
+      this.text = text
+      this.size = size
+      this.doubleCount = doubleCount
+      this.facts = facts
+      this.exits.length = exitCount
+      return true
     }
+  }
+
+  /** Writes a block. What is learnt inside it is forgotten after it. */
+  block<A>(opening: string, write: () => A): A {
+    const outer = this.facts
+    this.facts = copyOf(outer)
     this.emit(`${opening}{`)
-    write()
+    const result = write()
     this.emit("}")
     this.facts = outer
+    return result
   }
 
   /** Records that a value is not nil. */
@@ -118,7 +156,9 @@ export class Source {
   /** Whether a value is a pair, if that is known. */
   isPair(value: Value): boolean | undefined {
     if (value.kind === "constant") return value.address !== NIL
-    return value.kind !== "variable" || this.facts.pairs.has(value) ? true : undefined
+    return value.kind === "unbuilt" || value.kind === "double" || this.facts.pairs.has(value)
+      ? true
+      : undefined
   }
 
   /** The variable for a pair or a double that has been allocated already, or else the value itself. */
@@ -131,14 +171,18 @@ export class Source {
     const known = this.asBuilt(value)
     if (known.kind === "constant") return String(known.address)
     if (known.kind === "variable") return known.name
-    const cell = known.kind === "double" ? this.buildDouble(known) : this.buildPair(known)
+    const cell = known.kind === "unbuilt" ? this.buildPair(known) : this.buildDouble(known)
     this.facts.built.set(value, cell)
     return cell.name
   }
 
-  private buildDouble({ name }: Double): Variable {
-    const list = this.define(`writeDouble(h,${name})`)
-    this.facts.numbers.set(list, name)
+  private buildDouble(value: Double | MaybeDouble): Variable {
+    if (value.kind === "maybeDouble") {
+      const { address, number } = value
+      return this.define(`${address.name}<0?writeDouble(h,${number.name}):${address.name}`)
+    }
+    const list = this.define(`writeDouble(h,${value.name})`)
+    this.facts.numbers.set(list, value.name)
     return list
   }
 
@@ -217,10 +261,11 @@ export class Source {
    */
   finish(name: string, parameters: ReadonlyArray<Named>): string {
     const saved = Array.from({ length: this.savedCount }, (_, index) => `,t${index}`)
+    const numbers = Array.from({ length: this.outerCount }, (_, index) => `,n${index}`)
     const frameWords = this.size + CELLS_PER_DOUBLE * this.doubleCount + this.savedCount + 32
     return (
       `function ${name}(d${parameters.map((each) => `,${each.name}`).join("")}){` +
-      `let r=0,e=0${saved.map((each) => `${each}=0`).join("")};` +
+      `let r=0,e=0${[...saved, ...numbers].map((each) => `${each}=0`).join("")};` +
       `exit:{${this.text.replaceAll("DEEPER", `d-${frameWords}`)}}return leave(e,r${saved.join("")})}`
     )
   }

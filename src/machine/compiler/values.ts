@@ -8,7 +8,7 @@ import { writeDouble } from "../heap/doubles.js"
 import type { Heap } from "../heap/heap.js"
 
 /** A tree, as the generator knows it. */
-export type Value = Constant | Variable | Double | Unbuilt
+export type Value = Constant | Variable | Double | MaybeDouble | Unbuilt
 
 /** An old tree. `isCode` marks a function that is passing itself along in order to recur. */
 export interface Constant {
@@ -27,6 +27,16 @@ export interface Variable {
 export interface Double {
   readonly kind: "double"
   readonly name: string
+}
+
+/**
+ * A value that has come by one of several paths, some of which give a `Double`. If `address` is negative the value is
+ * `number`, and otherwise it is the tree at that address.
+ */
+export interface MaybeDouble {
+  readonly kind: "maybeDouble"
+  readonly address: Variable
+  readonly number: Double
 }
 
 /** A value that is held in a JavaScript variable. */
@@ -58,9 +68,8 @@ export const variablesOf = (values: ReadonlyArray<Value>): Array<Named> => {
   const visit = (value: Value): void => {
     if (seen.has(value)) return
     seen.add(value)
-    if (value.kind !== "unbuilt") return
-    visit(value.head)
-    visit(value.tail)
+    if (value.kind === "unbuilt") [value.head, value.tail].forEach(visit)
+    if (value.kind === "maybeDouble") [value.address, value.number].forEach(visit)
   }
   values.forEach(visit)
   return [...seen].filter((value) => value.kind === "variable" || value.kind === "double")
@@ -76,6 +85,8 @@ export class Recipe {
    * met.
    */
   private readonly slots: Array<number>
+  /** Three numbers for each `MaybeDouble`: its slot, and the slots of its address and its number. */
+  private readonly choices: Array<number> = []
   /** Three numbers for each pair, after those of its halves: its slot, and the slots of its halves. */
   private readonly steps: Array<number> = []
   /** The slot of each value that was asked for. */
@@ -92,6 +103,7 @@ export class Recipe {
       if (slot !== undefined) return slot
       slot = this.slots.push(value.kind === "constant" ? value.address : 0) - 1
       if (value.kind === "unbuilt") this.steps.push(slot, slotOf(value.head), slotOf(value.tail))
+      if (value.kind === "maybeDouble") this.choices.push(slot, slotOf(value.address), slotOf(value.number))
       known.set(value, slot)
       return slot
     }
@@ -100,9 +112,13 @@ export class Recipe {
 
   /** Builds the values from the contents of the variables, and adds their addresses to `output`. */
   build(heap: Heap, contents: ReadonlyArray<number>, output: Array<Address>): void {
-    const { variables, slots, steps, results } = this
+    const { variables, slots, choices, steps, results } = this
     for (let at = 0; at < variables.length; at++)
       slots[at] = variables[at]!.kind === "double" ? writeDouble(heap, contents[at]!) : contents[at]! | 0
+    for (let at = 0; at < choices.length; at += 3) {
+      const address = slots[choices[at + 1]!]!
+      slots[choices[at]!] = address < 0 ? slots[choices[at + 2]!]! : address
+    }
     for (let at = 0; at < steps.length; at += 3)
       slots[steps[at]!] = heap.pair(slots[steps[at + 1]!]!, slots[steps[at + 2]!]!)
     for (let at = 0; at < results.length; at++) output.push(slots[results[at]!]!)

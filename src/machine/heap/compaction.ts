@@ -55,12 +55,16 @@ class Compaction {
   slide(first: number, end: number): void {
     const { cells, bits, targets, base, from } = this
     for (let word = first; word < end; word++) {
-      for (let left = bits[word]!, target = targets[word]!; left !== 0; left &= (left - 1) | 0, target += 2) {
-        const address = base + (word << ADDRESS_BITS) + 2 * (31 - Math.clz32(left & ~((left - 1) | 0)))
+      let address = (base + (word << ADDRESS_BITS)) | 0
+      let target = targets[word]!
+      for (let left = bits[word]!; left !== 0; left = (left >>> 1) | 0, address = (address + 2) | 0) {
+        if ((left & 1) === 0) continue
         const head = cells[address]!
         const tail = cells[address | 1]!
+        const next = (target + 2) | 0
         cells[target] = head < from ? head : this.placeOf(head)
-        cells[target | 1] = tail < from ? tail : tail === address + 2 ? target + 2 : this.placeOf(tail)
+        cells[target | 1] = tail === address + 2 ? next : tail < from ? tail : this.placeOf(tail)
+        target = next
       }
     }
   }

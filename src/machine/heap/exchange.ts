@@ -5,7 +5,7 @@
  * for example, is copied by plain recursion. Any other goes through the packed form, which keeps its sharing.
  */
 import { Extraction } from "../../tree/extraction.js"
-import { newCells, Packer } from "../../tree/packed.js"
+import { newCells, type Packed, Packer, SMALL_END, trimmed } from "../../tree/packed.js"
 import { isPacked, join, smallId, smallTrees, type Tree } from "../../tree/pair.js"
 import { unpack } from "../../tree/unpack.js"
 import type { Work } from "../../tree/work.js"
@@ -14,6 +14,9 @@ import type { Heap } from "./heap.js"
 
 /** The most pairs that a light tree has, apart from those of small trees. */
 const COPY_BUDGET = 1024
+
+/** A tree of up to this many pairs is packed without its sharing, since finding that needs tables as large as the heap. */
+const MODEST = 1 << 15
 
 /** A copy of a light tree in the nursery, or -1 if the tree is not light or there is no room. */
 export const copyIn = (heap: Heap, tree: Tree): number => {
@@ -52,11 +55,35 @@ export function* extract(heap: Heap, root: Address, maxPairs: number): Work<Tree
   const light = copyOut(heap, root, maxPairs)
   if (light !== undefined) return light
   const { cells, young, oldTop, top } = heap
+  const modest = packIfModest(cells, root, Math.min(MODEST, maxPairs))
+  if (modest !== undefined) return unpack(modest)
   // Pages that are never touched cost nothing, so the array can allow for the worst.
   const packer = new Packer(newCells(Math.min((oldTop + top - young) / 2, Math.floor(maxPairs))))
   const extraction = new Extraction({ cells, end: top, gapStart: oldTop, gapEnd: young }, packer)
   if (!(yield* extraction.copy(root))) return undefined
   return unpack({ cells: packer.cells, root: extraction.addressOf(root) })
+}
+
+/** The working space of `packIfModest`, which is allocated on first use. */
+let scratch: { readonly cells: Int32Array; readonly pending: Int32Array } | undefined
+
+/** A packed copy of a tree, unless it has more than `most` pairs when shared ones are counted each time. */
+const packIfModest = (cells: Int32Array, tree: Address, most: number): Packed | undefined => {
+  scratch ??= { cells: newCells(MODEST), pending: new Int32Array(MODEST) }
+  const packer = new Packer(scratch.cells)
+  // For each pair on the way down: its tail while its head is being copied, and then the complement of the head's copy.
+  const { pending } = scratch
+  for (let depth = 0, count = 0; ; ) {
+    for (; tree >= SMALL_END; tree = cells[tree]!) {
+      if (++count > most) return undefined
+      pending[depth++] = cells[tree | 1]!
+    }
+    let copy = tree
+    while (depth > 0 && pending[depth - 1]! < 0) copy = packer.pair(~pending[--depth]!, copy)
+    if (depth === 0) return trimmed({ cells: packer.cells, root: copy })
+    tree = pending[depth - 1]!
+    pending[depth - 1] = ~copy
+  }
 }
 
 /** What is left of a budget after subtracting one for each pair outside a small tree, or -1 if it runs out. */

@@ -162,12 +162,20 @@ export class Heap {
     const small = smallJoin(head >> 1, tail >> 1)
     if (small !== 0) return 2 * small
     const { cells, chain, buckets } = this
-    const bucket = hash(head, tail) & (buckets.length - 1)
-    let address = buckets[bucket]!
+    let address = buckets[hash(head, tail) & (buckets.length - 1)]!
     for (; address !== NIL; address = chain[address >> 1]!) {
       if (cells[address] === head && cells[address | 1] === tail) return address
     }
-    address = this.freeList
+    address = this.addOld(head, tail)
+    if (this.oldCount > buckets.length && buckets.length <= FEW_BUCKETS) complete(this.fitBuckets(0))
+    return address
+  }
+
+  /** Adds a pair of two old trees that is not small and is not in the old space yet. */
+  private addOld(head: Address, tail: Address): Address {
+    const { cells, chain, buckets } = this
+    const bucket = hash(head, tail) & (buckets.length - 1)
+    let address = this.freeList
     if (address === NIL) {
       address = this.oldTop
       this.oldTop = address + 2
@@ -176,7 +184,7 @@ export class Heap {
     cells[address | 1] = tail
     chain[address >> 1] = buckets[bucket]!
     buckets[bucket] = address
-    if (++this.oldCount > buckets.length && buckets.length <= FEW_BUCKETS) complete(this.fitBuckets(0))
+    this.oldCount++
     return address
   }
 
@@ -213,13 +221,36 @@ export class Heap {
   *internPacked({ cells, root }: Packed): Work<Address> {
     if (root < SMALL_END) return root
     yield* this.fitBuckets((root - SMALL_END) / 2)
-    const addresses = new Int32Array((root - SMALL_END) / 2 + 1)
-    const old = (half: number): number => (half < SMALL_END ? half : addresses[(half - SMALL_END) >> 1]!)
-    yield* inStrides(SMALL_END, root + 2, (from, to) => {
-      for (let at = from; at < to; at += 2)
-        addresses[(at - SMALL_END) >> 1] = this.oldPair(old(cells[at]!), old(cells[at | 1]!))
-    })
-    return old(root)
+    const addresses = new Int32Array(root / 2 + 1)
+    for (let id = 0; id < SMALL_TREES; id++) addresses[id] = 2 * id
+    const isOrphan = new Uint8Array((this.oldTop + root) / 2)
+    yield* inStrides(SMALL_END, root + 2, (from, to) =>
+      this.internRange(cells, from, to, addresses, isOrphan),
+    )
+    return addresses[root >> 1]!
+  }
+
+  /**
+   * Interns some cells of a packed tree, and notes their old addresses. `isOrphan` marks the old cells that have just been
+   * made and are not yet half of any. A pair with such a half must be new, which spares most cells a search of the table.
+   */
+  private internRange(
+    packed: Int32Array,
+    from: number,
+    to: number,
+    addresses: Int32Array,
+    isOrphan: Uint8Array,
+  ): void {
+    for (let at = from; at < to; at += 2) {
+      const head = addresses[packed[at]! >> 1]!
+      const tail = addresses[packed[at | 1]! >> 1]!
+      const before = this.oldCount
+      const mustBeNew = (isOrphan[head >> 1]! | isOrphan[tail >> 1]!) !== 0
+      const old = mustBeNew ? this.addOld(head, tail) : this.oldPair(head, tail)
+      addresses[at >> 1] = old
+      isOrphan[head >> 1] = isOrphan[tail >> 1] = 0
+      if (this.oldCount !== before) isOrphan[old >> 1] = 1
+    }
   }
 
   /** Fills an empty old space with cells that are already interned, each at the address that it had before. */

@@ -47,7 +47,7 @@ export class Marking {
     const { cells, young } = heap
     let { depth, pending, oldCount, youngCount } = this
     let address = NIL
-    for (let fuel = 2 * STRIDE; fuel > 0; fuel--) {
+    for (let fuel = STRIDE; fuel > 0; fuel--) {
       if (address < from) {
         if (depth > 0) address = pending[--depth]!
         else if (at < roots.length) address = roots[at++]!
@@ -56,16 +56,27 @@ export class Marking {
       }
       const word = (address - base) >> ADDRESS_BITS
       // A shift uses only the lowest five bits of its count, which are the cell's place in its word.
-      const bit = 1 << (address >> 1)
-      if ((bits[word]! & bit) !== 0) {
+      let bit = 1 << (address >> 1)
+      let marks = bits[word]!
+      if ((marks & bit) !== 0) {
         address = NIL
         continue
       }
-      bits[word]! |= bit
-      if (address < young) oldCount++
-      else youngCount++
-      const head = cells[address]!
-      const tail = cells[address | 1]!
+      const first = address
+      let head = cells[address]!
+      let tail = cells[address | 1]!
+      marks |= bit
+      // Strings and doubles lie in consecutive cells, and such a run is marked without leaving the word.
+      while (head < from && tail === address + 2 && ((bit <<= 1) & ~marks) !== 0) {
+        marks |= bit
+        address = tail
+        head = cells[address]!
+        tail = cells[address | 1]!
+      }
+      bits[word] = marks
+      const count = ((address - first) >> 1) + 1
+      if (address < young) oldCount += count
+      else youngCount += count
       if (head >= from && tail >= from) {
         if (depth + 2 >= pending.length) this.pending = pending = deepened(pending, heap.capacity + 4)
         pending[depth++] = tail

@@ -29,7 +29,7 @@ const sweepRange = (heap: Heap, marking: Marking, from: Address, to: Address): v
     }
     // Writing a zero that is already there would make the system provide a page that has never been touched.
     if (heat[cell] !== 0) heat[cell] = 0
-    if (weights !== undefined) weights[cell] = 0
+    if (weights !== undefined && cell < weights.length) weights[cell] = 0
     if (address + 2 === heap.oldTop) heap.oldTop = address
     else {
       chain[cell] = heap.freeList

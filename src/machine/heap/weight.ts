@@ -27,7 +27,7 @@ export const briefWeight = (heap: Heap, tree: Address): AddressOrTrap => {
   const root = heap.intern(tree)
   if (root < 0) return root
   if (root < POISON) return bitsOf(heap, smallWeights[root >> 1]!)
-  const weights = (heap.weights ??= table(heap.capacity))
+  const weights = weightsOf(heap)
   if (weights[root >> 1] === 0) new Tally(heap, weights, Infinity, briefPending).advance(root)
   const count = weights[root >> 1] || Infinity
   return count < Number.MAX_SAFE_INTEGER ? bitsOf(heap, count) : Trap.Retry
@@ -35,7 +35,7 @@ export const briefWeight = (heap: Heap, tree: Address): AddressOrTrap => {
 
 /** The weight of an old tree, computed in slices. */
 export function* weight(heap: Heap, root: Address): Work<AddressOrTrap> {
-  const estimate = yield* tally(heap, root, (heap.weights ??= table(heap.capacity)), Infinity)
+  const estimate = yield* tally(heap, root, weightsOf(heap), Infinity)
   if (estimate < Number.MAX_SAFE_INTEGER) return bitsOf(heap, estimate)
   if (estimate > 2 ** 65) return Trap.CounterOverflow
   const remainder = yield* tally(heap, root, table(heap.oldTop / 2), MODULUS)
@@ -48,6 +48,16 @@ const table = (size: number): Float64Array => {
   const weights = new Float64Array(size)
   weights.set(smallWeights)
   return weights
+}
+
+/**
+ * The heap's table of weights. The first covers only what the old space is likely to need, because V8 answers a large
+ * allocation with a collection. If the old space outgrows it, the second covers the whole heap.
+ */
+const weightsOf = (heap: Heap): Float64Array => {
+  if (heap.weights === undefined) heap.weights = table(Math.min(heap.oldTop, heap.capacity))
+  else if (heap.weights.length < heap.oldTop / 2) heap.weights = table(heap.capacity)
+  return heap.weights
 }
 
 const bitsOf = (heap: Heap, count: number | bigint): Address => {

@@ -3,7 +3,7 @@
  * `heap/heap.ts` explains the spaces. There are three collections, each rarer and more thorough than the last:
  *
  * - The nursery is collected at every pause for which the window of work has run out.
- * - The survivors are compacted when they have doubled since the last time.
+ * - The survivors are compacted when they have tripled since the last time.
  * - The whole heap is marked, and the old space swept, when that space has doubled or the memory limit is near.
  *
  * All of this is exclusive work of the running application, and every tree that is in use is on some stack.
@@ -27,10 +27,16 @@ const BYTES_PER_WORD = 8
 
 /** The heap grows in few, large steps, since each discards the generated code and untouched pages cost nothing. */
 const GROWTH = 16
-/** A heap that fills before its window of work is over is enlarged, up to this many cells. */
-const WORKING_CAPACITY = 1 << 24
+/**
+ * A heap that fills before its window of work is over is enlarged, up to this many cells. Growth stops here on its way
+ * too, because V8 answers much larger arrays with collections of its own, which slow a short run.
+ */
+const WORKING_CAPACITY = 1 << 22
 /** The largest heap in which every address is a small integer to V8. */
 const MAX_CAPACITY = 2 ** 28 - 1024
+
+const nextCapacity = (capacity: number): number =>
+  Math.min(GROWTH * capacity, capacity < WORKING_CAPACITY ? WORKING_CAPACITY : Infinity)
 
 const maxCells = (vm: Vm): number => Math.min(vm.limits.memory / BYTES_PER_CELL, MAX_CAPACITY / 2)
 
@@ -74,8 +80,8 @@ function* moving(roots: ReadonlyArray<Roots>, work: (words: Array<Int32Array>) =
 function* grow(vm: Vm, atLeast: number): Work<boolean> {
   const { heap } = vm
   const largest = Math.min(Math.max(16 * Math.ceil(maxCells(vm) / 8), 1 << 16) * vm.calls.size, MAX_CAPACITY)
-  let capacity = GROWTH * heap.capacity
-  while (capacity < atLeast) capacity *= GROWTH
+  let capacity = nextCapacity(heap.capacity)
+  while (capacity < atLeast) capacity = nextCapacity(capacity)
   for (capacity = Math.min(capacity, largest); capacity > heap.capacity; capacity >>= 1) {
     if (!(yield* hasMemoryFor(moving(allRoots(vm), (words) => heap.grow(capacity, words))))) continue
     vm.hot.discard()
@@ -119,7 +125,7 @@ function* collectFrom(vm: Vm, from: Address): Work<void> {
   yield* moving(roots, (words) => compact(heap, marking, heap.young, words))
   // The next collection waits long enough to repay the scan of the stacks too.
   const scanned = roots.reduce((sum, { stack }) => sum + stack.length, 0)
-  vm.compactAt = Math.max(2 * heap.survivors + scanned, vm.tuning.minSweep / 2)
+  vm.compactAt = Math.max(3 * heap.survivors + scanned, vm.tuning.minSweep / 2)
   if (!isWhole) return
   yield* marking.keep(Int32Array.from(vm.hot.roots))
   yield* sweep(heap, marking)
@@ -176,7 +182,9 @@ export function* makeRoom(vm: Vm, wanted: number): Work<AddressOrTrap> {
     // The system may have less memory than the limit allows.
     if (heap.room < wanted + heap.slack) yield* mergeDuplicates(vm)
     if (heap.room < wanted + heap.slack || !(yield* hasMemoryFor(stack.enlarge()))) overflow = "memory"
-    if (vm.program !== NIL) yield* hasMemoryFor(vm.memo.fit(maxWords(vm)))
+    // A short application of a small program never needs the table of calls.
+    if (vm.program !== NIL || heap.capacity >= WORKING_CAPACITY)
+      yield* hasMemoryFor(vm.memo.fit(maxWords(vm)))
   }
   openWindow(vm)
   vm.tuning.inspect?.(heap, call, vm.calls)

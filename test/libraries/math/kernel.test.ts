@@ -113,3 +113,20 @@ it.live.each([
     expect(results).toBeGreaterThan(80)
   }),
 )
+
+it.live("a loop that keeps doubles in its state may start from a state of another shape", () =>
+  Effect.gen(function* () {
+    // The state is (list, count), and each turn puts half of the list's first item, or of 3, in front of it.
+    const first = conditional(left, compose(left, left), constant(doubles[2]!))
+    const half = compose(Code.library("math", "mul"), couple(first, constant(doubles[0]!)))
+    const loop = Code.iterate(right, couple(couple(half, left), compose(right, right)))
+    const starts = [null, Tree.join(doubles[3]!, null), Tree.join(doubles[7]!, null)]
+    const states = starts.flatMap((list) => [0, 1, 255].map((count) => Tree.join(list, Tree.natural(count))))
+    for (const window of [30, 1 << 19]) {
+      const check = yield* loadBoth(Code.map(loop), { ...hot, window })
+      expect(yield* check(Tree.fromIterable([...states, ...states]))).toBe(true)
+      expect(yield* check(Tree.fromIterable([...states, Tree.join(Tree.unit, Tree.unit)]))).toBe(false)
+      expect(yield* check(Tree.fromIterable([...states, null]))).toBe(false)
+    }
+  }),
+)
