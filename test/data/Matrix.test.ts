@@ -4,6 +4,7 @@ import * as fc from "effect/FastCheck"
 import * as Fiber from "effect/Fiber"
 import { listOfBytes, standardTable } from "../../src/data/characters.js"
 import * as Matrix from "../../src/data/Matrix.js"
+import { countOf } from "../../src/tree/packed.js"
 import { isPacked, pack } from "../../src/tree/pair.js"
 import { unpack } from "../../src/tree/unpack.js"
 import * as Tree from "../../src/tree/Tree.js"
@@ -225,6 +226,14 @@ describe("a large vector", () => {
       _tag: "InvalidValue",
       index: 1,
     })
+  })
+
+  it.each([2, 3, 8])("shares the last two bytes of many items of size %d, and loses nothing", (size) => {
+    const count = 70_000
+    const bytes = Uint8Array.from({ length: count * size }, (_, at) => (at * at) % 251)
+    const items = run(Matrix.listOfVector(bytes, count, size))
+    expect(countOf(pack(items))).toBeLessThanOrEqual(count * (size - 1) + 2 * 251)
+    expect(Buffer.compare(run(Matrix.vectorOfList(items, size)), bytes)).toBe(0)
   })
 
   it("may have items that are longer than a stride", () => {

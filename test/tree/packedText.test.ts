@@ -4,6 +4,7 @@ import { expect, it } from "vitest"
 import { Extraction } from "../../src/tree/extraction.js"
 import { countOf, newCells, Packer, SMALL_END } from "../../src/tree/packed.js"
 import { pack } from "../../src/tree/pair.js"
+import { bytesOf } from "../../src/data/arrays.js"
 import { standardTable } from "../../src/data/characters.js"
 import * as Tree from "../../src/tree/Tree.js"
 import { unpack } from "../../src/tree/unpack.js"
@@ -24,7 +25,7 @@ it("extracts each cell of a run once, wherever the run is entered, and stops whe
   // Most cells continue a run. The others take a half from anywhere before them.
   const elsewhere = fc.oneof({ weight: 6, arbitrary: fc.constant(undefined) }, fc.nat())
   const shapes = fc.array(fc.tuple(elsewhere, elsewhere), { minLength: 1, maxLength: 200, size: "max" })
-  const property = fc.property(shapes, (shape) => {
+  const property = fc.property(shapes, fc.nat(), fc.boolean(), (shape, cut, mayOverwrite) => {
     const source = new Packer(newCells(shape.length))
     const made = [2 * standardTable().ids[200]!]
     const pick = (choice: number | undefined, usual: number) =>
@@ -36,10 +37,17 @@ it("extracts each cell of a run once, wherever the run is entered, and stops whe
     for (const address of reachable)
       for (const half of [cells[address]!, cells[address | 1]!]) if (half >= SMALL_END) reachable.add(half)
 
+    // The cells from `gap` up may be overwritten, so each extraction has its own copy of them.
+    const gap = SMALL_END + 2 * (cut % (1 + (end - SMALL_END) / 2))
     const extract = (room: number) => {
       const packer = new Packer(newCells(room))
-      const extraction = new Extraction({ cells, end, gapStart: end, gapEnd: end }, packer)
+      const region = { cells: cells.slice(), end, gapStart: gap, gapEnd: gap, mayOverwrite }
+      const extraction = new Extraction(region, packer)
       Array.from(extraction.copy(root))
+      const kept = mayOverwrite ? gap : end
+      expect(Buffer.compare(bytesOf(region.cells.subarray(0, kept)), bytesOf(cells.subarray(0, kept)))).toBe(
+        0,
+      )
       return { cells: packer.cells, root: extraction.addressOf(root) }
     }
     const copy = extract(reachable.size)
