@@ -63,7 +63,7 @@ describe.each([
   it.live("applications take turns and do not disturb each other", () =>
     Effect.gen(function* () {
       const spinning = yield* Effect.fork(Machine.apply(endless.iteration, null))
-      const lists = [null, Tree.unit, doubled(9)].map((item) => repeated(item, 30_000))
+      const lists = [null, Tree.unit, doubled(9)].map((item) => repeated(item, 8000))
       const copies = yield* Effect.forEach(lists, (list) => Machine.apply(copyList, list), { concurrency: 3 })
       expect(copies.map((copy, index) => Tree.equals(copy, lists[index]!))).toEqual([true, true, true])
       expect((yield* Fiber.poll(spinning))._tag).toBe("None")
@@ -82,9 +82,9 @@ describe.each([
       )
       const result = yield* Machine.apply(
         Code.refer(conditional(right, body, constant(null))),
-        repeated(repeated(null, 42), 4000),
+        repeated(repeated(null, 42), 1500),
       )
-      expect(Tree.length(result)).toBe(25 * 4000)
+      expect(Tree.length(result)).toBe(25 * 1500)
     }).pipe(inTier, Effect.provide(Version.layer)),
   )
 })

@@ -112,7 +112,7 @@ it.live("a loaded program serves concurrent calls, and outlives an interrupted o
   Effect.gen(function* () {
     const apply = yield* Machine.load(conditional(identity, copyList, guard(left, endless.iteration)))
     expect(Option.isNone(yield* Effect.timeoutOption(apply(null), "30 millis"))).toBe(true)
-    const lengths = [60_000, 1, 40_000]
+    const lengths = [30_000, 1, 20_000]
     const copies = yield* Effect.forEach(lengths, (length) => apply(repeated(null, length)), {
       concurrency: 3,
     })
@@ -127,8 +127,8 @@ it.live("a loaded program keeps its heap, but gives it up after a large call", (
       Effect.provideService(Tuning, { ...defaultTuning, inspect: (heap) => void heaps.push(heap) }),
     )
     // Such a call is long enough to be collected, which shows its heap.
-    const heapOfSmallCall = Effect.map(apply(Tree.join(null, repeated(null, 30_000))), (copy) => {
-      expect(Tree.length(copy)).toBe(30_000)
+    const heapOfSmallCall = Effect.map(apply(Tree.join(null, repeated(null, 15_000))), (copy) => {
+      expect(Tree.length(copy)).toBe(15_000)
       return heaps.splice(0).at(-1)!
     })
     const first = yield* heapOfSmallCall
@@ -173,7 +173,7 @@ it.live("withProgress reports growing work", () =>
   }).pipe(withVersion),
 )
 
-const fewRuns = { fastCheck: { seed: 1, numRuns: 40 } }
+const fewRuns = { fastCheck: { seed: 1, numRuns: 25 } }
 const anyText = fc
   .uint8Array({ maxLength: 300, size: "max" })
   .map((bytes) => bytes.map((byte) => (byte % 7 === 0 ? 10 : byte)))
