@@ -9,8 +9,9 @@ import type { Environment } from "./invocation.js"
 import type { Run } from "./options.js"
 import { type Command, statusOfOutcomes } from "./status.js"
 
-/** The secret that guards servers is the command's own business. A program could write it out or send it on. */
-const withoutSecret = ({ AVRAM_SECRET: _, ...others }: Environment): Environment => others
+/** Leaves out the secret that guards `--serve`, which a program could otherwise write to a file or send on. */
+const withoutSecret = (environment: Environment): Environment =>
+  Object.fromEntries(Object.entries(environment).filter(([name]) => name !== "AVRAM_SECRET"))
 
 /** Applies a program to its parameters, or to each file in turn, and acts on the results. It gives the exit status. */
 export const parameterMode = (

@@ -88,6 +88,9 @@ export const strerror = (reason: string | number): string => {
   return Object.values(known).find(([errno]) => errno === reason)?.[1] ?? `Unknown error ${reason}`
 }
 
-/** An i/o message in the C avram's form: `can't read notes.txt; Permission denied`. As with `errno`, a reason of 0 is no reason. */
+/**
+ * An i/o message in the C avram's form: `can't read notes.txt; Permission denied`. As with `errno`, a reason of 0 is no
+ * reason.
+ */
 export const ioMessage = (action: string, filename: string, reason?: string | number): string =>
   reason ? `${action} ${filename}; ${strerror(reason)}` : `${action} ${filename}`

@@ -102,7 +102,7 @@ describe("fromSink", () => {
   it.effect("fails as the writer or the Sink does", () =>
     Effect.gen(function* () {
       expect(yield* Effect.flip(ByteChannel.fromSink(collecting, () => Effect.fail("writer")))).toBe("writer")
-      const failing = Sink.forEach((_: Uint8Array) => Effect.fail("sink"))
+      const failing = Sink.forEach(() => Effect.fail("sink"))
       expect(yield* Effect.flip(ByteChannel.fromSink(failing, putting("a")))).toBe("sink")
       expect(
         Exit.isInterrupted(yield* Effect.exit(ByteChannel.fromSink(collecting, () => Effect.interrupt))),

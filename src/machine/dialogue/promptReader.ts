@@ -6,7 +6,7 @@ import { joining } from "../../files/receiving.js"
 import { type Tree, unit } from "../../tree/Tree.js"
 import type { Work } from "../../tree/work.js"
 
-/** The output comes in pieces, so the prompt is searched for by the method of Knuth, Morris and Pratt, which never looks back. */
+/** The output comes in pieces, so the prompt is found by Knuth-Morris-Pratt search, which never looks back. */
 export class PromptReader {
   /** How many bytes have been collected. */
   size = 0

@@ -1,16 +1,17 @@
-// How much memory this process can use before the engine or the system ends it.
+/** Finds how much memory this process can use before the JavaScript engine or the system ends it. */
 import { readFileSync } from "node:fs"
 import { totalmem } from "node:os"
 import { getHeapStatistics } from "node:v8"
 
 const MIB = 2 ** 20
 
+/** The memory that the host allows, in bytes. */
 export interface HostMemory {
   /** The bytes that trees may fill. */
   readonly usable: number
   /** The limit unless the user sets one. */
   readonly usual: number
-  /** What keeps `usable` from being more, and what to do about it. */
+  /** What bounds `usable` and how to raise it, as words that can follow "more memory than". */
   readonly bound: string
 }
 
@@ -21,13 +22,17 @@ const flagged = (name: string): number | undefined => {
   return megabytes > 0 ? megabytes * MIB : undefined
 }
 
-/** V8's heap limit counts the young generation, where nothing stays, and V8 does not tell that one's size. */
+/**
+ * The size of V8's old generation, where lasting objects live. V8 reports only the sum of both generations, so the young
+ * one's size is taken from the flags or from this version's default.
+ */
 const oldGeneration = (): number => {
   const whole = getHeapStatistics().heap_size_limit
   const semiSpace = flagged("max-semi-space-size") ?? (parseInt(process.versions.node) <= 22 ? 16 : 64) * MIB
   return Math.min(whole, flagged("max-old-space-size") ?? Math.max(whole - 3 * semiSpace, whole / 4))
 }
 
+/** The number that a pattern captures in a file, or NaN. */
 const numberIn = (path: string, pattern: RegExp): number => {
   try {
     return Number(pattern.exec(readFileSync(path, "latin1"))?.[1])
@@ -36,13 +41,13 @@ const numberIn = (path: string, pattern: RegExp): number => {
   }
 }
 
-/** What is left under `ulimit -v`, of which the engine has reserved much already. Only Linux tells. */
+/** The address space that is left under `ulimit -v`. The engine has reserved much of it already. Only Linux reports it. */
 export const freeAddressSpace = (): number => {
   const limit = numberIn("/proc/self/limits", /^Max address space +(\d+)/m)
   return limit > 0 ? limit - 1024 * (numberIn("/proc/self/status", /^VmSize:\s+(\d+)/m) || 0) : Infinity
 }
 
-/** The engine gives up when its heap is nearly full. */
+/** What the engine allows: three quarters of its heap, because it aborts the process when the heap is nearly full. */
 const ofEngine = (): HostMemory => {
   if (process.versions.bun !== undefined) {
     // Bun does not enforce the heap limit that it reports.
@@ -54,9 +59,10 @@ const ofEngine = (): HostMemory => {
   return { usable, usual: usable, bound }
 }
 
+/** The lesser of what the engine and the address space allow. */
 export const hostMemory = (): HostMemory => {
   const engine = ofEngine()
-  // An array that grows exists twice for a moment, and the engine's threads have yet to take their share.
+  // Only a third is usable: an array that grows exists twice for a moment, and the engine's threads will take some.
   const usable = Math.max(freeAddressSpace() / 3, 16 * MIB)
   return usable < engine.usable
     ? {

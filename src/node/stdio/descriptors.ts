@@ -3,7 +3,7 @@ import * as NodeFs from "node:fs"
 import * as NodeTty from "node:tty"
 import * as Predicate from "effect/Predicate"
 
-/** What a descriptor is open on. A terminal or a pipe, which includes a socket, can block. Anything else counts as a file. */
+/** What a descriptor is open on. A terminal or a pipe (or socket) can block. Anything else counts as a file. */
 export const kindOf = (descriptor: 0 | 1 | 2): "terminal" | "pipe" | "file" => {
   const status = NodeFs.fstatSync(descriptor) // Node opens /dev/null for any that it finds closed
   if (status.isFIFO() || status.isSocket()) return "pipe"

@@ -2,7 +2,10 @@
 import { execFileSync } from "node:child_process"
 import * as Fs from "node:fs"
 import { join } from "node:path"
+import { fileURLToPath } from "node:url"
 import { expect, it } from "vitest"
+import { textFile, writing } from "../../cli/programs.js"
+import { raw } from "../../support/trees.js"
 import { bundled, testFolder } from "../childProgram.js"
 
 const program = await bundled(new URL("overwriting.ts", import.meta.url))
@@ -28,6 +31,15 @@ it("keeps a group that the writer is not in", ({ skip }) => {
 it.runIf(process.platform === "linux")("renames where the package is installed, even from a bundle", () => {
   const { path, ino } = oldFile()
   node(program, path)
+  expect(Fs.statSync(path).ino).not.toBe(ino)
+})
+
+it.runIf(process.platform === "linux")("renames in the command too", () => {
+  const { folder, path, ino } = oldFile()
+  Fs.writeFileSync(join(folder, "write.avm"), raw(writing(textFile("out.txt", "new"))))
+  const bin = fileURLToPath(new URL("../../../dist/bin.js", import.meta.url))
+  execFileSync(process.execPath, [bin, "--jail", "--parameterized", "write.avm"], { cwd: folder })
+  expect(Fs.statSync(path)).toMatchObject({ mode: 0o100640, size: 3 })
   expect(Fs.statSync(path).ino).not.toBe(ino)
 })
 
