@@ -20,11 +20,11 @@ const publish = (folder) => {
     mkdirSync(dirname(join(dist, name)), { recursive: true })
     renameSync(join(folder, name), join(dist, name))
   }
-  const stale = commandOnly ? readdirSync(dist).filter((name) => name.endsWith(".cache")) : filesIn(dist)
+  const stale = commandOnly ? readdirSync(dist).filter((name) => /\.(cache|cjs)$/.test(name)) : filesIn(dist)
   for (const name of stale) if (!built.has(name)) rmSync(join(dist, name), { force: true })
 }
 
-// Beside dist/, to be on its file system and in its package.
+// The build goes to a folder beside dist/, so that its files can be renamed into place and can find the package's modules.
 const staging = mkdtempSync(`${dist}-`)
 try {
   if (!commandOnly) await buildLibrary(staging)

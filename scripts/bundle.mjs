@@ -1,15 +1,15 @@
-// Makes the command: a bundle, its parts, the workers, the launcher that starts it, and the launcher's code cache.
+// Builds the command: one esbuild bundle, the launcher that starts it, V8's code cache for it, and a bundle for each kind
+// of worker thread. A module that is loaded with `import()` is in the bundle too, but is not evaluated until then.
 import { spawnSync } from "node:child_process"
 import { createHash } from "node:crypto"
 import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs"
 import { dirname, join } from "node:path"
 import * as esbuild from "esbuild"
 import { withBuildId } from "./buildId.mjs"
-import { catalogue, linking, parts } from "./parts.mjs"
 
 const root = dirname(import.meta.dirname)
 
-/** Loads these built-in modules when one of their members is first used: most runs use none. */
+/** Delays loading these modules of Node's until one of their members is first used, since most runs use none. */
 const lazyBuiltins = {
   name: "lazy-builtins",
   setup(build) {
@@ -19,7 +19,7 @@ const lazyBuiltins = {
       namespace,
     }))
     build.onLoad({ filter: /./, namespace }, ({ path }) => ({
-      // As a prototype, since the bundle's import helper copies own properties at once.
+      // The proxy is the prototype, because esbuild's import helper would copy an object's own properties at once.
       contents: `module.exports = Object.create(new Proxy({}, {
         get: (_, name) => name === "__esModule" ? undefined : process.getBuiltinModule("${path}")[name],
       }))`,
@@ -29,68 +29,49 @@ const lazyBuiltins = {
 
 const { optionalDependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"))
 
+/** The options of every bundle. */
 const common = {
   absWorkingDir: root,
   write: false,
   bundle: true,
-  metafile: true,
   platform: "node",
   target: "node20",
   external: Object.keys(optionalDependencies),
-  // Node caches the code of scripts only.
+  // Node can cache the compiled code of a script, but not of an ES module.
   format: "cjs",
   // A script has no `import.meta`. Only node/threads/files.ts uses it, to find the workers' files beside the bundle.
   define: { "import.meta.url": "__bundleUrl" },
-  // The command shows no stack trace, and Effect formats one as it loads, which indexes every line.
+  // Stack traces are turned off. The command shows none, and the one that Effect formats as it loads would make V8 index
+  // every line of the bundle.
   banner: {
     js: `"use strict";Error.stackTraceLimit=0;var __bundleUrl={toString:()=>require("node:url").pathToFileURL(__filename).href};`,
   },
-  // Names stay, for the sake of profiles: with the cache, shortening them gains nothing.
+  // Identifiers are not shortened, so that profiles can be read. With the code cache, that costs no time.
   minifySyntax: true,
   minifyWhitespace: true,
   lineLimit: 500,
   legalComments: "none",
 }
 
-const fromText = (contents, plugins) =>
-  esbuild.build({ ...common, stdin: { contents, resolveDir: root }, plugins })
+/** Bundles one entry point of `src/`, and gives the code. */
+const bundle = async (path, options = {}) => {
+  const stdin = { contents: `require("./src/${path}.ts")`, resolveDir: root }
+  return (await esbuild.build({ ...common, stdin, ...options })).outputFiles[0].text
+}
 
-const commandLending = (paths) =>
-  esbuild.build({
-    ...common,
-    stdin: {
-      contents: `globalThis[Symbol.for("avram-effect/command")] = ${catalogue(paths)}; require("./src/cli/bin.ts")`,
-      resolveDir: root,
-    },
-    plugins: [lazyBuiltins, linking("command")],
-    // A cached script cannot use `import()`.
-    supported: { "dynamic-import": false },
-  })
+const writeWorker = async (folder, name) =>
+  writeFileSync(join(folder, `${name}.cjs`), await bundle(`node/threads/${name}`))
 
-/** Writes the parts and the workers, and gives the command. */
-const bundle = async (folder) => {
-  const save = (name, { outputFiles }) => writeFileSync(join(folder, `${name}.cjs`), outputFiles[0].text)
-  const lendable = new Set(Object.keys((await commandLending([])).metafile.inputs))
-  const borrowed = new Set()
-  await Promise.all([
-    ...Object.entries(parts).map(async ([name, paths]) =>
-      save(name, await fromText(`module.exports = ${catalogue(paths)}`, [linking(name, lendable, borrowed)])),
-    ),
-    ...["routineWorker", "blockWorker"].map(async (name) =>
-      save(name, await fromText(`require("./src/node/threads/${name}.ts")`, [])),
-    ),
-  ])
-  const { outputFiles } = await commandLending([...borrowed].sort((a, b) => (a < b ? -1 : 1)))
+const bundleCommand = async () => {
+  // A script that is started from a code cache cannot use `import()`, so esbuild turns each into a `require`.
+  const code = await bundle("cli/bin", { plugins: [lazyBuiltins], supported: { "dynamic-import": false } })
   // The launcher reads one byte as one character, and esbuild leaves regular expressions unescaped.
-  return outputFiles[0].text.replace(
-    /[^\0-\x7f]/g,
-    (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  )
+  return code.replace(/[^\0-\x7f]/g, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, "0")}`)
 }
 
 const example = join(root, "examples/sierpinski.avm")
 
-/** Between them these take the common paths: both modes, a search for a file, and generated code. */
+/** The runs that fill the code cache. Together they cover both modes, a search for a file, and generated code. */
 const warmUpRuns = [
   { args: ["--parameterized", example, "--option=value", "examples/sierpinski"] },
   { args: ["--jail", "--raw-output", example], input: "some text\n" },
@@ -99,7 +80,7 @@ const warmUpRuns = [
   { args: [], code: "d", input: "some text\n" }, // the identity
 ]
 
-/** V8 caches the functions that have run, so the cache is made by runs, each adding to the last. */
+/** V8 caches only the functions that have run. So the cache is made by running the command, and each run adds to it. */
 const warmUp = (folder, { args, code, input }) => {
   const codeFile = join(folder, "warm-up.avm")
   if (code !== undefined) writeFileSync(codeFile, code)
@@ -115,8 +96,10 @@ const warmUp = (folder, { args, code, input }) => {
     console.warn(`The code cache lacks \`avram ${words.join(" ")}\`, which failed: ${String(stderr)}`)
 }
 
+/** Writes the command and its workers into a folder. */
 export const buildCommand = async (folder) => {
-  const source = withBuildId(await bundle(folder))
+  await Promise.all(["routineWorker", "blockWorker"].map((name) => writeWorker(folder, name)))
+  const source = withBuildId(await bundleCommand())
   const digest = createHash("sha256").update(source).digest("hex").slice(0, 12)
   writeFileSync(join(folder, "command.cjs"), `// ${digest}\n${source}`)
   copyFileSync(join(import.meta.dirname, "launcher.js"), join(folder, "bin.js"))

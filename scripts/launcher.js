@@ -2,7 +2,7 @@
 // The `avram` command. It starts the bundle beside it from the V8 code cache that the build left,
 // which spares parsing and compiling it on each run. Without a cache that fits, it only starts slower.
 
-// Importing a built-in module as ESM evaluates all its lazy exports, and loads what they need.
+// An `import` of a built-in module would evaluate all of its lazy exports, and so load many other modules.
 const { readFileSync } = process.getBuiltinModule("node:fs")
 const { createRequire } = process.getBuiltinModule("node:module")
 const { Script } = process.getBuiltinModule("node:vm")
@@ -10,11 +10,11 @@ const { Script } = process.getBuiltinModule("node:vm")
 const filename = `${import.meta.dirname}/command.cjs`
 const source = readFileSync(filename, "latin1")
 
-/** V8 checks only its own version, its flags and the source's length, so the name says the rest. */
+/** V8 would accept a cache of any source of the same length, so the cache's name includes the digest on the bundle's first line. */
 const digest = /^\/\/ (\w+)/.exec(source)?.[1]
 export const cacheFile = `${import.meta.dirname}/command-${digest}-${process.version}-${process.arch}.cache`
 
-/** V8 crashes on a damaged cache. The file holds it twice, since comparing is many times quicker than a checksum. */
+/** V8 crashes on a damaged cache. To detect damage the file holds two copies, as comparing them is much quicker than a checksum. */
 const readCache = () => {
   try {
     const twice = readFileSync(cacheFile)

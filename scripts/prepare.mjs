@@ -1,9 +1,12 @@
-// Builds the package as npm installs it.
+// npm's `prepare` script: builds the package when it is installed from a checkout or from git.
 //
-// For a global installation from git, npm runs a second npm in the clone to fetch the build's tools, and that one is
-// global too. It fetches nothing, and it replaces the folder that the first is filling with a link to the clone, which
-// is about to be deleted. Both are put right here. For the same reason package.json bundles one small dependency:
-// npm then unpacks this package before the others, which would otherwise be lost with that folder.
+// A global installation from git needs two repairs. npm clones the repository, and runs a second npm in the clone to fetch
+// the build's tools. That second npm wrongly inherits `--global`, and so:
+//
+// - It fetches no tools. This script then runs `npm ci` itself.
+// - It replaces the installation's folder by a link to the clone, which is about to be deleted. This script puts an empty
+//   folder back. Any dependency that had been unpacked there would be lost, so package.json lists one in
+//   `bundleDependencies`, which makes npm unpack this package before all of its dependencies.
 import { execFileSync } from "node:child_process"
 import { existsSync, lstatSync, mkdirSync, realpathSync, unlinkSync } from "node:fs"
 import { dirname, join } from "node:path"

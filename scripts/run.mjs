@@ -26,7 +26,7 @@ const sourceLocations = {
   },
 }
 
-// Beneath node_modules, so that the bundle finds the packages that it imports.
+// The bundle is put under node_modules, so that it finds the packages that it imports.
 const bundle = join(root, "node_modules/.cache/run", `${process.pid}.mjs`)
 mkdirSync(dirname(bundle), { recursive: true })
 process.once("exit", () => rmSync(bundle, { force: true }))

@@ -7,6 +7,6 @@ process.argv.splice(1, 1)
 const { cacheFile, script } = await import(pathToFileURL(process.argv[1]).href)
 process.once("exit", () => {
   const cache = script.createCachedData()
-  // Flushed, since the build then renames it into place.
+  // The launcher expects two copies. The file is flushed, because the build then renames it into place.
   writeFileSync(cacheFile, Buffer.concat([cache, cache]), { flush: true })
 })
