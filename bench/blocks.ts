@@ -26,7 +26,7 @@ const row = <E>(name: string, layer: Layer.Layer<Parallel.Pool, E>) =>
       const program = remoteProgram(pool, Code.identity, "lines", yield* currentConfiguration)
       const exchange = (block: Uint8Array) =>
         Effect.filterOrDieMessage(
-          program.evaluateOn(worker, block),
+          program.evaluateOn(worker, [block]),
           ({ kind }) => kind === "Done",
           "a block was declined",
         )

@@ -106,7 +106,7 @@ const applyToEach = <E1, R1, E2, R2>(
         for (const item of items)
           yield* stopwatch.excluding(accept([yield* run(undefined, applyingTo(item))]))
       })
-      return Option.some(treeBlock<Failure | E2, R2>(items, evaluate, accept))
+      return Option.some(treeBlock<Failure | E1 | E2, R1 | R2>(items, evaluate, accept))
     })
     // `load` has failed if the program is nil.
     return spreadBlocks(Code.map(program!), "tree", nextBlock)

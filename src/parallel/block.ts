@@ -10,10 +10,16 @@ export interface Block<E, R> {
   readonly units: number
   /** An estimate, from `units` alone, of the milliseconds that sending it to a worker would cost. */
   readonly sendingMillis: number
-  /** Evaluates the block in this thread and hands on its results. The stopwatch is paused while the consumer runs. */
-  readonly evaluate: (stopwatch: Stopwatch) => Effect.Effect<void, E, R>
-  /** Encodes the block as a worker's input. */
-  readonly input: Effect.Effect<Uint8Array, MemoryOverflow>
+  /**
+   * Evaluates the block in this thread and hands on its results. The stopwatch is paused while the consumer runs. Where
+   * starting an evaluation is costly, this one may go on with each block that `following` gives, until that gives none.
+   */
+  readonly evaluate: (
+    stopwatch: Stopwatch,
+    following: Effect.Effect<Option.Option<Block<E, R>>, E, R>,
+  ) => Effect.Effect<void, E, R>
+  /** The block as a worker's input, in parts that are to be read one after another. */
+  readonly input: Effect.Effect<ReadonlyArray<Uint8Array>, MemoryOverflow>
   /** Hands on the results in a worker's output. It gives false, and hands on nothing, if the output is malformed. */
   readonly deliver: (output: Uint8Array) => Effect.Effect<boolean, E, R>
 }

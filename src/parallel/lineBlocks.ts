@@ -7,11 +7,10 @@ import type { InvalidTextFormat } from "../errors/data.js"
 import { MemoryOverflow } from "../errors/machine.js"
 import type { Loaded } from "../machine/host/session.js"
 import type { Failure } from "../machine/library/callBack.js"
-import { sliced } from "../scheduler/slicing.js"
 import type * as Limits from "../services/Limits.js"
 import type { Block, NextBlock } from "./block.js"
 import { mapBlockOfLines } from "./lineMap.js"
-import { joinBytes } from "./wire.js"
+import { sizeOf } from "./wire.js"
 
 /** A program that takes less than this for each byte, 0.1 µs, gains too little from workers to be spread. */
 const SENDING_MILLIS_PER_BYTE = 1e-4
@@ -31,14 +30,20 @@ export const lineBlocks = <ReadError, WriteError>(
 
   const blockOf = (
     pieces: ReadonlyArray<Uint8Array>,
-  ): Block<Failure | InvalidTextFormat | WriteError, never> => {
-    const size = pieces.reduce((sum, { length }) => sum + length, 0)
+  ): Block<Failure | InvalidTextFormat | ReadError | WriteError, never> => {
+    const size = sizeOf(pieces)
     return {
       units: Math.max(size, 1),
       sendingMillis: SENDING_MILLIS_PER_BYTE * size,
-      evaluate: (stopwatch) =>
-        mapBlockOfLines(run, pieces, { ...sink, write: (bytes) => stopwatch.excluding(sink.write(bytes)) }),
-      input: sliced(() => joinBytes(pieces)),
+      evaluate: (stopwatch, following) => {
+        const untimedSink = { ...sink, write: (bytes: Uint8Array) => stopwatch.excluding(sink.write(bytes)) }
+        const followingPieces = Effect.flatMap(
+          following,
+          Effect.transposeMapOption((block) => block.input),
+        )
+        return mapBlockOfLines(run, pieces, untimedSink, followingPieces)
+      },
+      input: Effect.succeed(pieces),
       deliver: (output) => Effect.as(output.length > 0 ? sink.write(output) : Effect.void, true),
     }
   }

@@ -7,6 +7,7 @@
  */
 import * as Data from "effect/Data"
 import * as Effect from "effect/Effect"
+import * as Option from "effect/Option"
 import type { ByteSink, ByteSource } from "../bytes/channels.js"
 import { LINE_FEED } from "../data/ascii.js"
 import type { InvalidTextFormat } from "../errors/data.js"
@@ -17,22 +18,33 @@ import type { Failure } from "../machine/library/callBack.js"
 /** Stops the machine's line map after a block of whole lines. The end of the input would make it add an empty line. */
 class EndOfBlock extends Data.TaggedClass("EndOfBlock") {}
 
-/** Maps a loaded program over the block that `pieces` spell, and writes the resulting lines to `sink`. */
-export const mapBlockOfLines = <E>(
+/**
+ * Maps a loaded program over a block that is given in pieces, and writes the resulting lines to `sink`. The same call of the machine then goes on
+ * with each block that `following` gives, which is as cheap as a plain line map.
+ */
+export const mapBlockOfLines = <E1, E2 = never>(
   run: Loaded,
-  pieces: ReadonlyArray<Uint8Array>,
-  sink: ByteSink<E>,
-): Effect.Effect<void, Failure | InvalidTextFormat | E> =>
+  block: ReadonlyArray<Uint8Array>,
+  sink: ByteSink<E1>,
+  following: Effect.Effect<Option.Option<ReadonlyArray<Uint8Array>>, E2> = Effect.succeedNone,
+): Effect.Effect<void, Failure | InvalidTextFormat | E1 | E2> =>
   Effect.suspend(() => {
-    const unread = pieces.toReversed()
-    const end = pieces.at(-1)?.at(-1) === LINE_FEED ? Effect.fail(new EndOfBlock()) : Effect.succeedNone
-    const source: ByteSource<EndOfBlock> = {
-      name: "block",
-      read: Effect.suspend(() => (unread.length > 0 ? Effect.succeedSome(unread.pop()!) : end)),
-      unread: (bytes) => Effect.sync(() => void unread.push(bytes)),
-    }
+    let pieces = block
+    let piecesRead = 0
+    const read: ByteSource<E2 | EndOfBlock>["read"] = Effect.suspend(() => {
+      if (piecesRead < pieces.length) return Effect.succeedSome(pieces[piecesRead++]!)
+      const wasLastLine = pieces.at(-1)?.at(-1) !== LINE_FEED
+      if (wasLastLine) return Effect.succeedNone
+      return Effect.flatMap(following, (next) => {
+        if (Option.isNone(next)) return Effect.fail(new EndOfBlock())
+        pieces = next.value
+        piecesRead = 0
+        return read
+      })
+    })
     // The machine writes all of its output before it reads, so stopping it in a read loses nothing.
-    return Effect.catchAll(run(undefined, mapLines(source, sink)), (error) =>
-      error instanceof EndOfBlock ? Effect.void : Effect.fail(error),
+    return Effect.catchAll(
+      run(undefined, mapLines({ name: "block", read, unread: () => Effect.void }, sink)),
+      (error) => (error instanceof EndOfBlock ? Effect.void : Effect.fail(error)),
     )
   })

@@ -31,7 +31,7 @@ export interface RemoteProgram {
   /** Sends the program to a worker, unless it was sent there before, and gives the kind of the worker's reply. */
   readonly loadInto: (worker: Worker) => Answer<Reply["kind"]>
   /** Has a worker evaluate a block. If the worker lacks the program, that is sent first. */
-  readonly evaluateOn: (worker: Worker, input: Uint8Array) => Answer<Reply>
+  readonly evaluateOn: (worker: Worker, input: ReadonlyArray<Uint8Array>) => Answer<Reply>
 }
 
 /** A program's code, with the id that it goes by. */
@@ -67,8 +67,12 @@ function* name(pool: Workers, program: Pair): Work<Named> {
   return named
 }
 
-const send = (worker: Worker, request: Request): Answer<Reply> =>
-  sliced(() => encodeRequest(request)).pipe(
+const send = (
+  worker: Worker,
+  request: Omit<Request, "bytes">,
+  parts: ReadonlyArray<Uint8Array>,
+): Answer<Reply> =>
+  sliced(() => encodeRequest(request, parts)).pipe(
     Effect.flatMap((bytes) => worker.exchange(bytes)),
     Effect.map(decodeReply),
   )
@@ -104,7 +108,7 @@ export const remoteProgram = (
     let kind: Reply["kind"] = "NeedsProgram"
     for (let offset = 0; kind === "NeedsProgram" && offset < code.length; offset += PIECE_BYTES) {
       const bytes = code.subarray(offset, offset + PIECE_BYTES)
-      kind = (yield* send(worker, { terms, piece: { total: code.length, offset }, bytes })).kind
+      kind = (yield* send(worker, { terms, piece: { total: code.length, offset } }, [bytes])).kind
     }
     if (kind === "Done") loaded.set(worker, terms)
     return kind
@@ -115,12 +119,12 @@ export const remoteProgram = (
       Effect.flatMap(encoded, ({ terms, loaded }) =>
         loaded.get(worker) === terms ? Effect.succeed("Done") : upload(worker),
       ),
-    evaluateOn: Effect.fnUntraced(function* (worker, bytes) {
+    evaluateOn: Effect.fnUntraced(function* (worker, input) {
       const { terms } = yield* encoded
-      const reply = yield* send(worker, { terms, bytes })
+      const reply = yield* send(worker, { terms }, input)
       if (reply.kind !== "NeedsProgram") return reply
       const kind = yield* upload(worker)
-      return kind === "Done" ? yield* send(worker, { terms, bytes }) : { ...reply, kind }
+      return kind === "Done" ? yield* send(worker, { terms }, input) : { ...reply, kind }
     }),
   }
 }

@@ -20,6 +20,7 @@ import type { Pace } from "./pace.js"
 import type { Worker, Workers } from "./pool.js"
 import type { RemoteProgram } from "./remoteProgram.js"
 import { Stopwatch } from "./stopwatch.js"
+import { sizeOf } from "./wire.js"
 
 /** What the calling fiber is to do next, or the end of the input. */
 type Delivery<E, R> = Effect.Effect<unknown, E, R> | "end"
@@ -51,8 +52,9 @@ class Schedule<E, R> {
   /** Open while a worker's fiber may read another block. */
   private readonly mayRead = Effect.unsafeMakeLatch(false)
   /** The block that is being evaluated locally. The latch is open while there is one. */
-  private local: { readonly block: Block<E, R>; readonly stopwatch: Stopwatch } | undefined
+  private local: Block<E, R> | undefined = undefined
   private readonly hasLocal = Effect.unsafeMakeLatch(false)
+  private readonly stopwatch: Stopwatch
 
   constructor(
     private readonly pool: Workers,
@@ -61,7 +63,9 @@ class Schedule<E, R> {
     private readonly nextBlock: NextBlock<E, R>,
     private readonly deliveries: Queue.Queue<Delivery<E, R>>,
     private readonly scope: Scope.Scope,
-  ) {}
+  ) {
+    this.stopwatch = new Stopwatch(pool.workClock ?? wallClock)
+  }
 
   /** The calling fiber's loop. */
   run(): Effect.Effect<void, E, R> {
@@ -69,14 +73,11 @@ class Schedule<E, R> {
       if (this.pool.patience > 0) yield* this.fork(this.watchLongBlocks())
       // Workers that are ready at once get the chance to take the very first block.
       if (this.pace.isHeavy) yield* Effect.zipRight(this.recruit(), Effect.yieldNow())
+      const nextLocalBlock = this.nextLocalBlock()
       for (;;) {
-        if (this.activeWorkers === 0 && this.queued === 0) {
-          this.setReader("caller")
-          const block = yield* this.nextBlock(this.pace.localSize)
-          if (Option.isNone(block)) return
-          this.setReader("workers")
-          yield* this.evaluateLocally(block.value)
-        } else {
+        const block = yield* nextLocalBlock
+        if (Option.isSome(block)) yield* block.value.evaluate(this.stopwatch, nextLocalBlock)
+        else {
           const delivery = yield* Queue.take(this.deliveries)
           if (delivery === "end") return
           this.queued--
@@ -87,24 +88,41 @@ class Schedule<E, R> {
     })
   }
 
-  private evaluateLocally(block: Block<E, R>): Effect.Effect<void, E, R> {
-    return Effect.suspend(() => {
-      const stopwatch = new Stopwatch(this.pool.workClock ?? wallClock)
-      this.local = { block, stopwatch }
-      this.hasLocal.unsafeOpen()
-      return Effect.flatMap(block.evaluate(stopwatch), () => {
-        this.local = undefined
-        this.hasLocal.unsafeClose()
-        this.pace.evaluated(block, stopwatch.millis)
-        return this.recruit()
-      })
+  /** Reads a block for the calling fiber to evaluate itself. It gives none if there are deliveries to run or to wait for. */
+  private nextLocalBlock(): Effect.Effect<Option.Option<Block<E, R>>, E, R> {
+    return Effect.gen(this, function* () {
+      yield* this.endLocalBlock()
+      if (this.activeWorkers > 0 || this.queued > 0) return Option.none()
+      this.setReader("caller")
+      const block = yield* this.nextBlock(this.pace.localSize)
+      if (Option.isNone(block)) this.endInput("end")
+      else {
+        this.setReader("workers")
+        this.beginLocalBlock(block.value)
+      }
+      return block
     })
+  }
+
+  private beginLocalBlock(block: Block<E, R>): void {
+    this.local = block
+    this.hasLocal.unsafeOpen()
+    this.stopwatch.restart()
+  }
+
+  /** Records the time of the block that was evaluated locally, if there was one. */
+  private endLocalBlock(): Effect.Effect<void, never, R> {
+    if (this.local === undefined) return Effect.void
+    this.pace.evaluated(this.local, this.stopwatch.millis)
+    this.local = undefined
+    this.hasLocal.unsafeClose()
+    return this.recruit()
   }
 
   /** Starts the workers in the middle of a local block that takes long, so that they need not wait for its end. */
   private watchLongBlocks(): Effect.Effect<never, never, R> {
     const check = Effect.suspend(() => {
-      if (this.local !== undefined) this.pace.stillEvaluating(this.local.block, this.local.stopwatch.millis)
+      if (this.local !== undefined) this.pace.stillEvaluating(this.local, this.stopwatch.millis)
       return this.recruit()
     })
     return Effect.forever(this.hasLocal.whenOpen(Effect.delay(check, this.pool.patience)))
@@ -151,8 +169,7 @@ class Schedule<E, R> {
   /** Reads a block and queues its delivery. At the end of the input this waits until the scope interrupts it. */
   private assignNextBlock(): Effect.Effect<Assignment<E, R>, never, R> {
     const endWith = (last: Delivery<E, R>): Effect.Effect<never> => {
-      this.setReader("nobody")
-      this.enqueue(last)
+      this.endInput(last)
       return Effect.never
     }
     return Effect.matchCauseEffect(
@@ -177,7 +194,10 @@ class Schedule<E, R> {
       assignment.awaitedSince = wallClock()
       const output = yield* Deferred.await(assignment.output)
       const isDelivered = output !== undefined && (yield* assignment.block.deliver(output))
-      if (!isDelivered) yield* this.evaluateLocally(assignment.block)
+      if (!isDelivered) {
+        this.beginLocalBlock(assignment.block)
+        yield* assignment.block.evaluate(this.stopwatch, Effect.succeedNone)
+      }
       yield* assignment.delivered.open
     })
   }
@@ -192,8 +212,8 @@ class Schedule<E, R> {
       const waitedMillis = wallClock() - (assignment.awaitedSince ?? wallClock())
       if (kind === "Done") {
         this.pace.evaluated(block, millis)
-        this.pace.transferred(block, Math.max(input.length, output.length))
-        record.succeeded({ workMillis: millis, waitedMillis, bytes: input.length + output.length })
+        this.pace.transferred(block, Math.max(sizeOf(input), output.length))
+        record.succeeded({ workMillis: millis, waitedMillis, bytes: sizeOf(input) + output.length })
       } else record.declined(waitedMillis)
       yield* Deferred.succeed(assignment.output, kind === "Done" ? output : undefined)
       if (kind !== "OverLimit") return
@@ -209,6 +229,11 @@ class Schedule<E, R> {
         return Deferred.succeed(assignment.output, undefined)
       }),
     )
+  }
+
+  private endInput(last: Delivery<E, R>): void {
+    this.setReader("nobody")
+    this.enqueue(last)
   }
 
   private enqueue(delivery: Delivery<E, R>): void {

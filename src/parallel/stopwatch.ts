@@ -4,15 +4,19 @@
  */
 import * as Effect from "effect/Effect"
 
-/** A stopwatch that starts when it is made. */
+/** A stopwatch that can be paused for the length of an effect. */
 export class Stopwatch {
   /** The time that was counted before `runningSince`. */
   private counted = 0
   /** The clock's reading at the last start, or undefined during a pause. */
-  private runningSince: number | undefined
+  private runningSince: number | undefined = undefined
 
-  constructor(private readonly clock: () => number) {
-    this.runningSince = clock()
+  constructor(private readonly clock: () => number) {}
+
+  /** Starts again from zero. */
+  restart(): void {
+    this.counted = 0
+    this.runningSince = this.clock()
   }
 
   /** The time so far, without the pauses. */

@@ -8,6 +8,7 @@ import { sliced } from "../scheduler/slicing.js"
 import type { Tree } from "../tree/Tree.js"
 import type { Block } from "./block.js"
 import { itemsOf, listOf } from "./lists.js"
+import type { Stopwatch } from "./stopwatch.js"
 import { decodeTree, encodeTree, pairsInEncoding } from "./treeEncoding.js"
 
 /** A program that takes less than this for each argument, 50 µs, gains too little from workers to be spread. */
@@ -19,14 +20,14 @@ const SENDING_MILLIS_PER_ITEM = 0.05
  */
 export const treeBlock = <E, R>(
   items: ReadonlyArray<Tree>,
-  evaluate: Block<E, R>["evaluate"],
+  evaluate: (stopwatch: Stopwatch) => Effect.Effect<void, E, R>,
   accept: (results: ReadonlyArray<Tree>, pairs: number) => Effect.Effect<void, E, R>,
 ): Block<E | MemoryOverflow, R> => ({
   units: items.length,
   sendingMillis: SENDING_MILLIS_PER_ITEM * items.length,
   evaluate,
   input: sliced(function* () {
-    return yield* encodeTree(yield* listOf(items))
+    return [yield* encodeTree(yield* listOf(items))]
   }),
   deliver: Effect.fnUntraced(function* (output) {
     const list = yield* sliced(() => decodeTree(output))

@@ -59,6 +59,8 @@ export interface Reply {
 /** The most bytes of a program in one request. */
 export const PIECE_BYTES: number = 1 << 19
 
+/** Copying pauses before a part of this many bytes, as well as within a much larger one. */
+const LARGE_PART = 1 << 14
 const REQUEST_HEADER = 12
 const REPLY_HEADER = 8
 
@@ -71,21 +73,29 @@ const headerOf = (...numbers: ReadonlyArray<number>): Uint8Array => {
 const numberAt = (bytes: Uint8Array, index: number): number =>
   new DataView(bytes.buffer, bytes.byteOffset).getUint32(4 * index, true)
 
+/** How many bytes some parts have together. */
+export const sizeOf = (parts: ReadonlyArray<Uint8Array>): number =>
+  parts.reduce((size, part) => size + part.length, 0)
+
 /** Copies some parts end to end, with pauses if they are large. */
-export function* joinBytes(parts: ReadonlyArray<Uint8Array>): Work<Uint8Array> {
-  const whole = new Uint8Array(parts.reduce((size, part) => size + part.length, 0))
+function* joinBytes(parts: ReadonlyArray<Uint8Array>): Work<Uint8Array> {
+  const whole = new Uint8Array(sizeOf(parts))
   let at = 0
   for (const part of parts) {
+    if (at > 0 && part.length >= LARGE_PART) yield
     yield* copying(part, whole.subarray(at), part.length)
     at += part.length
   }
   return whole
 }
 
-/** The bytes of a request. */
-export const encodeRequest = ({ terms, piece, bytes }: Request): Work<Uint8Array> => {
+/** The bytes of a request, whose own `bytes` are given in parts. */
+export const encodeRequest = (
+  { terms, piece }: Omit<Request, "bytes">,
+  parts: ReadonlyArray<Uint8Array>,
+): Work<Uint8Array> => {
   const text = toBytes(terms)
-  return joinBytes([headerOf(text.length, piece?.total ?? 0, piece?.offset ?? 0), text, bytes])
+  return joinBytes([headerOf(text.length, piece?.total ?? 0, piece?.offset ?? 0), text, ...parts])
 }
 
 /** The request in some bytes, or undefined if they are cut short. */

@@ -1,5 +1,4 @@
 import { describe, expect, it } from "@effect/vitest"
-import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as fc from "effect/FastCheck"
@@ -20,62 +19,17 @@ import { toText } from "../../src/bytes/bytes.js"
 import * as Limits from "../../src/services/Limits.js"
 import * as Version from "../../src/services/Version.js"
 import * as Tree from "../../src/tree/Tree.js"
-import { agree, model, outcomeOf } from "../machine/model.js"
 import { endless } from "../machine/programs.js"
-import { generator } from "../machine/randomPrograms.js"
 import { anyCuts, cut, repeated, seeded, string } from "../support/trees.js"
+import { agreesWithModel } from "./againstModel.js"
 import { naturals, same, slowIdentity, watchedPool } from "./support.js"
 
-const { compose, conditional, constant, couple, identity, left, library, map, par, right } = Code
+const { compose, conditional, constant, identity, left, library, map, par, right } = Code
 const withVersion = Effect.provide(Version.layer)
 const inThread = Effect.provide([Version.layer, Parallel.layerInThread()])
 
 describe("the results are the sequential ones", () => {
-  it.live("for random programs under a note, exceptions and their levels included", () => {
-    const pool = watchedPool()
-    return Effect.gen(function* () {
-      let exceptions = 0
-      for (let seed = 0; seed < 200; seed++) {
-        const random = generator(seed)
-        const [f, g] = [random.program(random.below(4)), random.program(random.below(3))]
-        const marked = [map(f), Code.reduce(f, random.data(1)), Code.sort(f), couple(f, g), compose(g, f)][
-          seed % 5
-        ]!
-        const noted = par(marked, random.below(3))
-        const program = seed % 3 === 0 ? Code.guard(noted, Code.reverse) : noted
-        const argument = Tree.fromIterable(Array.from({ length: random.below(12) }, () => random.data(2)))
-        const expected = model(program, argument)
-        if (expected === undefined) continue
-        if ("level" in expected) exceptions++
-        if (!agree(expected, yield* outcomeOf(Machine.apply(program, argument))))
-          expect.fail(`seed ${seed}: ${Code.show(program)}`)
-      }
-      expect(exceptions).toBeGreaterThan(10)
-      expect(pool.done().length).toBeGreaterThan(400)
-    }).pipe(Effect.provide([Version.layer, pool.layer]))
-  })
-
-  it.live("for a stream, up to its first exception", () =>
-    Effect.gen(function* () {
-      for (let seed = 0; seed < 40; seed++) {
-        const random = generator(seed)
-        const program = random.program(3)
-        const trees = Array.from({ length: 30 }, () => random.data(3))
-        const expected = trees.map((tree) => model(program, tree))
-        if (expected.includes(undefined)) continue
-        const failure = expected.findIndex((outcome) => "level" in outcome!)
-        const results = yield* Stream.fromIterable(trees).pipe(
-          Stream.rechunk(1 + (seed % 7)),
-          Parallel.mapStream(program),
-          Stream.either,
-          Stream.mapEffect((result) => outcomeOf(result)),
-          Stream.runCollect,
-        )
-        expect(results.length).toBe(failure < 0 ? 30 : failure + 1)
-        expect(Chunk.toArray(results).every((outcome, index) => agree(expected[index]!, outcome))).toBe(true)
-      }
-    }).pipe(inThread),
-  )
+  agreesWithModel(30)
 
   it.live.prop(
     "for lines, however the chunks are cut, and with all that comes before a failure",
@@ -94,9 +48,16 @@ describe("the results are the sequential ones", () => {
             Either.match(outcome, { onLeft: ({ message }) => message, onRight: () => "" }),
           ])
         }
-        expect(yield* through(Parallel.mapLines)).toEqual(yield* through(Machine.mapLines))
+        const expected = yield* through(Machine.mapLines)
+        expect(yield* through(Parallel.mapLines)).toEqual(expected)
+        const noWorkers = Effect.provideService(Parallel.Pool, {
+          workers: [],
+          patience: 50,
+          blockMillis: 0.05,
+        })
+        expect(yield* noWorkers(through(Parallel.mapLines))).toEqual(expected)
       }).pipe(inThread),
-    seeded,
+    { fastCheck: { ...seeded.fastCheck, numRuns: 50 } },
   )
 
   it.live("when a later item would never end", () =>

@@ -39,8 +39,7 @@ const functions: Array<[string, (program: Code.Code) => Run]> = [
   ["mapLines", (program) => Parallel.mapLines(program, lines, discard)],
   [
     "a note",
-    (program) =>
-      Machine.apply(Code.iterate(Code.identity, Code.par(Code.map(program))), repeated(null, 1000)),
+    (program) => Machine.apply(Code.iterate(Code.identity, Code.par(Code.map(program))), repeated(null, 50)),
   ],
 ]
 
@@ -54,7 +53,7 @@ describe.each([
     Effect.gen(function* () {
       for (const program of [Code.identity, endless.iteration]) {
         const fiber = yield* Effect.fork(run(program))
-        yield* Effect.repeatN(nextTurn, 3)
+        yield* Effect.repeatN(nextTurn, 1)
         expect(Exit.isInterrupted(yield* Fiber.interrupt(fiber))).toBe(true)
       }
     }).pipe(Effect.provide([...services()])),

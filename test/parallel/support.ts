@@ -73,8 +73,8 @@ export const requestsFor = (id: string, program: Tree.Tree, limits = Limits.defa
   })
   const code = complete(encodeTree(program))
   return {
-    load: complete(encodeRequest({ terms, piece: { total: code.length, offset: 0 }, bytes: code })),
-    apply: (argument: Tree.Tree) => complete(encodeRequest({ terms, bytes: complete(encodeTree(argument)) })),
+    load: complete(encodeRequest({ terms, piece: { total: code.length, offset: 0 } }, [code])),
+    apply: (argument: Tree.Tree) => complete(encodeRequest({ terms }, [complete(encodeTree(argument))])),
   }
 }
 

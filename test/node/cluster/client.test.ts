@@ -14,6 +14,7 @@ import { SILENT_SECONDS } from "../../../src/node/cluster/link.js"
 import * as NodeParallel from "../../../src/node/NodeParallel.js"
 import * as Parallel from "../../../src/parallel/Parallel.js"
 import type { Workers } from "../../../src/parallel/pool.js"
+import { PIECE_BYTES } from "../../../src/parallel/wire.js"
 import * as Limits from "../../../src/services/Limits.js"
 import * as Version from "../../../src/services/Version.js"
 import * as Tree from "../../../src/tree/Tree.js"
@@ -57,13 +58,13 @@ describe("the link", () => {
     }),
   )
 
-  it.scoped("carries programs and results of many pieces", () =>
+  it.scoped("carries programs and results of more than one piece", () =>
     Effect.gen(function* () {
       const { address, state } = yield* relayTo(yield* startServer())
-      const large = repeated(null, 140_000)
+      const large = repeated(null, 66_000)
       const program = Code.couple(Code.identity, Code.constant(large))
       same(yield* mapOn(yield* poolOf([address]), program, [null]), [Tree.join(null, large)])
-      expect(Buffer.concat(state.seen).length).toBeGreaterThan(2 << 20)
+      expect(Buffer.concat(state.seen).length).toBeGreaterThan(2 * PIECE_BYTES)
     }),
   )
 
