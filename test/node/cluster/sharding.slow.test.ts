@@ -1,10 +1,86 @@
-// examples/cluster.ts as real processes on loopback, with a real PostgreSQL for the cluster's membership.
+// The layers for @effect/cluster: on a cluster in this process, and as examples/cluster.ts on a real PostgreSQL.
 import { spawn } from "node:child_process"
 import { once } from "node:events"
 import { readdirSync, readFileSync } from "node:fs"
-import { expect, it, onTestFinished, vi } from "vitest"
+import type { Sharding } from "@effect/cluster/Sharding"
+import * as TestRunner from "@effect/cluster/TestRunner"
+import { describe, expect, it, onTestFinished, vi } from "@effect/vitest"
+import * as Effect from "effect/Effect"
+import * as Layer from "effect/Layer"
+import * as Code from "../../../src/code/Code.js"
+import * as NodeParallel from "../../../src/node/NodeParallel.js"
+import * as Parallel from "../../../src/parallel/Parallel.js"
+import { decodeReply } from "../../../src/parallel/wire.js"
+import * as Version from "../../../src/services/Version.js"
+import * as Tree from "../../../src/tree/Tree.js"
+import { endless } from "../../machine/programs.js"
+import { keptLog, kindOf, naturals, requestsFor, same, slowIdentity } from "../../parallel/support.js"
+import { repeated } from "../../support/trees.js"
 import { bundled } from "../childProgram.js"
 import { freePort, startPostgres } from "./postgres.js"
+
+describe("on a cluster in this process", () => {
+  const within = <A, E>(
+    layers: Layer.Layer<Parallel.Pool, never, Sharding>,
+    test: (
+      pool: Parallel.Pool["Type"],
+      warnings: Array<string>,
+    ) => Effect.Effect<A, E, Parallel.Pool | Version.Version>,
+  ) => {
+    const log = keptLog()
+    return Effect.flatMap(Parallel.Pool, (pool) => test(pool, log.messages)).pipe(
+      Effect.provide([Version.layer, Layer.provide(layers, TestRunner.layer)]),
+      Effect.provide(log.layer),
+    )
+  }
+  const bothSides = (options?: NodeParallel.EntityOptions) =>
+    Layer.provide(NodeParallel.layerSharding({ workers: 1 }), NodeParallel.layerEntity(options))
+
+  it.live("a runner gives up a block after its timeout", () =>
+    within(bothSides({ timeout: "1 second" }), ({ workers: [worker] }, warnings) =>
+      Effect.gen(function* () {
+        const { load, apply } = requestsFor("spin", endless.iteration)
+        yield* Effect.repeat(kindOf(worker!.exchange, load), { until: (kind) => kind === "Done" })
+        expect(yield* kindOf(worker!.exchange, apply(Tree.unit))).toBe("OverLimit")
+        expect(warnings.at(-1)).toMatch(/a block ran out of time$/)
+      }),
+    ),
+  )
+
+  it.live("a program may be over 1 MiB, but a block's input and output may not", () =>
+    within(bothSides(), (pool) =>
+      Effect.gen(function* () {
+        const large = repeated(null, 140_000)
+        const program = Code.conditional(Code.identity, Code.identity, Code.constant(large))
+        const kinds: Array<string> = []
+        const { exchange } = pool.workers[0]!
+        const watched = (request: Uint8Array) =>
+          Effect.tap(exchange(request), (reply) => kinds.push(decodeReply(reply).kind))
+        const eager = { ...pool, patience: 0, workers: [{ ready: Effect.void, exchange: watched }] }
+        for (const [argument, result, kind] of [
+          [Tree.unit, Tree.unit, "Done"],
+          [large, large, "OverLimit"],
+          [null, large, "OverLimit"],
+        ] as const) {
+          same(yield* Effect.provideService(Parallel.map(program, [argument]), Parallel.Pool, eager), [
+            result,
+          ])
+          expect(kinds.at(-1)).toBe(kind)
+        }
+      }),
+    ),
+  )
+
+  it.live("with no runner for the entity, the pool warns once and the work is done locally", () =>
+    within(NodeParallel.layerSharding({ workers: 2, timeout: "100 millis" }), ({ workers }, warnings) =>
+      Effect.gen(function* () {
+        for (const { ready } of workers) yield* Effect.flip(ready)
+        same(yield* Parallel.map(slowIdentity(20), naturals(100)), naturals(100))
+        expect(warnings).toEqual(["the cluster did not answer in time; evaluating locally"])
+      }),
+    ),
+  )
+})
 
 const example = await bundled(new URL("../../../examples/cluster.ts", import.meta.url))
 
