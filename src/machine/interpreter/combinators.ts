@@ -40,26 +40,6 @@ export const start = (vm: Vm, program: Address, x: Address, depth: number): Addr
 }
 
 /**
- * Interns a program that was built at run time and is still being run after a collection. Only old code can get hot or
- * have its calls remembered. If the program is large, this gives `Trap.Suspended` and applies it after the pause.
- */
-export const internCode = (vm: Vm, program: Address, x: Address): AddressOrTrap => {
-  const { heap } = vm
-  const old = heap.intern(program)
-  if (old < 0) {
-    vm.exclusiveWork = internAndApply(vm, program, x)
-    return Trap.Suspended
-  }
-  // A function that recurs is the head of its own argument, and should find itself interned there.
-  if (heap.cells[x] === program) heap.cells[x] = old
-  return old
-}
-
-function* internAndApply({ heap, stack }: Vm, program: Address, x: Address): Work<void> {
-  stack.push2(Frame.Evaluate, yield* heap.internInSlices(program), x)
-}
-
-/**
  * Gives the remembered answer to a call. Failing that, it pushes a frame to remember the answer and gives `UNKNOWN`.
  */
 export const lookUpOrAwait = ({ heap, memo, stack }: Vm, pair: Address): Address | typeof UNKNOWN => {

@@ -6,13 +6,13 @@
  * So the handler's result is still an exception, and a failure of the handler passes every enclosing guard.
  */
 import { STRIDE, type Work } from "../../tree/work.js"
-import { NIL } from "../heap/addresses.js"
+import { type Address, NIL } from "../heap/addresses.js"
 import { type AddressOrTrap, messages, Trap } from "../heap/traps.js"
 import { Frame, wordsUnder } from "../heap/stack.js"
 import type { Vm } from "./vm.js"
 
 /** Drops frames until it finds a handler, which it applies, or a `Return` frame, where it gives `Trap.Raised`. */
-export const unwind = (vm: Vm, trap: Trap): AddressOrTrap => {
+export const unwind = (vm: Vm, _program: Address, trap: Trap): AddressOrTrap => {
   const { stack, call } = vm
   if (trap !== Trap.Raised) call.raise(trap)
   if (!dropFrames(vm)) {

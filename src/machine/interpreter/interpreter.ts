@@ -6,11 +6,12 @@
  * conditional, recur and refer. It recognises their forms by hand, because a table would slow every step. The others
  * are in `combinators.ts`, because V8 recompiles a whole function when one of its branches is first taken.
  */
+import type { Work } from "../../tree/work.js"
 import { type Address, NIL, POISON, UNIT } from "../heap/addresses.js"
 import { BRANCHES_IN_A_STEP, project } from "../heap/primitives.js"
 import { Frame } from "../heap/stack.js"
 import { type AddressOrTrap, Trap } from "../heap/traps.js"
-import { internCode, lookUpOrAwait, resume, start } from "./combinators.js"
+import { lookUpOrAwait, resume, start } from "./combinators.js"
 import { unwind } from "./exceptions.js"
 import { highWord, lowWord, UNKNOWN } from "./memo.js"
 import type { Vm } from "./vm.js"
@@ -39,6 +40,14 @@ const pick = (cells: Int32Array, program: Address, tree: Address): Address => {
 }
 
 /**
+ * A step that the main loop leaves to another function. `operand` is a program, or the kind of a frame.
+ *
+ * The loop calls every handler from one place. V8 would discard the optimised loop whenever it first reached another
+ * place that makes a call, and a short run would then spend much of its time waiting for the loop to be optimised again.
+ */
+type Handler = (vm: Vm, operand: number, value: AddressOrTrap, depth: number) => AddressOrTrap
+
+/**
  * Evaluates until a `Return` frame is reached or the machine must pause.
  *
  * The loop has two registers. While `program` is not nil, it is to be applied to `value`. When it is nil, `value` is a
@@ -49,17 +58,15 @@ export const interpret = (vm: Vm, program: Address, value: AddressOrTrap, depth:
   const { heap, stack, hotAt, memo } = vm
   const { cells, heat, young, nursery } = heap
   const { words } = stack
+  const survivorWords = nursery - young
   let { top } = stack
 
   for (;;) {
+    let handler: Handler = start
+    let operand = program
     if (program !== NIL) {
       // Apply a program, which is (left, right), and where left is a pair, ((f, g), right).
       if (heap.top > heap.limit || top > stack.limit) break
-      if (program >= young && program < nursery) {
-        stack.top = top
-        program = internCode(vm, program, value)
-        if (program < 0) return Trap.Suspended
-      }
       heap.limit--
       const left = cells[program]!
       const right = cells[program | 1]!
@@ -68,7 +75,10 @@ export const interpret = (vm: Vm, program: Address, value: AddressOrTrap, depth:
       // For recur and refer: the pair (function, argument), to which that function is to be applied.
       let call: AddressOrTrap = NIL
 
-      if (left === NIL) {
+      if ((program - young) >>> 0 < survivorWords) {
+        // The program was built at run time, and has survived a collection.
+        handler = internCode
+      } else if (left === NIL) {
         if (right !== NIL) {
           // field(w) is (nil, w)
           const picked = project(heap, right, value, BRANCHES_IN_A_STEP)
@@ -85,21 +95,12 @@ export const interpret = (vm: Vm, program: Address, value: AddressOrTrap, depth:
           program = NIL
           continue
         }
+      } else if ((g !== NIL || right !== NIL) && program < young && heat[program >> 1]! >= hotAt) {
+        // A compose, couple or conditional that has run often.
+        handler = enterHotCode
       } else if (g !== NIL || right !== NIL) {
-        // compose, couple or conditional. These count their runs, and go to generated code once they are hot.
-        if (program < young) {
-          const count = heat[program >> 1]!
-          if (count < hotAt) heat[program >> 1] = count + 1
-          else {
-            stack.top = top
-            const result = vm.hot.enter(program, value, depth - NATIVE_WORDS)
-            if (result !== Trap.Retry) {
-              value = result
-              program = NIL
-              continue
-            }
-          }
-        }
+        // compose, couple or conditional
+        if (program < young) heat[program >> 1]!++
         // Each of the three first applies one operand to the argument, and that operand is often a plain field.
         const first = right === NIL ? g : f
         const picked = pick(cells, first, value)
@@ -152,13 +153,10 @@ export const interpret = (vm: Vm, program: Address, value: AddressOrTrap, depth:
         program = cells[call]!
         // A tail call is not remembered: it has the answer of the call that made it, and must not deepen the stack.
         if (words[top - 1] === Frame.Remember || !memo.wants(program, top)) continue
-        stack.top = top
-        value = recall(vm, call)
-      } else {
-        // Any other combinator, and the rare or failing cases of field and recur.
-        stack.top = top
-        value = start(vm, program, value, depth - NATIVE_WORDS)
+        handler = recall
+        operand = program
       }
+      // Any other combinator goes to `start`, and so do the rare and the failing cases of field and recur.
     } else if (value >= 0) {
       // Give a result to the top frame.
       if (heap.top > heap.limit || top > stack.limit) break
@@ -192,15 +190,15 @@ export const interpret = (vm: Vm, program: Address, value: AddressOrTrap, depth:
       }
       stack.top = top
       if (frame === Frame.Return) return value
-      value = resume(vm, frame, value, depth - NATIVE_WORDS)
-    } else {
-      // A trap: pause, or unwind the stack to the handler of an exception.
-      stack.top = top
-      if (value === Trap.Suspended) return value
-      value = unwind(vm, value)
-      if (value < 0) return value
-    }
-    // A function outside this loop has run. It may have changed the stack, and chosen a program by `vm.apply`.
+      handler = resume
+      operand = frame
+    } else handler = unwind
+
+    stack.top = top
+    value = handler(vm, operand, value, depth - NATIVE_WORDS)
+    // Unwinding ends in a trap only if it has reached the `Return` frame, or must pause.
+    if (value === Trap.Suspended || (handler === unwind && value < 0)) return value
+    // The handler may have changed the stack, and chosen the next program by `vm.apply`.
     program = vm.next
     vm.next = NIL
     top = stack.top
@@ -212,9 +210,39 @@ export const interpret = (vm: Vm, program: Address, value: AddressOrTrap, depth:
   return Trap.Suspended
 }
 
+/** Applies a program by its generated code. If it can have none, it has been cooled, and the loop will interpret it. */
+const enterHotCode: Handler = (vm, program, x, depth) => {
+  const result = vm.hot.enter(program, x, depth)
+  if (result !== Trap.Retry) return result
+  // The step is taken again, and must not count twice.
+  vm.heap.limit++
+  return vm.apply(program, x)
+}
+
+/**
+ * Interns a program that is still being run after a collection, and then applies it. Only old code can get hot, or have
+ * its calls remembered.
+ */
+const internCode: Handler = (vm, program, x) => {
+  const { heap } = vm
+  // The step is taken again, and must not count twice.
+  heap.limit++
+  const old = heap.intern(program)
+  if (old < 0) {
+    vm.exclusiveWork = internLargeCode(vm, program, x)
+    return Trap.Suspended
+  }
+  // A function that recurs is the head of its own argument, and should find itself interned there.
+  if (heap.cells[x] === program) heap.cells[x] = old
+  return vm.apply(old, x)
+}
+
+function* internLargeCode({ heap, stack }: Vm, program: Address, x: Address): Work<void> {
+  stack.push2(Frame.Evaluate, yield* heap.internInSlices(program), x)
+}
+
 /** Gives the remembered answer to the call `(f, x)`, or else starts the call under a frame that will remember it. */
-const recall = (vm: Vm, pair: Address): Address => {
-  const f = vm.heap.cells[pair]!
+const recall: Handler = (vm, f, pair) => {
   const answer = mayLoop(vm, f) ? UNKNOWN : lookUpOrAwait(vm, pair)
   return answer === UNKNOWN ? vm.apply(f, pair) : answer
 }

@@ -94,9 +94,8 @@ export class Memo {
   wants(f: Address, height: number): boolean {
     if (height >= this.maxHeight || f >= this.heap.young) return false
     const credit = this.credit[f >> 1]!
-    if (credit > FLOOR) return true
-    this.credit[f >> 1] = credit + 1
-    return false
+    this.credit[f >> 1] = credit + (credit > FLOOR ? 0 : 1)
+    return credit > FLOOR
   }
 
   /** Whether an interned function has so little credit that generated code should not look up its calls. */
