@@ -21,6 +21,8 @@ export class Refusal {
 
 /** Counts the time and memory of one whole decoding or encoding, however many codecs are nested in it. */
 export class Budget extends Pacer {
+  /** How many calls of Effect's parser are on the JavaScript stack. */
+  depth = 0
   private bytes = 0
 
   /** `limit` is undefined until a fiber runs the conversion, which happens no later than its first yield. */

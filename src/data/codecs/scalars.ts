@@ -76,7 +76,9 @@ export const boolean: Schema.Schema<boolean, Tree> = scalar({
 })
 
 /** The bytes that a typed array takes, apart from its contents. */
-const ARRAY_BYTES = 192
+const ARRAY_BYTES = 256
+/** The bytes that a string or a bigint takes, apart from its contents. */
+const HEADER_BYTES = 32
 
 function* readBytes(at: Cursor, budget: Budget): Work<Uint8Array | Complaint> {
   const bytes = yield* readString(at, standardTable(), budget)
@@ -120,7 +122,7 @@ export const string: Schema.Schema<string, Tree> = scalar({
     if (codes instanceof Complaint) return codes
     if (codes.length > LONGEST_STRING) return new Complaint("Expected text that fits in a string")
     // A string takes up to two bytes for each of UTF-8.
-    if (!budget.spend(2 * codes.length)) return overLimit
+    if (!budget.spend(HEADER_BYTES + 2 * codes.length)) return overLimit
     const text = yield* decodeUtf8(codes, budget)
     return typeof text === "string"
       ? text
@@ -171,7 +173,7 @@ export const double: Schema.Schema<number, Tree> = scalar({
 })
 
 /** The bytes that an object of two doubles takes. */
-const COMPLEX_BYTES = 64
+const COMPLEX_BYTES = 80
 
 /** The bytes of a real part, and then those of an imaginary part. */
 export const complex: Schema.Schema<{ readonly re: number; readonly im: number }, Tree> = scalar({
@@ -240,8 +242,8 @@ function* writeInteger(value: number | bigint, builder: Builder, budget: Budget)
   return finishPart(builder, part, list)
 }
 
-const asBigInt = (value: number | bigint | Complaint): bigint | Complaint =>
-  value instanceof Complaint ? value : BigInt(value)
+const asBigInt = (value: number | bigint | Complaint, budget: Budget): bigint | Complaint =>
+  value instanceof Complaint ? value : budget.spend(HEADER_BYTES) ? BigInt(value) : overLimit
 
 /** An integer of any size. */
 export const bigInteger: Schema.Schema<bigint, Tree> = scalar({
@@ -249,7 +251,7 @@ export const bigInteger: Schema.Schema<bigint, Tree> = scalar({
   type: Schema.BigIntFromSelf,
   is: Predicate.isBigInt,
   *read(at, budget) {
-    return asBigInt(yield* readInteger(at, "an integer", budget))
+    return asBigInt(yield* readInteger(at, "an integer", budget), budget)
   },
   write: writeInteger,
 })
@@ -260,7 +262,7 @@ export const bigNatural: Schema.Schema<bigint, Tree> = scalar({
   type: Schema.NonNegativeBigIntFromSelf,
   is: (value) => typeof value === "bigint" && value >= 0n,
   *read(at, budget) {
-    return asBigInt(yield* readNatural(at, budget))
+    return asBigInt(yield* readNatural(at, budget), budget)
   },
   write: writeInteger,
 })

@@ -113,10 +113,12 @@ export const checkedByConverter = <A>(type: Schema.Schema<A>, title: string): Sc
   )
 }
 
-/** A call of Effect's parser counts as this many pairs visited. It yields often enough that recursive schemas never nest deep. */
-const PARSER_EFFORT = 256
+/** A call of Effect's parser counts as this many pairs visited. */
+const PARSER_EFFORT = 64
+/** A recursive schema yields at this depth. The conversions around it then return effects, which empties the stack. */
+const DEEPEST = 64
 /** The bytes that a value from a user's schema is assumed to take, apart from the built-in codecs within it. */
-const VALUE_BYTES = 32
+const VALUE_BYTES = 64
 /** The bytes that a conversion takes while it waits for another inside it. A recursive schema has one for each level. */
 const WAITING_BYTES = 4096
 
@@ -127,9 +129,11 @@ function* callParser<A>(
   input: unknown,
   { budget, options }: Context,
 ): Task<A | Refusal> {
-  if (budget.isDueAfter(PARSER_EFFORT)) yield
+  if (budget.isDueAfter(PARSER_EFFORT) || budget.depth >= DEEPEST) yield
   if (!budget.spend(VALUE_BYTES)) return new Refusal(new ParseResult.Type(ast, input, OVER_LIMIT))
-  const parsing = parser(input, { ...options, [BUDGET]: budget })
+  budget.depth++
+  const parsing = parser(input, BUDGET in options ? options : { ...options, [BUDGET]: budget })
+  budget.depth--
   let result = ParseResult.eitherOrUndefined(parsing)
   if (result === undefined) {
     budget.spend(WAITING_BYTES)

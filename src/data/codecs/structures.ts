@@ -17,12 +17,15 @@ import { checkedByConverter, converterOf, schemaOf } from "./schemas.js"
 type AnyCodec = Schema.Schema<unknown, Tree, unknown>
 
 /** The bytes that an array or an object takes when it is empty, and for each value in it, a boxed number included. */
-const CONTAINER_BYTES = 32
+const CONTAINER_BYTES = 64
 const SLOT_BYTES = 32
 /** The bytes that one issue takes, when all are collected. */
 const ISSUE_BYTES = 512
 /** Starting on an item counts as this many pairs visited. */
 const ITEM_EFFORT = 8
+
+/** An array that grows by `push` starts with room for 17 values, far more than a short one has been counted for. */
+const trimmed = <A>(values: Array<A>): Array<A> => (values.length < 17 ? values.slice() : values)
 
 const refuse = (ast: AST, actual: unknown, message?: string): Refusal =>
   new Refusal(new ParseResult.Type(ast, actual, message))
@@ -78,7 +81,7 @@ class ListConverter<A> implements Converter<ReadonlyArray<A>> {
       if (!(value instanceof Refusal)) values.push(value)
       else if (!(issues ??= new Issues(ast, at.tree())).add(index, value, context)) break
     }
-    return issues?.refusal() ?? values
+    return issues?.refusal() ?? trimmed(values)
   }
 
   *write(values: unknown, whole: Builder, context: Context): Task<Built | Refusal> {
@@ -243,7 +246,7 @@ export const tupleOf = <A>(codecs: ReadonlyArray<Schema.Schema.Any>, title: stri
     title,
     {
       keys: codecs.map((_, index) => index),
-      make: (values) => values,
+      make: trimmed,
       fits: (value): value is Record<number, unknown> =>
         Array.isArray(value) && value.length === codecs.length,
     },
