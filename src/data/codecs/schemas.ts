@@ -24,6 +24,9 @@ interface Options extends ParseOptions {
   readonly [BUDGET]?: Budget
 }
 
+const withBudget = (options: Options, budget: Budget): Options =>
+  options[BUDGET] === budget ? options : { ...options, [BUDGET]: budget }
+
 type Parser<A> = (input: unknown, options: Options) => Effect.Effect<A, ParseResult.ParseIssue>
 
 /** Encodes a value as a whole tree. */
@@ -132,7 +135,7 @@ function* callParser<A>(
   if (budget.isDueAfter(PARSER_EFFORT) || budget.depth >= DEEPEST) yield
   if (!budget.spend(VALUE_BYTES)) return new Refusal(new ParseResult.Type(ast, input, OVER_LIMIT))
   budget.depth++
-  const parsing = parser(input, BUDGET in options ? options : { ...options, [BUDGET]: budget })
+  const parsing = parser(input, withBudget(options, budget))
   budget.depth--
   let result = ParseResult.eitherOrUndefined(parsing)
   if (result === undefined) {

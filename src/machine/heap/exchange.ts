@@ -50,8 +50,16 @@ export const copyOut = ({ cells }: Heap, root: Address, maxPairs: number): Tree 
     ? undefined
     : copyOfLight(cells, root, 0)
 
-/** The tree at an address, however large, or undefined if it has more than `maxPairs` cells. */
-export function* extract(heap: Heap, root: Address, maxPairs: number): Work<Tree | undefined> {
+/**
+ * The tree at an address, however large, or undefined if it has more than `maxPairs` cells. With `mayOverwrite`, the tree's
+ * young cells may be destroyed, which saves memory if nothing will read them again.
+ */
+export function* extract(
+  heap: Heap,
+  root: Address,
+  maxPairs: number,
+  mayOverwrite: boolean = false,
+): Work<Tree | undefined> {
   const light = copyOut(heap, root, maxPairs)
   if (light !== undefined) return light
   const { cells, young, oldTop, top } = heap
@@ -59,7 +67,10 @@ export function* extract(heap: Heap, root: Address, maxPairs: number): Work<Tree
   if (modest !== undefined) return unpack(modest)
   // Pages that are never touched cost nothing, so the array can allow for the worst.
   const packer = new Packer(newCells(Math.min((oldTop + top - young) / 2, Math.floor(maxPairs))))
-  const extraction = new Extraction({ cells, end: top, gapStart: oldTop, gapEnd: young }, packer)
+  const extraction = new Extraction(
+    { cells, end: top, gapStart: oldTop, gapEnd: young, mayOverwrite },
+    packer,
+  )
   if (!(yield* extraction.copy(root))) return undefined
   return unpack({ cells: packer.cells, root: extraction.addressOf(root) })
 }

@@ -125,7 +125,8 @@ export function* applyEntered<E = never>(
   let result = yield* resume(vm, call)
   if (result === Trap.Suspended) result = yield* runToEnd(vm, call, result)
   if (outOfSteps !== undefined && call.meter?.isExhausted()) return yield* failWith(outOfSteps())
-  return yield* result >= 0 ? resultAt(vm, call, result) : failUncaught(vm, call)
+  // A machine that is not shared ends with this call.
+  return yield* result >= 0 ? resultAt(vm, call, result, !vm.isShared) : failUncaught(vm, call)
 }
 
 /** Describes a paused call to the library function that it is waiting for, so that the function can call back. */

@@ -16,17 +16,29 @@ import { textOfMessage } from "./textOutput.js"
 
 /**
  * The tree at an address, or undefined if it would pass the memory limit. A young address must have been read since the
- * call last yielded.
+ * call last yielded. `isLastUse` promises that no young cell of the heap will be read afterwards.
  */
-export function* treeAt(vm: Vm, call: Call, address: Address): Work<Tree | undefined> {
+export function* treeAt(
+  vm: Vm,
+  call: Call,
+  address: Address,
+  isLastUse: boolean = false,
+): Work<Tree | undefined> {
   yield* acquire(vm, call)
   const small = copyOut(vm.heap, address, vm.maxPairs)
-  return small !== undefined ? small : yield* exclusively(vm, call, extract(vm.heap, address, vm.maxPairs))
+  return small !== undefined
+    ? small
+    : yield* exclusively(vm, call, extract(vm.heap, address, vm.maxPairs, isLastUse))
 }
 
 /** Like {@link treeAt}, but a tree that would pass the memory limit fails the task. */
-export function* resultAt(vm: Vm, call: Call, address: Address): Task<Tree, MemoryOverflow> {
-  const result = yield* treeAt(vm, call, address)
+export function* resultAt(
+  vm: Vm,
+  call: Call,
+  address: Address,
+  isLastUse: boolean = false,
+): Task<Tree, MemoryOverflow> {
+  const result = yield* treeAt(vm, call, address, isLastUse)
   return result === undefined ? yield* failWith(new MemoryOverflow({ limit: "memory" })) : result
 }
 
