@@ -145,3 +145,13 @@ it.live("evaluation and loading a library have spans, with steps and sizes", () 
     expect(loading).toEqual({ "avram.library": "app", "avram.functions": 1 })
   }).pipe(withFunction(Effect.succeed)),
 )
+
+it.live("a line map's span has the memory of its longest line, though the cells are reused", () =>
+  Effect.gen(function* () {
+    const spans: Array<Tracer.Span> = []
+    const lines = ByteChannel.fromBytes(new TextEncoder().encode(`${"x".repeat(100)}\ny\n`))
+    yield* recording(Machine.mapLines(Code.reverse, lines, ByteChannel.collector()), spans)
+    // The line and its reverse have a hundred pairs each, of eight bytes at least.
+    expect(spans[0]?.attributes.get("avram.memory.peak")).toBeGreaterThanOrEqual(200 * 8)
+  }).pipe(Effect.provide(Version.layer)),
+)

@@ -20,6 +20,7 @@ import type { Vm } from "../interpreter/vm.js"
 import type { Failure } from "../library/callBack.js"
 import type { Body } from "./application.js"
 import { takeShortString, takeString } from "./arguments.js"
+import { memoryInUse } from "./collector.js"
 import { enter, finish, proceed, resume } from "./evaluation.js"
 import { acquire, countSteps, exclusively } from "./ownership.js"
 import { Output } from "./textOutput.js"
@@ -51,7 +52,7 @@ interface Filter {
 type Stop = AddressOrTrap | LongLine | "needs input" | "ended" | "output full"
 
 /** The plain loop, which applies the program and buffers its results. The call must own the heap. */
-const runWithoutPause = (vm: Vm, filter: Filter, output: Output): Stop => {
+const runWithoutPause = (vm: Vm, call: Call, filter: Filter, output: Output): Stop => {
   const { heap, stack } = vm
   while (output.length < FLUSH_SIZE) {
     const argument = filter.next()
@@ -66,7 +67,9 @@ const runWithoutPause = (vm: Vm, filter: Filter, output: Output): Stop => {
     if (stack.top > 0) continue
     // With an empty stack the whole nursery is garbage. Reusing its cells for the next line keeps them in the processor's
     // cache. They still count toward the next pause, at which other work gets its turn.
-    heap.charge(heap.top - heap.nursery)
+    const used = heap.top - heap.nursery
+    call.peakMemory = Math.max(call.peakMemory, memoryInUse(vm, call, used >> 1))
+    heap.charge(used)
     heap.top = heap.nursery
   }
   return "output full"
@@ -84,7 +87,7 @@ function* drive<ReadError, WriteError>(
   const read = readIntoOf(source)?.(new Uint8Array(READ_SIZE)) ?? source.read
   for (;;) {
     yield* acquire(vm, call)
-    const stop = runWithoutPause(vm, filter, output)
+    const stop = runWithoutPause(vm, call, filter, output)
     countSteps(vm)
     if (typeof stop === "number" && stop >= 0) {
       yield* writeLong(vm, call, filter, output, sink, stop)
