@@ -35,14 +35,18 @@ const linearProgram = (rows: number, width: number): Tree.Tree => {
   return Tree.join(vector(list(width, draw)), Tree.join(Tree.fromIterable(entries.flat()), vector(totals)))
 }
 
-/** Laplace's equation on a square grid. */
-const grid = (side: number): Tree.Tree => {
-  const size = side * side
-  const entries = list(size, (k) =>
-    [k - side, k % side > 0 ? k - 1 : -1, k, (k + 1) % side > 0 ? k + 1 : -1, k + side]
-      .filter((j) => j >= 0 && j < size)
-      .map((j) => entry(k, j, j === k ? 4 : -1)),
-  )
+/** Laplace's equation on a square or cubic grid. */
+const grid = (side: number, dimensions: number): Tree.Tree => {
+  const size = side ** dimensions
+  const neighbours = (k: number): Array<number> =>
+    list(dimensions, (axis) => side ** axis).flatMap((stride) => {
+      const place = Math.floor(k / stride) % side
+      return [...(place > 0 ? [k - stride] : []), ...(place < side - 1 ? [k + stride] : [])]
+    })
+  const entries = list(size, (k) => [
+    entry(k, k, 2 * dimensions),
+    ...neighbours(k).map((j) => entry(k, j, -1)),
+  ])
   return Tree.join(Tree.fromIterable(entries.flat()), vector(list(size, draw)))
 }
 
@@ -61,7 +65,8 @@ const cases: ReadonlyArray<Case> = [
   ["300 x 300 SVD", "lapack", "dgesdd", square, 660],
   ["transform of length 65,537", "fftw", "u_fw_dft", signal, 250],
   ["500 x 1,000 linear program", "glpk", "simplex", () => linearProgram(500, 1000), 560],
-  ["sparse system of 4,900 unknowns", "umf", "di_a_trp", () => grid(70), 180],
+  ["sparse system of 4,900 unknowns", "umf", "di_a_trp", () => grid(70, 2), 180],
+  ["3-D grid of 13,824 unknowns", "umf", "di_a_trp", () => grid(24, 3), 1000, 4],
   // The C avram's time is that of its hybrd, also in the rows for kinsol.
   ["hybrd, 400 unknowns", "minpack", "hybrd", () => boundaryProblem(400), 6900, 1],
   ...["gmres", "bicgs", "tfqmr"].map(

@@ -3,6 +3,7 @@ import * as Effect from "effect/Effect"
 import type * as Layer from "effect/Layer"
 import * as Library from "../machine/Library.js"
 
+/** A library whose module exports its functions. */
 const onFirstUse = (
   name: string,
   load: () => Promise<{ readonly functions: Library.Functions }>,
@@ -12,7 +13,7 @@ const onFirstUse = (
     Effect.map(Effect.promise(load), ({ functions }) => functions),
   )
 
-/** For a library that has work to do before it knows its functions. */
+/** A library whose module exports an Effect that gives its functions, and that may fail, as when a package is missing. */
 const loadedOnFirstUse = (
   name: string,
   load: () => Promise<{ readonly load: Library.Library["functions"] }>,
@@ -40,16 +41,16 @@ export const lapack: Library.Library = loadedOnFirstUse("lapack", () => import("
 /** Fourier and Hartley transforms. */
 export const fftw: Library.Library = loadedOnFirstUse("fftw", () => import("./fftw/library.js"))
 
-/** Linear programs. */
+/** Linear programs. It needs the optional package highs, and has no functions without it. */
 export const glpk: Library.Library = loadedOnFirstUse("glpk", () => import("./glpk/library.js"))
 
-/** Linear programs, with integer and binary variables too. */
+/** Linear programs, with integer and binary variables too. Like {@link glpk}, it needs highs. */
 export const lpsolve: Library.Library = loadedOnFirstUse("lpsolve", () => import("./lpsolve/library.js"))
 
 /** Sparse linear systems. */
 export const umf: Library.Library = loadedOnFirstUse("umf", () => import("./umf/library.js"))
 
-/** Probability distributions and special functions. */
+/** Probability distributions and special functions. It needs the optional package lib-r-math.js. */
 export const rmath: Library.Library = loadedOnFirstUse("rmath", () => import("./rmath/library.js"))
 
 /** Bessel functions and their zeros. */
@@ -76,7 +77,25 @@ export const kinsol: Library.Library = loadedOnFirstUse("kinsol", () => import("
 /** The decaying sinusoids that make up a signal. */
 export const harminv: Library.Library = loadedOnFirstUse("harminv", () => import("./harminv/library.js"))
 
-/** Provides all the standard libraries. For only some, pass them to `Library.layer`. */
+/**
+ * Provides all the standard libraries. For only some, pass them to `Library.layer`.
+ *
+ * @example
+ * ```ts
+ * import { Code, Codec, Libraries, Typed, Version } from "avram-effect"
+ * import { Effect } from "effect"
+ *
+ * const vector = Codec.list(Codec.double)
+ * const solve = Typed.make(Code.library("lapack", "dgesvx"), {
+ *   input: Codec.pair(Codec.list(vector), vector),
+ *   output: vector,
+ * })
+ *
+ * // 2x + y = 5 and x - y = 1
+ * const program = solve([[[2, 1], [1, -1]], [5, 1]])
+ * Effect.runPromise(Effect.provide(program, [Version.layer, Libraries.layer])).then(console.log) // [2, 1]
+ * ```
+ */
 export const layer: Layer.Layer<never> = Library.layer(
   math,
   complex,

@@ -1,4 +1,7 @@
-/** Where a worker thread finds the routines of the standard libraries, by the `module` that each gives. */
+/**
+ * Lets a worker thread import the routines of the standard libraries. A user's routines name their module by URL, but
+ * ours may be inside a bundle, so each passes `Routines.make` one of these keys as its `module`.
+ */
 export const standardRoutines: Readonly<Record<string, () => Promise<{ readonly open: () => unknown }>>> = {
   lapack: () => import("./lapack/routines.js"),
   fftw: () => import("./fftw/routines.js"),

@@ -1,4 +1,4 @@
-/** The `fftw` library: discrete transforms of a list (u_) and of a matrix (b_). */
+/** The `fftw` library: discrete Fourier and Hartley transforms of a list (names with u_) and of a matrix (b_). */
 import * as Effect from "effect/Effect"
 import type { Library, LibraryFunction } from "../../machine/Library.js"
 import * as Routines from "../../machine/Routines.js"
@@ -15,6 +15,7 @@ const routines = Routines.make({
   open: () => import("./routines.js").then((module) => module.open()),
 })
 
+/** A call with no more numbers than this ends too soon to be worth making stoppable. */
 const BRIEF_ENTRIES = 2048
 
 const transform = (rows: Matrix, kind: Kind): Steps<Matrix> =>
@@ -38,6 +39,7 @@ const ofMatrix = (kind: Kind): LibraryFunction =>
     return yield* writeMatrix(yield* transform(yield* readMatrix(rows, isComplex), kind))
   })
 
+/** The library's functions, in the order in which the C avram lists them. */
 export const load: Library["functions"] = Effect.succeed({
   u_fw_dft: ofList("forward"),
   u_bw_dft: ofList("backward"),

@@ -1,4 +1,4 @@
-/** Fourier and Hartley transforms of any length, scaled so as to keep a vector's length. */
+/** Fourier and Hartley transforms of any length, divided by √n so that a vector keeps its Euclidean length. */
 import { cfft } from "fourier-transform"
 import {
   asComplex,
@@ -29,7 +29,10 @@ const multiply = (
   }
 }
 
-/** Bluestein's method: as 2jk = j² + k² - (k - j)², a transform is a convolution with a chirp. */
+/**
+ * The package transforms only lengths that are powers of two. Since 2jk = j² + k² - (k - j)², a transform of any length
+ * is a convolution with the chirp exp(iπk²/n), and that can be padded to such a length (Bluestein's method).
+ */
 const bluestein = (n: number): Plan => {
   const size = 2 ** Math.ceil(Math.log2(2 * n - 2))
   const [chirpRe, chirpIm] = [new Float64Array(n), new Float64Array(n)]
@@ -56,6 +59,7 @@ const bluestein = (n: number): Plan => {
   }
 }
 
+/** The Fourier transform, its inverse, or the Hartley transform, which takes real numbers to real numbers. */
 export type Kind = "forward" | "backward" | "hartley"
 
 const transformRows = (rows: Matrix, kind: Kind): Matrix => {
@@ -79,4 +83,5 @@ const transform = (rows: Matrix, kind: Kind): Matrix => {
   return rows.length === 1 ? byRows : transpose(transformRows(transpose(byRows), kind))
 }
 
+/** Gives the routines to `Routines.make` and to worker threads. */
 export const open = (): { readonly transform: typeof transform } => ({ transform })

@@ -1,4 +1,4 @@
-/** The `harminv` library: the decaying sinusoids that make up a signal. */
+/** The `harminv` library, which finds the decaying sinusoids that make up a signal. */
 import * as Effect from "effect/Effect"
 import type { Library } from "../../machine/Library.js"
 import * as Routines from "../../machine/Routines.js"
@@ -17,9 +17,11 @@ const routines = Routines.make({
 })
 
 const BAD_CALL = "bad harminv function call"
+
+/** A basis size of zero asks for the C avram's default, which is 1.1 times the number of samples up to this many. */
 const MOST_DEFAULT_BASIS = 300
 
-/** `(amplitude,frequency,decay,quality,error)`. */
+/** Writes a mode as `(amplitude,frequency,decay,quality,error)`. */
 const treeOfMode = ({ amplitude, frequency, decay, error }: Mode): Tree =>
   join(
     listOfDouble(amplitude.re, listOfDouble(amplitude.im)),
@@ -28,7 +30,7 @@ const treeOfMode = ({ amplitude, frequency, decay, error }: Mode): Tree =>
       .reduceRight((rest, item) => join(item, rest)),
   )
 
-/** Takes `(signal,(low,high),basisSize)`. */
+/** `(signal,(low,high),basisSize)` gives the modes in and near the band from `low` to `high`, by rising frequency. */
 function* hsolve(argument: Tree): Steps<Tree> {
   if (!argument?.head || !argument.tail?.head) return yield* refuse(BAD_CALL)
   const { head: band, tail: size } = argument.tail
@@ -42,4 +44,5 @@ function* hsolve(argument: Tree): Steps<Tree> {
   )
 }
 
+/** The library's one function. */
 export const load: Library["functions"] = Effect.succeed({ hsolve: repeatable(hsolve) })

@@ -1,9 +1,9 @@
 /**
- * Harmonic inversion by filter diagonalisation (Mandelshtam and Taylor).
+ * Finds the decaying sinusoids, or modes, that make up a signal, by filter diagonalisation (Mandelshtam and Taylor).
  *
- * If sample t is the sum of a u^t over the modes, then each u is an eigenvalue of the pencil of Hankel matrices
- * U1 = c[i + j + 1] and U0 = c[i + j]. In a basis of sinusoids the pencil is nearly diagonal, so the few that lie
- * in a band are enough to find the modes there.
+ * Suppose that sample c[t] is the sum of a u^t over the modes, and let Up be the matrix with entries c[i + j + p]. Then
+ * each u is an eigenvalue of U1 b = u U0 b. Those matrices are as large as half the signal, but in a basis of sinusoids
+ * they are nearly diagonal. So the few sinusoids that lie in a band are enough to find the modes there.
  */
 import { eigensystem } from "../lapack/eigen.js"
 import { svd } from "../lapack/svd.js"
@@ -29,7 +29,7 @@ import {
   type Vector,
 } from "../numeric/vectors.js"
 
-/** `amplitude exp(-2πi frequency t - decay t)`. */
+/** The signal `amplitude exp(-2πi frequency t - decay t)`. */
 export interface Mode {
   readonly amplitude: Complex
   readonly frequency: number
@@ -38,9 +38,13 @@ export interface Mode {
   readonly error: number
 }
 
+/** The point that is so many whole turns round the unit circle. */
 const turned = (turns: number): Complex => cis(2 * Math.PI * (turns % 1))
 
-/** What the basis function y^t, for t from 0 to m, makes of the signal from `shift` on. */
+/**
+ * For each of U0, U1 and U2, the sums along the signal that its entries need from one basis function, y^t for t from 0
+ * to m. `early` and `late` weight the two halves of the signal by powers of y, and `beyond` is y^(m + 1).
+ */
 const projections = (signal: Vector, m: number, frequency: number) => {
   const powers = tabulate(2 * m + 1, true, (t) => turned(frequency * t))
   return [0, 1, 2].map((shift) => {
@@ -58,7 +62,7 @@ const projections = (signal: Vector, m: number, frequency: number) => {
 
 type Projection = ReturnType<typeof projections>[number]
 
-/** A Hankel matrix in the basis. Summing its geometric series leaves only sums along the signal. It is symmetric. */
+/** One of the matrices U in the basis. Each entry is a double sum, which geometric series reduce to the projections. */
 const hankel = (basis: ReadonlyArray<Projection>): Matrix =>
   basis.map((a) =>
     tabulate(basis.length, true, (k) => {
@@ -74,9 +78,10 @@ const bilinear = (x: Vector, y: Vector): Complex => dot(conjugate(x), y)
 
 const logarithm = (z: Complex): Complex => ({ re: Math.log(abs(z)), im: Math.atan2(z.im, z.re) })
 
-/** Directions in which U0 is smaller than this share hold only rounding error. */
+/** A singular value of U0 that is under this share of the largest is taken for rounding error. */
 const RANK_SHARE = 1e-10
 
+/** The modes that up to `basisSize` sinusoids between two frequencies reveal. */
 const invert = (samples: Vector, low: number, high: number, basisSize: number): ReadonlyArray<Mode> => {
   const { matrix, factor } = moderated([samples])
   const m = Math.floor((samples.re.length - 3) / 2)
@@ -94,6 +99,7 @@ const invert = (samples: Vector, low: number, high: number, basisSize: number): 
     Matrix,
   ]
 
+  // U0 is singular if there are fewer modes than basis functions, so the problem is restricted to its range.
   const parts = svd(u0, { left: true })
   const rank = parts?.values.filter((value) => value > RANK_SHARE * parts.values[0]!).length
   if (!parts || !rank) return []
@@ -122,4 +128,5 @@ const invert = (samples: Vector, low: number, high: number, basisSize: number): 
     .sort((a, b) => a.frequency - b.frequency)
 }
 
+/** Gives the routines to `Routines.make` and to worker threads. */
 export const open = (): { readonly invert: typeof invert } => ({ invert })

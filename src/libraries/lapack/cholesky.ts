@@ -12,7 +12,10 @@ import {
   slice,
 } from "../numeric/vectors.js"
 
-/** The rows of U from the diagonal on, where A = U* U, or undefined if A is not positive definite. */
+/**
+ * The rows of U from the diagonal on, where A = U* U, or undefined if A is not positive definite. The given rows are
+ * those of A's upper triangle.
+ */
 export const cholesky = (rows: Matrix): Matrix | undefined => {
   const u = rows.map(copy)
   for (const [k, row] of u.entries()) {

@@ -19,7 +19,7 @@ import {
   zerosLike,
 } from "../numeric/vectors.js"
 
-/** I - 2 u u*, where u is zero before `from`, and has length 1 or 0. */
+/** The matrix I - 2 u u*, where u is zero before `from`, and has length 1 or 0. */
 export interface Reflection {
   readonly u: Vector
   readonly from: number
@@ -79,7 +79,7 @@ export const clearColumn = (columns: Matrix, k: number, from: number): Reflectio
   return reflection
 }
 
-/** Overwrites the columns of A with those of H, where A = Q H Q*, and gives the columns of Q. */
+/** Overwrites the columns of A with those of H = Q* A Q, which is zero below its subdiagonal, and gives those of Q. */
 export const toHessenberg = (columns: Matrix): Matrix => {
   const reflections: Array<Reflection> = []
   for (let k = 0; k + 2 < columns.length; k++) {

@@ -23,6 +23,8 @@ const UNITS_PER_BIT = 8
 /** A matching that moves a row by more bits than this would make right sides underflow, so its scaling is not used. */
 const MOST_BITS_MOVED = 700
 
+const MOST_CENTRINGS = 40
+
 /** The Hungarian method. The slack of an entry, its cost less the duals of its row and column, is never negative. */
 class Assignment {
   readonly rowDuals: Float64Array
@@ -125,6 +127,35 @@ class Assignment {
     }
   }
 
+  /**
+   * A matched row can be scaled up and its column down, as far as the slack of their other entries allows. The searches
+   * leave such pairs at the end of that range, where entries that are small by nature are as large as the matched ones
+   * and are taken for pivots. This moves each pair to the middle, and gives the longest move.
+   */
+  centre(): number {
+    const { starts, rows } = this.a
+    const { rowOfColumn } = this
+    const ofRows = new Float64Array(this.rowDuals.length).fill(Infinity)
+    const ofColumns = new Float64Array(rowOfColumn.length).fill(Infinity)
+    for (let column = 0; column < rowOfColumn.length; column++)
+      for (let k = starts[column]!; k < starts[column + 1]!; k++) {
+        if (rows[k] === rowOfColumn[column]) continue
+        const slack = this.slack(k, column)
+        if (slack < ofRows[rows[k]!]!) ofRows[rows[k]!] = slack
+        if (slack < ofColumns[column]!) ofColumns[column] = slack
+      }
+    let longest = 0
+    for (let column = 0; column < rowOfColumn.length; column++) {
+      // An entry loses at most half its slack to its row's move and half to its column's, so none becomes negative.
+      const move = (ofRows[rowOfColumn[column]!]! - ofColumns[column]!) / 2
+      if (!Number.isFinite(move)) continue
+      this.rowDuals[rowOfColumn[column]!]! += move
+      this.columnDuals[column]! -= move
+      longest = Math.max(longest, Math.abs(move))
+    }
+    return longest
+  }
+
   scaling(): Scaling {
     const inBits = (duals: Float64Array): Int32Array =>
       new Int32Array(duals.map((dual) => Math.round(dual / UNITS_PER_BIT)))
@@ -142,6 +173,8 @@ export const equilibrate = (a: Compressed, rowCount: number): Equilibration => {
   eachUnmatched((column) => assignment.matchGreedily(column))
   eachUnmatched((column) => assignment.matchBySearch(column))
   eachUnmatched((column) => assignment.tighten(column))
+  if (rowCount === rowOfColumn.length && !rowOfColumn.includes(-1))
+    for (let round = 0; round < MOST_CENTRINGS && assignment.centre() > UNITS_PER_BIT / 2; ) round++
   const byMatching = assignment.scaling()
   const isInRange = byMatching.rows.every(
     (bits, row) => byLargestEntries.rows[row]! - bits <= MOST_BITS_MOVED,

@@ -1,4 +1,7 @@
-/** Lists of numbers as typed arrays, and back. The exceptions are those of the C avram's conversions. */
+/**
+ * Reads a program's lists of numbers into typed arrays, for the numerical libraries. Reading takes turns with other
+ * work, checks the memory limit first, and raises the same exceptions as the C avram.
+ */
 import { bytesPerPair } from "../../services/Limits.js"
 import { waitFor } from "../../scheduler/tasks.js"
 import { length, type Tree } from "../../tree/Tree.js"
@@ -10,29 +13,32 @@ import { type Matrix, type Vector, zeros } from "./vectors.js"
 
 export { writeMatrix, writeVector } from "./packedLists.js"
 
+/** The exception for a matrix that is empty or ragged, or holds the wrong kind of number. */
 export const BAD_MATRIX = "bad matrix specification"
 const BAD_VECTOR = "bad vector specification"
 
-/** How many items are converted between chances to give way. */
+/** How many items are converted before other work may have a turn. */
 const BATCH = 512
 
 const bytesPerNumber = (isComplex: boolean): number => (isComplex ? 16 : 8)
 
-/** What a list of this many numbers counts for against the memory limit. */
+/** The bytes that a list of this many numbers is charged against the memory limit. */
 export const listBytes = (count: number, isComplex: boolean): number =>
   count * (bytesPerNumber(isComplex) + 1) * bytesPerPair
 
-/** What a matrix counts for, with room for the copies that a method makes and for each vector's own objects. */
+/** The bytes that a matrix is charged, with room for the copies that a method makes and for each vector's objects. */
 export const matrixBytes = (rows: number, columns: number, isComplex: boolean): number =>
-  6 * rows * columns * bytesPerNumber(isComplex) + 1024 * (rows + columns)
+  8 * rows * columns * bytesPerNumber(isComplex) + 1024 * (rows + columns)
 
-/** A natural, however large. */
+/** The value of a natural number, which is rounded if it is too large for a double to hold exactly. */
 export const naturalOf = (list: Tree): number => sizeOf(list, Infinity)
 
+/** Reads a double, or raises the C avram's exception for a value that is not one. */
 export function* readDouble(list: Tree): Steps<number> {
   return doubleOf(list) ?? (yield* waitFor(badValue(list)))
 }
 
+/** Puts an item into a vector. False means that the item is not a number of the vector's kind. */
 const store = (item: Tree, { re, im }: Vector, index: number): boolean => {
   if (im === undefined) {
     const x = doubleOf(item)
@@ -68,19 +74,20 @@ export function* readInto(
 export const startsWithNumber = (list: Tree, isComplex: boolean): boolean =>
   list !== null && length(list.head) === bytesPerNumber(isComplex)
 
-/** Any list of numbers, even an empty one. */
+/** Reads a list of numbers, which may be empty. */
 export function* readNumbers(list: Tree, isComplex = false): Steps<Vector> {
   const count = length(list)
   yield* reserve(count * bytesPerNumber(isComplex))
   return yield* readInto(list, zeros(count, isComplex), BAD_VECTOR)
 }
 
+/** Reads a list of numbers, which must not be empty. */
 export const readVector = (list: Tree, isComplex = false): Steps<Vector> =>
   startsWithNumber(list, isComplex) ? readNumbers(list, isComplex) : refuse(BAD_VECTOR)
 
-/** Each of a list's lists must hold `columns` numbers, or this raises `mismatch`. */
+/** Reads a list of rows. Each must hold `columns` numbers, or this raises `mismatch`. */
 export function* readRows(list: Tree, columns: number, isComplex: boolean, mismatch: string): Steps<Matrix> {
-  // Rows can be shared, so a small tree can spell a vast matrix.
+  // Rows can be shared, so a small tree can stand for a vast matrix.
   yield* reserve(matrixBytes(length(list), columns, isComplex))
   const rows: Array<Vector> = []
   for (let rest = list; rest !== null; rest = rest.tail) {
@@ -90,6 +97,7 @@ export function* readRows(list: Tree, columns: number, isComplex: boolean, misma
   return rows
 }
 
+/** Reads a list of rows of equal length, which must not be empty. */
 export const readMatrix = (list: Tree, isComplex: boolean): Steps<Matrix> =>
   list !== null && startsWithNumber(list.head, isComplex)
     ? readRows(list, length(list.head), isComplex, BAD_MATRIX)
@@ -137,5 +145,5 @@ export function* readIndices(list: Tree, bound: number, tooLarge: string): Steps
   return indices
 }
 
-/** Programs can see the sign of a NaN, which arithmetic leaves to the host. */
+/** Writes a double. Every NaN is written alike, because programs can see its bits and processors differ in them. */
 export const writeDouble = (x: number): Tree => listOfDouble(Number.isNaN(x) ? NaN : x)

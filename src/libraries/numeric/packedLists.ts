@@ -1,4 +1,10 @@
-/** Long lists of numbers in packed form. An object for each byte would cost more than most methods do. */
+/**
+ * Reads and writes lists of numbers as packed trees (`tree/packed.ts`), which are arrays of cells. A double is a list of
+ * eight characters, so making an object for each pair would take longer than most numerical methods do.
+ *
+ * A pair is an even index into the cells, with its head there and its tail next to it, and nil is 0. The readers here
+ * only say whether a list was as expected. If not, `lists.ts` reads it again as objects to find the right exception.
+ */
 import { standardTable } from "../../data/characters.js"
 import { newCells, type Packed, Packer } from "../../tree/packed.js"
 import { packedForms, type Tree } from "../../tree/pair.js"
@@ -12,13 +18,14 @@ const { ids } = standardTable()
 const bytes = new Uint8Array(16)
 const view = new DataView(bytes.buffer)
 
-/** How many numbers are converted between chances to give way. */
+/** How many numbers are converted before other work may have a turn. */
 const BATCH = 4096
 
+/** The cells behind a list, if it came from the machine or from a file in that form. */
 export const packedFormOf = (list: Tree): Packed | undefined =>
   list === null ? undefined : packedForms.get(list)
 
-/** Says whether an item is a number of the vector's kind, in plain characters. */
+/** Puts an item into a vector. False means that it is not a number, or is complex where the vector is real. */
 const store = (cells: Int32Array, item: number, { re, im }: Vector, index: number): boolean => {
   const size = readBytes(cells, item, bytes, 0, bytes.length)
   re[index] = view.getFloat64(0, true)
@@ -26,7 +33,7 @@ const store = (cells: Int32Array, item: number, { re, im }: Vector, index: numbe
   return size === 8 || (size === 16 && im !== undefined)
 }
 
-/** Says whether a list has just `count` items, all of which `read` takes. */
+/** Gives each item of a list to `read`. True means that there were exactly `count`, and `read` accepted them all. */
 function* readEach(
   { cells, root }: Packed,
   count: number,
@@ -45,11 +52,11 @@ function* readEach(
   return index === count && rest === 0
 }
 
-/** Fills a range of a vector, or gives false for anything unusual. */
+/** Fills a range of a vector. False means that the list is not just that many numbers. */
 export const readPacked = (list: Packed, v: Vector, from: number, to: number): Work<boolean> =>
   readEach(list, to - from, (item, index) => store(list.cells, item, v, from + index))
 
-/** A natural, or -1 unless it is below the bound. */
+/** The value of a natural number, or -1 if it is not below the bound. */
 const naturalBelow = (cells: Int32Array, list: number, bound: number): number => {
   let value = 0
   for (let rest = list, bit = 1; rest !== 0; rest = cells[rest | 1]!, bit *= 2)
@@ -57,7 +64,7 @@ const naturalBelow = (cells: Int32Array, list: number, bound: number): number =>
   return value < bound ? value : -1
 }
 
-/** Fills in `<((row,column),value)...>`, or gives false for anything unusual. */
+/** Reads `<((row,column),value)...>`. False means that an entry is malformed or lies outside the matrix. */
 export const readPackedEntries = (
   list: Packed,
   into: Entries,
@@ -75,6 +82,7 @@ export const readPackedEntries = (
     )
   })
 
+/** Adds a vector's list to the packer's cells, from the last number to the first, and gives the list's index. */
 function* packVector(packer: Packer, { re, im }: Vector): Work<number> {
   let list = 0
   yield* inStrides(
@@ -94,13 +102,16 @@ function* packVector(packer: Packer, { re, im }: Vector): Work<number> {
   return list
 }
 
+/** A number takes one pair for each of its bytes, and one to hold it in the list. */
 const pairsIn = ({ re, im }: Vector): number => re.length * (im === undefined ? 9 : 17)
 
+/** Writes a vector as a list of doubles or of complex numbers. */
 export function* writeVector(v: Vector): Work<Tree> {
   const packer = new Packer(newCells(pairsIn(v)))
   return unpack({ cells: packer.cells, root: yield* packVector(packer, v) })
 }
 
+/** Writes a matrix as a list of rows. */
 export function* writeMatrix(rows: Matrix): Work<Tree> {
   const packer = new Packer(newCells(rows.reduce((sum, row) => sum + pairsIn(row) + 1, 0)))
   let root = 0

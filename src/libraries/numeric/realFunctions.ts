@@ -1,4 +1,4 @@
-/** Real functions of one variable in virtual code. */
+/** Lets a numerical method, such as integration, evaluate a real function that is given as virtual code. */
 import * as Code from "../../code/Code.js"
 import { callBack } from "../../machine/Library.js"
 import { waitFor } from "../../scheduler/tasks.js"
@@ -8,7 +8,7 @@ import type { Sampling } from "./sampling.js"
 import type { Steps } from "./steps.js"
 import { realVector } from "./vectors.js"
 
-/** Takes apart `(f,operand)`, or `((f,setting),operand)`, of which no part may be nil. */
+/** Takes apart `(f,operand)`, or `((f,setting),operand)` if there is a setting. It gives null if any part is nil. */
 export const partsOf = (
   argument: Tree,
   hasSetting: boolean,

@@ -1,4 +1,7 @@
-/** The `umf` library: sparse square systems, real (di_) and complex (zi_). */
+/**
+ * The `umf` library: sparse square systems. A name says whether the numbers are real (di) or complex (zi); whether to
+ * solve with the matrix (a), its transpose (t) or its conjugate transpose (c); and how the matrix is given (trp or col).
+ */
 import * as Effect from "effect/Effect"
 import { type Library, type LibraryFunction, passOn } from "../../machine/Library.js"
 import * as Routines from "../../machine/Routines.js"
@@ -19,20 +22,23 @@ const routines = Routines.make({
 
 const MALFORMED = "bad umf specification"
 const INCONSISTENT = "umf error"
+
+/** A call with no more unknowns than this ends too soon to be worth making stoppable. */
 const BRIEF_UNKNOWNS = 32
 
-/** What an entry takes while the columns are being ordered. */
+/** The memory that an entry takes while the matrix is scaled and its columns are ordered. */
 const BYTES_PER_ENTRY = 200
 
+/** Reads an n by n matrix in one of the two forms. */
 type Reader = (matrix: Pair, n: number, isComplex: boolean) => Steps<Entries>
 
-/** `<((row,column),value)...>`, which must reach the last row and the last column. */
+/** Reads `<((row,column),value)...>`, which must reach the last row and the last column. */
 const triples: Reader = function* (list, n, isComplex) {
   const entries = yield* readEntries(list, { rows: n, columns: n, isComplex }, MALFORMED)
   return entries.rows.includes(n - 1) && entries.columns.includes(n - 1) ? entries : yield* refuse(MALFORMED)
 }
 
-/** `((starts,rows),values)`, with the rows of each column in increasing order. */
+/** Reads `((starts,rows),values)`, with the rows of each column in increasing order. */
 const packedColumns: Reader = function* ({ head, tail }, n, isComplex) {
   if (head === null) return yield* refuse(MALFORMED)
   const values = yield* readVector(tail, isComplex)
@@ -50,12 +56,14 @@ const packedColumns: Reader = function* ({ head, tail }, n, isComplex) {
   return isOrdered ? { rows, columns, values } : yield* refuse(INCONSISTENT)
 }
 
+/** Turns the given matrix into the one to solve with. */
 type View = (entries: Entries) => Entries
 
 const plain: View = (entries) => entries
 const transposed: View = ({ rows, columns, values }) => ({ rows: columns, columns: rows, values })
 const adjoint: View = (entries) => ({ ...transposed(entries), values: conjugate(entries.values) })
 
+/** The function from `(matrix,rightSide)` to the solution, or to nil if the matrix is singular. */
 const solver = (isComplex: boolean, view: View, read: Reader): LibraryFunction =>
   repeatable(function* (pair) {
     if (!pair?.head || !pair.tail) return yield* refuse(MALFORMED)
@@ -70,6 +78,7 @@ const solver = (isComplex: boolean, view: View, read: Reader): LibraryFunction =
     return x === "singular" ? null : yield* writeVector(x)
   })
 
+/** The library's functions, in the order in which the C avram lists them. */
 export const load: Library["functions"] = Effect.succeed({
   di_a_trp: solver(false, plain, triples),
   di_t_trp: solver(false, transposed, triples),

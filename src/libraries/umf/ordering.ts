@@ -1,4 +1,8 @@
-/** An order of elimination that keeps a sparse matrix's factors sparse. */
+/**
+ * Orders the columns of a sparse matrix so that its factors stay sparse. In the matrix's graph, eliminating a variable
+ * joins all its neighbours to one another, and each new edge is a new entry. So the variable with the fewest neighbours
+ * (the minimum degree) is eliminated first.
+ */
 import type { Compressed } from "../numeric/sparse.js"
 
 /** The variables that are waiting, in one doubly linked list for each degree. */
@@ -26,7 +30,7 @@ class Buckets {
     this.least = Math.min(this.least, degree)
   }
 
-  /** Gives the degree that the variable had. */
+  /** Removes a variable, and gives the degree that it had. */
   remove(variable: number): number {
     const next = this.next[variable]!
     const previous = this.previous[variable]!
@@ -44,14 +48,17 @@ class Buckets {
   }
 }
 
+/** Stands in for a clique that has become part of a larger one, or that is ignored. */
 const ABSORBED: Array<number> = []
 
 /**
- * Minimum degree, on a graph that is given as cliques. Eliminating a variable merges its cliques into one, so the
- * graph never grows. Degrees are the upper bounds of Amestoy, Davis and Duff.
+ * The order of minimum degree for a graph that is given as cliques, which are sets of variables that are all neighbours.
+ * Eliminating a variable merges its cliques into one, so the graph never takes more room. Exact degrees would be slow
+ * to keep, so the upper bounds of Amestoy, Davis and Duff are used.
  */
 const minimumDegree = (n: number, given: ReadonlyArray<Array<number>>): Int32Array => {
-  // Nearly full lines would make every step slow. Such variables go last, and such cliques say nothing.
+  // A nearly full row or column would make every step slow. So a variable in very many cliques is put last, and a
+  // very large clique is ignored.
   const dense = Math.max(16, 10 * Math.sqrt(n))
   const counts = new Int32Array(n)
   for (const clique of given) for (const variable of clique) counts[variable]!++
@@ -76,11 +83,13 @@ const minimumDegree = (n: number, given: ReadonlyArray<Array<number>>): Int32Arr
       )
   })
 
+  /** The last step at which each variable joined a merged clique, and at which each clique's `outside` was counted. */
   const joinedAt = new Int32Array(n).fill(-1)
   const countedAt = new Int32Array(cliques.length + n).fill(-1)
   /** How many members of each clique are not in the newest. */
   const outside = new Int32Array(cliques.length + n)
 
+  /** Absorbs the pivot's cliques into a new one, and counts how much of each overlapping clique lies outside it. */
   const merge = (pivot: number, step: number): Array<number> => {
     const merged: Array<number> = []
     joinedAt[pivot] = step

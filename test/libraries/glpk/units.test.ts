@@ -13,6 +13,8 @@ interface Problem {
   readonly totals: Numbers
   /** How many of the variables, from the first, are binary. */
   readonly binaries?: number
+  /** The relative error that the cost may have, if it is not 1e-10. */
+  readonly tolerance?: number
   /** The least cost, or why there is none. */
   readonly best: number | "infeasible" | "unbounded"
 }
@@ -26,11 +28,13 @@ const orders = (n: number): Array<Numbers> =>
 /** The sums of each row and each column of a 4 by 4 table. */
 const tableSums = list(8, (i) => list(16, (k) => Number(i < 4 ? k >> 2 === i : k % 4 === i - 4)))
 
+const cheapestAssignment = (costs: Numbers): number =>
+  Math.min(...orders(4).map((order) => order.reduce((sum, j, i) => sum + costs[4 * i + j]!, 0)))
+
 const assignment = (draw: () => number): Problem => {
   const [penalty, share] = [oneOf(draw, [1e8, 1e9, 1e12, 1e15, 1e30]), Math.abs(draw())]
   const costs = list(16, (k) => (k % 5 !== 0 && Math.abs(draw()) < share ? penalty : whole(draw, 1, 20)))
-  const best = Math.min(...orders(4).map((order) => order.reduce((sum, j, i) => sum + costs[4 * i + j]!, 0)))
-  return { costs, rows: tableSums, totals: list(8, () => 1), best }
+  return { costs, rows: tableSums, totals: list(8, () => 1), best: cheapestAssignment(costs) }
 }
 
 /** Depots that cost something to open, and that ship no more than M times whether they are open. */
@@ -110,6 +114,8 @@ const schedule = (draw: () => number): Problem => {
     ]).flat(),
     totals: list(3, (k) => [m - lengths[k]!, -lengths[(k + 1) % 3]!]).flat(),
     binaries: 3,
+    // Changing the units of a total near M rounds it, and that moves the optimum.
+    tolerance: 1e-14 * m,
     best: Math.min(...orders(3).map(costOf)),
   }
 }
@@ -176,6 +182,10 @@ const continuous: Record<string, (draw: () => number) => Problem> = {
 
 const mixed: Record<string, (draw: () => number) => Problem> = {
   "an assignment with penalties": (draw) => ({ ...assignment(draw), binaries: 16 }),
+  "an assignment whose costs differ in their tenth digit": (draw) => {
+    const costs = list(16, () => 1e9 + whole(draw, 1, 20))
+    return { costs, rows: tableSums, totals: list(8, () => 1), binaries: 16, best: cheapestAssignment(costs) }
+  },
   "depots with a big M": (draw) => depots(draw, 6, true),
   "a schedule with a big M": schedule,
   "a knapsack whose weights differ in their last digit": (draw) => {
@@ -222,8 +232,7 @@ const check = (problem: Problem, method: "simplex" | "ipm", unitsFor: (count: nu
     (inner(row, x) - total) / (inner(row.map(Math.abs), x) || 1)
   expect(x.filter((value, j) => (j < binaries ? value !== 0 && value !== 1 : value < 0))).toEqual([])
   expect(worst(rows.map((row, i) => shareOfTerms(row, totals[i]!)))).toBeLessThan(1e-11)
-  // Changing the units of a row with a big M rounds it, and that moves the optimum.
-  expect(Math.abs(shareOfTerms(costs, best))).toBeLessThan(binaries > 0 ? 1e-6 : 1e-10)
+  expect(Math.abs(shareOfTerms(costs, best))).toBeLessThan(problem.tolerance ?? 1e-10)
 }
 
 const unitsOf = (draw: () => number, seed: number) => (count: number) =>
