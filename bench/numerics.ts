@@ -68,14 +68,14 @@ const cases: ReadonlyArray<Case> = [
   ["sparse system of 4,900 unknowns", "umf", "di_a_trp", () => grid(70, 2), 180],
   ["3-D grid of 13,824 unknowns", "umf", "di_a_trp", () => grid(24, 3), 1000, 4],
   // The C avram's time is that of its hybrd, also in the rows for kinsol.
-  ["hybrd, 400 unknowns", "minpack", "hybrd", () => boundaryProblem(400), 6900, 1],
+  ["hybrd, 400 unknowns", "minpack", "hybrd", () => boundaryProblem(400), 4400, 1],
   ...["gmres", "bicgs", "tfqmr"].map(
     (solver): Case => [
       `kinsol's ${solver}, 400 unknowns`,
       "kinsol",
       `ud_${solver}`,
       () => boundaryProblem(400),
-      6900,
+      4400,
       1,
     ],
   ),
