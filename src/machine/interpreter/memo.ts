@@ -36,6 +36,11 @@ const WAIT_IF_TOO_LARGE = 1 << 22
 /** A look-up hardly slows a call of this many steps, so such a call gets a refund. */
 const COSTLY = 1000
 const REFUND = 2
+/**
+ * Interning an answer is free up to one credit for this many steps of its call, which is a sixteenth of the call's time.
+ * Otherwise a long call with a large answer, which most repays being remembered, would never be looked up again.
+ */
+const STEPS_PER_FREE_CREDIT = 16 * STEPS_PER_CREDIT
 
 // An entry's notes are one word. From the lowest bit up, it holds the credit that a hit earns, whether the entry is for
 // an image, the entry's age, and whether it is not portable.
@@ -125,7 +130,7 @@ export class Memo {
     if (began <= this.unfitUntil || cost < this.worth) return answer
     const f = this.heap.cells[call]!
     if (cost >= COSTLY) this.earn(f, REFUND)
-    const interned = this.internFor(f, answer, 0)
+    const interned = this.internFor(f, answer, -Math.floor(cost / STEPS_PER_FREE_CREDIT))
     if (interned < 0) return answer
     this.answers[call] = interned + 1
     this.answers[call | 1] = Math.min(1 + cost / STEPS_PER_CREDIT, CEILING - FLOOR)
@@ -223,12 +228,12 @@ export class Memo {
     this.credit[f >> 1] = Math.min((gain > REFUND && credit < FLOOR ? FLOOR : credit) + gain, CEILING)
   }
 
-  /** Interns a tree, and charges `f` a fee and the cost of the interning. */
+  /** Interns a tree, and charges `f` a fee and the cost of the interning. A negative fee is an allowance. */
   private internFor(f: Address, tree: Address, fee: number): AddressOrTrap {
     const { heap, credit } = this
     const before = heap.oldCount
     const interned = heap.intern(tree)
-    const spent = fee + (((heap.oldCount - before) / CELLS_PER_CREDIT) | 0)
+    const spent = Math.max(fee + (((heap.oldCount - before) / CELLS_PER_CREDIT) | 0), 0)
     const left = credit[f >> 1]! - spent
     if (interned < 0) credit[f >> 1] = FLOOR - WAIT_IF_TOO_LARGE
     else credit[f >> 1] = left > FLOOR ? left : Math.max(left - WAIT * spent, FLOOR - LONGEST_WAIT)

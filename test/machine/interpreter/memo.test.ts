@@ -54,6 +54,21 @@ describe.each([
     }).pipe(Effect.provide(Version.layer)),
   )
 
+  it.live("a long call with a large answer is remembered from a loaded program's first call", () =>
+    Effect.gen(function* () {
+      const spans: Array<Tracer.Span> = []
+      const slowly = Array.from({ length: 40 }).reduce<Code.Code>(
+        (f) => compose(f, couple(Code.identity, constant(null))),
+        constant(Tree.unit),
+      )
+      const program = compose(Code.map(slowly), constant(repeated(null, 2000)))
+      const apply = yield* remembering(100)(Machine.load(program))
+      for (const argument of [null, Tree.unit]) yield* recording(apply(argument), spans)
+      const [first, second] = spans.map(({ attributes }) => Number(attributes.get("avram.steps")))
+      expect(second).toBeLessThan(first! / 100)
+    }).pipe(Effect.provide(Version.layer)),
+  )
+
   /** It gives the number of its calls so far. */
   const counting = (kind: "pure" | "effectful") => {
     let calls = 0
