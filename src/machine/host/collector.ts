@@ -3,7 +3,7 @@
  * `heap/heap.ts` explains the spaces. There are three collections, each rarer and more thorough than the last:
  *
  * - The nursery is collected at every pause for which the window of work has run out.
- * - The survivors are compacted when they have tripled since the last time.
+ * - The survivors are compacted when they have tripled since the last time, or grown by less if there are many.
  * - The whole heap is marked, and the old space swept, when that space has doubled or the memory limit is near.
  *
  * All of this is exclusive work of the running application, and every tree that is in use is on some stack.
@@ -109,6 +109,10 @@ export function* collectNursery(vm: Vm): Work<void> {
   allow(vm, left)
 }
 
+/** Millions of dead cells take much memory, so the more survivors there are, the smaller the share by which they may grow. */
+const growthBeforeCompacting = (survivors: number): number =>
+  Math.min(2 * survivors, Math.max(survivors / 2, WORKING_CAPACITY))
+
 /** Marks what each application reaches from the address `from` upward, charges that to it, and frees the rest. */
 function* collectFrom(vm: Vm, from: Address): Work<void> {
   const { heap } = vm
@@ -125,7 +129,10 @@ function* collectFrom(vm: Vm, from: Address): Work<void> {
   yield* moving(roots, (words) => compact(heap, marking, heap.young, words))
   // The next collection waits long enough to repay the scan of the stacks too.
   const scanned = roots.reduce((sum, { stack }) => sum + stack.length, 0)
-  vm.compactAt = Math.max(3 * heap.survivors + scanned, vm.tuning.minSweep / 2)
+  vm.compactAt = Math.max(
+    heap.survivors + growthBeforeCompacting(heap.survivors) + scanned,
+    vm.tuning.minSweep / 2,
+  )
   if (!isWhole) return
   yield* marking.keep(Int32Array.from(vm.hot.roots))
   yield* sweep(heap, marking)
