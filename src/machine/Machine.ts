@@ -24,10 +24,7 @@ export { type Metrics, metrics } from "../telemetry/metrics.js"
 export type { Progress } from "./host/application.js"
 
 /**
- * Applies a program to an argument. Given the program alone, it returns a function of the argument.
- *
- * Passing a limit raises `memory overflow`, which the program's handlers see as they see any exception. If it
- * comes out unchanged, the failure is `MemoryOverflow`. Any other exception is an `UncaughtException`.
+ * The pipeable form: given the program alone, `apply` returns a function of the argument.
  *
  * @example
  * ```ts
@@ -45,6 +42,23 @@ export type { Progress } from "./host/application.js"
 export function apply(
   program: Tree,
 ): (argument: Tree) => Effect.Effect<Tree, UncaughtException | MemoryOverflow, Version>
+/**
+ * Applies a program to an argument.
+ *
+ * Passing a limit raises `memory overflow`, which the program's handlers see as they see any exception. If it
+ * comes out unchanged, the failure is `MemoryOverflow`. Any other exception is an `UncaughtException`.
+ *
+ * @example
+ * ```ts
+ * import { Code, Machine, Tree, Version } from "avram-effect"
+ * import { Effect } from "effect"
+ *
+ * const head = Machine.apply(Code.left, Tree.join(Tree.natural(1), Tree.natural(2))).pipe(
+ *   Effect.catchTag("UncaughtException", ({ message }) => Effect.as(Effect.logWarning(message), null)),
+ *   Effect.provide(Version.layer),
+ * )
+ * ```
+ */
 export function apply(
   program: Tree,
   argument: Tree,
