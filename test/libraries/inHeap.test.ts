@@ -17,6 +17,8 @@ const numbers = Effect.forEach(["0", "-1.5", "32.1"], (text, index) =>
   Machine.apply(Code.library("mpfr", "str2mp"), Tree.join(Tree.natural(40 + 60 * index), string(text))),
 )
 
+const libraries = { complex: Libraries.complex, mpfr: Libraries.mpfr }
+
 const operands = {
   complex: Effect.succeed([0, -2.5, NaN, { re: 1, im: -3 }, { re: Infinity, im: 0 }].map(tree)),
   mpfr: numbers,
@@ -24,7 +26,7 @@ const operands = {
 
 it.live.each(["complex", "mpfr"] as const)("%s", (name) =>
   Effect.gen(function* () {
-    const entries = entriesOf(yield* Libraries[name].functions).filter(([, f]) => traitsOf(f)?.kernel)
+    const entries = entriesOf(yield* libraries[name].functions).filter(([, f]) => traitsOf(f)?.kernel)
     const plain = Library.layerOnly(
       Library.make(
         name,

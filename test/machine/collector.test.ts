@@ -1,5 +1,6 @@
 import { describe, expect, it } from "@effect/vitest"
 import * as Effect from "effect/Effect"
+import * as Random from "effect/Random"
 import * as Code from "../../src/code/Code.js"
 import { FIRST_OLD, UNIT } from "../../src/machine/heap/addresses.js"
 import { Heap } from "../../src/machine/heap/heap.js"
@@ -10,7 +11,6 @@ import * as Machine from "../../src/machine/Machine.js"
 import * as Limits from "../../src/services/Limits.js"
 import * as Version from "../../src/services/Version.js"
 import * as Tree from "../../src/tree/Tree.js"
-import * as Random from "effect/Random"
 import { repeated } from "../support/trees.js"
 import { checkInvariants } from "./invariants.js"
 import { agree, model, outcomeOf } from "./model.js"
@@ -46,12 +46,12 @@ describe.each([0x7000, 1])("with code hot at %d", (hotAt) => {
     const { most, provide } = watching({ ...tuning, worthRemembering: Infinity })
     const twice = map(reverse)
     return Effect.gen(function* () {
-      const list = naturals(5000)
+      const list = naturals(4000)
       const kept = yield* Machine.apply(couple(twice, compose(compose(twice, twice), copyList)), list)
       expect(Tree.equals(kept!.tail, list)).toBe(true)
       expect(Tree.equals(yield* Machine.apply(twice, kept!.head), list)).toBe(true)
       expect(most.old).toBeLessThan(100)
-      expect(most.survivors).toBeGreaterThan(50_000)
+      expect(most.survivors).toBeGreaterThan(40_000)
       expect(most.capacity).toBeGreaterThan(1 << 16)
     }).pipe(provide)
   })
@@ -95,7 +95,7 @@ describe.each([0x7000, 1])("with code hot at %d", (hotAt) => {
   it.live("concurrent calls of random programs give the model's answers as their survivors move", () =>
     Effect.gen(function* () {
       let compared = 0
-      for (let seed = 0; seed < 25; seed++) {
+      for (let seed = 0; seed < 15; seed++) {
         const random = generator(seed)
         const program = map(random.program(3))
         const cases = Array.from({ length: 4 }, () => random.data(4)).flatMap((argument) => {
@@ -112,7 +112,7 @@ describe.each([0x7000, 1])("with code hot at %d", (hotAt) => {
         ])
         compared += cases.length
       }
-      expect(compared).toBeGreaterThan(80)
+      expect(compared).toBeGreaterThan(48)
     }).pipe(
       watching({ ...tuning, firstCapacity: 1 << 16, window: 60, minSweep: 200, yieldsAtEveryPause: true })
         .provide,

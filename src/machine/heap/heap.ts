@@ -159,23 +159,15 @@ export class Heap {
 
   /** The old pair of two old trees, which is added to the old space if it is not there yet. */
   oldPair(head: Address, tail: Address): Address {
-    const small = smallJoin(head >> 1, tail >> 1)
-    if (small !== 0) return 2 * small
+    const small = 2 * smallJoin(head >> 1, tail >> 1)
+    if (small !== NIL) return small
     const { cells, chain, buckets } = this
-    let address = buckets[hash(head, tail) & (buckets.length - 1)]!
+    const bucket = hash(head, tail) & (buckets.length - 1)
+    let address = buckets[bucket]!
     for (; address !== NIL; address = chain[address >> 1]!) {
       if (cells[address] === head && cells[address | 1] === tail) return address
     }
-    address = this.addOld(head, tail)
-    if (this.oldCount > buckets.length && buckets.length <= FEW_BUCKETS) complete(this.fitBuckets(0))
-    return address
-  }
-
-  /** Adds a pair of two old trees that is not small and is not in the old space yet. */
-  private addOld(head: Address, tail: Address): Address {
-    const { cells, chain, buckets } = this
-    const bucket = hash(head, tail) & (buckets.length - 1)
-    let address = this.freeList
+    address = this.freeList
     if (address === NIL) {
       address = this.oldTop
       this.oldTop = address + 2
@@ -184,7 +176,7 @@ export class Heap {
     cells[address | 1] = tail
     chain[address >> 1] = buckets[bucket]!
     buckets[bucket] = address
-    this.oldCount++
+    if (++this.oldCount > buckets.length && buckets.length <= FEW_BUCKETS) complete(this.fitBuckets(0))
     return address
   }
 
@@ -221,36 +213,14 @@ export class Heap {
   *internPacked({ cells, root }: Packed): Work<Address> {
     if (root < SMALL_END) return root
     yield* this.fitBuckets((root - SMALL_END) / 2)
+    // The old address of each packed cell. A small tree has the same address in both.
     const addresses = new Int32Array(root / 2 + 1)
     for (let id = 0; id < SMALL_TREES; id++) addresses[id] = 2 * id
-    const isOrphan = new Uint8Array((this.oldTop + root) / 2)
-    yield* inStrides(SMALL_END, root + 2, (from, to) =>
-      this.internRange(cells, from, to, addresses, isOrphan),
-    )
+    yield* inStrides(SMALL_END, root + 2, (from, to) => {
+      for (let at = from; at < to; at += 2)
+        addresses[at >> 1] = this.oldPair(addresses[cells[at]! >> 1]!, addresses[cells[at | 1]! >> 1]!)
+    })
     return addresses[root >> 1]!
-  }
-
-  /**
-   * Interns some cells of a packed tree, and notes their old addresses. `isOrphan` marks the old cells that have just been
-   * made and are not yet half of any. A pair with such a half must be new, which spares most cells a search of the table.
-   */
-  private internRange(
-    packed: Int32Array,
-    from: number,
-    to: number,
-    addresses: Int32Array,
-    isOrphan: Uint8Array,
-  ): void {
-    for (let at = from; at < to; at += 2) {
-      const head = addresses[packed[at]! >> 1]!
-      const tail = addresses[packed[at | 1]! >> 1]!
-      const before = this.oldCount
-      const mustBeNew = (isOrphan[head >> 1]! | isOrphan[tail >> 1]!) !== 0
-      const old = mustBeNew ? this.addOld(head, tail) : this.oldPair(head, tail)
-      addresses[at >> 1] = old
-      isOrphan[head >> 1] = isOrphan[tail >> 1] = 0
-      if (this.oldCount !== before) isOrphan[old >> 1] = 1
-    }
   }
 
   /** Fills an empty old space with cells that are already interned, each at the address that it had before. */
@@ -366,11 +336,13 @@ const shifting = (source: Int32Array, target: Int32Array, young: Address, shift:
   return inStrides(0, source.length, shiftRange, 4 * STRIDE)
 }
 
+const scrambled = (value: number): number => Math.imul(value, 0x9e3779b1) >>> 4
+
 const slackFor = (capacity: number): number => Math.min(capacity >> 3, 1 << 17)
 
 /**
- * The hash of a pair. It is linear in the tail, so the cells of a long list fall in neighbouring buckets and stay in
- * cache.
+ * The hash of a pair. It is linear in the higher half, which is usually a cell that has just been made. So cells that
+ * are interned one after another fall in neighbouring buckets, which are already in the processor's cache.
  */
 export const hash = (head: Address, tail: Address): number =>
-  ((Math.imul(head, 0x9e3779b1) >>> 4) + (tail >> 1)) | 0
+  head < tail ? scrambled(head) + (tail >> 1) : scrambled(tail + 1) + (head >> 1)

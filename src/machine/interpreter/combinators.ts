@@ -14,7 +14,7 @@ import { Frame, wordsUnder } from "../heap/stack.js"
 import { briefWeight, weight } from "../heap/weight.js"
 import { callLibrary } from "./libraryCall.js"
 import * as lists from "./lists.js"
-import { highWord, lowWord, stepsIn, UNKNOWN } from "./memo.js"
+import { type Answer, highWord, lowWord, stepsIn, UNKNOWN } from "./memo.js"
 import { applyNote } from "./notes.js"
 import type { Vm } from "./vm.js"
 
@@ -42,7 +42,7 @@ export const start = (vm: Vm, program: Address, x: Address, depth: number): Addr
 /**
  * Gives the remembered answer to a call. Failing that, it pushes a frame to remember the answer and gives `UNKNOWN`.
  */
-export const lookUpOrAwait = ({ heap, memo, stack }: Vm, pair: Address): Address | typeof UNKNOWN => {
+export const lookUpOrAwait = ({ heap, memo, stack }: Vm, pair: Address): Answer => {
   const call = memo.callOf(pair)
   if (call < 0) return UNKNOWN
   const answer = memo.lookUp(call)

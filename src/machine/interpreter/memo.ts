@@ -20,6 +20,8 @@ import type { AddressOrTrap } from "../heap/traps.js"
 
 /** What a look-up gives for a call whose answer is not in the table. */
 export const UNKNOWN = -1
+/** An address, or `UNKNOWN`. */
+export type Answer = number
 
 /** A hit earns one credit for this many steps that it saves. */
 const STEPS_PER_CREDIT = 16
@@ -114,7 +116,7 @@ export class Memo {
   }
 
   /** The answer to an interned call, or `UNKNOWN`. */
-  lookUp(call: Address): Address | typeof UNKNOWN {
+  lookUp(call: Address): Answer {
     const answer = this.answers[call]! - 1
     if (answer === UNKNOWN) return answer
     const notes = this.answers[call | 1]!

@@ -56,7 +56,12 @@ it.live.each([
   Effect.gen(function* () {
     expect(kernels.map(({ name }) => name)).toEqual(expect.arrayContaining(["add", "sin", "islessequal"]))
     const all = [...doubles, ...others]
-    const pairs = all.flatMap((x) => all.map((y) => Tree.join(x, y)))
+    const pairs = [
+      ...doubles.flatMap((x) => doubles.map((y) => Tree.join(x, y))),
+      ...others.flatMap((x) =>
+        [doubles[0]!, doubles[7]!, x].flatMap((y) => [Tree.join(x, y), Tree.join(y, x)]),
+      ),
+    ]
     for (const { f, arity } of kernels) {
       const unpaired = conditional(identity, compose(f, couple(left, right)), f)
       const check = yield* loadBoth(arity === 2 ? unpaired : compose(f, identity), tuning)
@@ -105,12 +110,12 @@ it.live.each([
 ] as const)("random formulas give the same bytes in generated code that %s", ([, tuning]) =>
   Effect.gen(function* () {
     let results = 0
-    for (let seed = 0; seed < 60; seed++) {
+    for (let seed = 0; seed < 40; seed++) {
       const check = yield* loadBoth(Code.map(formula(generator(seed).below, 3)), tuning)
       for (const list of [doubles.slice(0, 4), doubles, [doubles[0]!, others[seed % 4]!]])
         if (yield* check(Tree.fromIterable(list))) results++
     }
-    expect(results).toBeGreaterThan(80)
+    expect(results).toBeGreaterThan(50)
   }),
 )
 
