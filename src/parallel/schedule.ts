@@ -11,6 +11,7 @@
  */
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
+import * as Exit from "effect/Exit"
 import * as Option from "effect/Option"
 import * as Queue from "effect/Queue"
 import type * as Scope from "effect/Scope"
@@ -41,10 +42,12 @@ const LOOK_AHEAD = 4
 
 const wallClock = (): number => performance.now()
 
+/** One run. A method that is a generator is the body of an `Effect.gen`. */
 class Schedule<E, R> {
   /** The workers that have a fiber, and how many of them are taking blocks. */
   private readonly recruited = new Set<Worker>()
   private activeWorkers = 0
+  /** How many deliveries are in the queue. */
   private queued = 0
   /** Who may read the input: the calling fiber, one worker's fiber at a time, or nobody once it has ended. */
   private reader: "caller" | "workers" | "nobody" = "workers"
@@ -68,40 +71,36 @@ class Schedule<E, R> {
   }
 
   /** The calling fiber's loop. */
-  run(): Effect.Effect<void, E, R> {
-    return Effect.gen(this, function* () {
-      if (this.pool.patience > 0) yield* this.fork(this.watchLongBlocks())
-      // Workers that are ready at once get the chance to take the very first block.
-      if (this.pace.isHeavy) yield* Effect.zipRight(this.recruit(), Effect.yieldNow())
-      const nextLocalBlock = this.nextLocalBlock()
-      for (;;) {
-        const block = yield* nextLocalBlock
-        if (Option.isSome(block)) yield* block.value.evaluate(this.stopwatch, nextLocalBlock)
-        else {
-          const delivery = yield* Queue.take(this.deliveries)
-          if (delivery === "end") return
-          this.queued--
-          this.updateMayRead()
-          yield* delivery
-        }
+  *run(): Effect.fn.Return<void, E, R> {
+    if (this.pool.patience > 0) yield* this.fork(this.watchLongBlocks())
+    // Workers that are ready at once get the chance to take the very first block.
+    if (this.pace.isHeavy) yield* Effect.zipRight(this.recruit(), Effect.yieldNow())
+    const nextLocalBlock = Effect.gen(() => this.nextLocalBlock())
+    for (;;) {
+      const block = yield* nextLocalBlock
+      if (Option.isSome(block)) yield* block.value.evaluate(this.stopwatch, nextLocalBlock)
+      else {
+        const delivery = yield* Queue.take(this.deliveries)
+        if (delivery === "end") return
+        this.queued--
+        this.updateMayRead()
+        yield* delivery
       }
-    })
+    }
   }
 
   /** Reads a block for the calling fiber to evaluate itself. It gives none if there are deliveries to run or to wait for. */
-  private nextLocalBlock(): Effect.Effect<Option.Option<Block<E, R>>, E, R> {
-    return Effect.gen(this, function* () {
-      yield* this.endLocalBlock()
-      if (this.activeWorkers > 0 || this.queued > 0) return Option.none()
-      this.setReader("caller")
-      const block = yield* this.nextBlock(this.pace.localSize)
-      if (Option.isNone(block)) this.endInput("end")
-      else {
-        this.setReader("workers")
-        this.beginLocalBlock(block.value)
-      }
-      return block
-    })
+  private *nextLocalBlock(): Effect.fn.Return<Option.Option<Block<E, R>>, E, R> {
+    yield* this.endLocalBlock()
+    if (this.activeWorkers > 0 || this.queued > 0) return Option.none()
+    this.setReader("caller")
+    const block = yield* this.nextBlock(this.pace.localSize)
+    if (Option.isNone(block)) this.endInput("end")
+    else {
+      this.setReader("workers")
+      this.beginLocalBlock(block.value)
+    }
+    return block
   }
 
   private beginLocalBlock(block: Block<E, R>): void {
@@ -134,36 +133,33 @@ class Schedule<E, R> {
     const recruits = this.pool.workers.filter((worker) => !this.recruited.has(worker))
     for (const worker of recruits) this.recruited.add(worker)
     this.updateMayRead()
-    return Effect.forEach(recruits, (worker) => this.fork(Effect.forever(this.employ(worker))), {
-      discard: true,
-    })
+    const start = (worker: Worker) => this.fork(Effect.forever(Effect.gen(() => this.employ(worker))))
+    return Effect.forEach(recruits, start, { discard: true })
   }
 
   /** Gets a worker ready, and gives it blocks until it is suspended or the work turns light. */
-  private employ(worker: Worker): Effect.Effect<void, never, R> {
-    return Effect.gen(this, function* () {
-      const record = this.pace.recordOf(worker)
-      if (record.suspension > 0) yield* Effect.sleep(record.suspension)
-      record.resume()
-      yield* this.pace.heavy.await
+  private *employ(worker: Worker): Effect.fn.Return<void, never, R> {
+    const record = this.pace.recordOf(worker)
+    if (record.suspension > 0) yield* Effect.sleep(record.suspension)
+    record.resume()
+    yield* this.pace.heavy.await
 
-      // Local work goes on while the program is sent, which may take long. A pool with no patience must do no local work,
-      // so its workers are sent the program with their first block.
-      const load = this.pool.patience > 0 ? this.program.loadInto(worker) : Effect.succeed("Done")
-      const loaded = yield* Effect.orElseSucceed(Effect.zipRight(worker.ready, load), () => "Lost")
-      if (loaded === "Lost") return record.lost()
-      // A server that has just connected may have added its other threads to the pool.
-      yield* this.recruit()
-      if (loaded === "OverLimit") yield* worker.reportLowLimits ?? Effect.void
-      if (loaded !== "Done") return record.suspend(0)
+    // Local work goes on while the program is sent, which may take long. A pool with no patience must do no local work,
+    // so its workers are sent the program with their first block.
+    const load = this.pool.patience > 0 ? this.program.loadInto(worker) : Effect.succeed("Done")
+    const loaded = yield* Effect.orElseSucceed(Effect.zipRight(worker.ready, load), () => "Lost")
+    if (loaded === "Lost") return record.lost()
+    // A server that has just connected may have added its other threads to the pool.
+    yield* this.recruit()
+    if (loaded === "OverLimit") yield* worker.reportLowLimits ?? Effect.void
+    if (loaded !== "Done") return record.suspend(0)
 
-      this.activeWorkers++
-      while (this.pace.isHeavy && record.suspension === 0)
-        yield* this.send(worker, yield* this.oneReader(this.mayRead.whenOpen(this.assignNextBlock())))
-      this.activeWorkers--
-      // The calling fiber may be waiting for a delivery. An empty one makes it look at `activeWorkers` again.
-      this.enqueue(Effect.void)
-    })
+    this.activeWorkers++
+    while (this.pace.isHeavy && record.suspension === 0)
+      yield* this.send(worker, yield* this.oneReader(this.mayRead.whenOpen(this.assignNextBlock())))
+    this.activeWorkers--
+    // The calling fiber may be waiting for a delivery. An empty one makes it look at `activeWorkers` again.
+    this.enqueue(Effect.void)
   }
 
   /** Reads a block and queues its delivery. At the end of the input this waits until the scope interrupts it. */
@@ -182,53 +178,53 @@ class Schedule<E, R> {
             ? endWith("end")
             : Effect.map(Deferred.make<Uint8Array | undefined>(), (output) => {
                 const assignment = { block: block.value, output, delivered: Effect.unsafeMakeLatch(false) }
-                this.enqueue(this.deliver(assignment))
+                this.enqueue(Effect.gen(() => this.deliver(assignment)))
                 return assignment
               }),
       },
     )
   }
 
-  private deliver(assignment: Assignment<E, R>): Effect.Effect<void, E, R> {
-    return Effect.gen(this, function* () {
-      assignment.awaitedSince = wallClock()
-      const output = yield* Deferred.await(assignment.output)
-      const isDelivered = output !== undefined && (yield* assignment.block.deliver(output))
-      if (!isDelivered) {
-        this.beginLocalBlock(assignment.block)
-        yield* assignment.block.evaluate(this.stopwatch, Effect.succeedNone)
-      }
-      yield* assignment.delivered.open
-    })
+  /** Runs in the calling fiber, when the block's turn has come. */
+  private *deliver(assignment: Assignment<E, R>): Effect.fn.Return<void, E, R> {
+    assignment.awaitedSince = wallClock()
+    const output = yield* Deferred.await(assignment.output)
+    const isDelivered = output !== undefined && (yield* assignment.block.deliver(output))
+    if (!isDelivered) {
+      this.beginLocalBlock(assignment.block)
+      yield* assignment.block.evaluate(this.stopwatch, Effect.succeedNone)
+    }
+    yield* assignment.delivered.open
   }
 
   /** Has a worker evaluate a block, passes the output to the block's delivery, and records how it went. */
-  private send(worker: Worker, assignment: Assignment<E, R>): Effect.Effect<void> {
+  private *send(worker: Worker, assignment: Assignment<E, R>): Effect.fn.Return<void> {
     const { block } = assignment
     const record = this.pace.recordOf(worker)
-    return Effect.gen(this, function* () {
-      const input = yield* block.input
-      const { kind, millis, output } = yield* this.program.evaluateOn(worker, input)
-      const waitedMillis = wallClock() - (assignment.awaitedSince ?? wallClock())
-      if (kind === "Done") {
-        this.pace.evaluated(block, millis)
-        this.pace.transferred(block, Math.max(sizeOf(input), output.length))
-        record.succeeded({ workMillis: millis, waitedMillis, bytes: sizeOf(input) + output.length })
-      } else record.declined(waitedMillis)
-      yield* Deferred.succeed(assignment.output, kind === "Done" ? output : undefined)
-      if (kind !== "OverLimit") return
+    const input = yield* Effect.exit(block.input)
+    const reply = yield* Effect.exit(Effect.flatMap(input, (parts) => this.program.evaluateOn(worker, parts)))
+    const waitedMillis = wallClock() - (assignment.awaitedSince ?? wallClock())
+    if (Exit.isFailure(input) || Exit.isFailure(reply)) {
+      yield* Deferred.succeed(assignment.output, undefined)
+      return record.lost()
+    }
 
+    const { kind, millis, output } = reply.value
+    yield* Deferred.succeed(assignment.output, kind === "Done" ? output : undefined)
+    if (kind === "Done") {
+      const inputBytes = sizeOf(input.value)
+      this.pace.evaluated(block, millis)
+      this.pace.transferred(block, Math.max(inputBytes, output.length))
+      return record.succeeded({ workMillis: millis, waitedMillis, bytes: inputBytes + output.length })
+    }
+    record.declined(waitedMillis)
+    if (kind === "OverLimit") {
       // The local evaluation may need the whole memory limit, so this worker takes no more until that has ended. If it
       // ends well, the program is not at fault, and it is the worker's limits that are too low.
       this.pace.exceededLimits(block)
       yield* assignment.delivered.await
       if (record.suspension > 0) yield* worker.reportLowLimits ?? Effect.void
-    }).pipe(
-      Effect.catchAllCause(() => {
-        record.lost()
-        return Deferred.succeed(assignment.output, undefined)
-      }),
-    )
+    }
   }
 
   private endInput(last: Delivery<E, R>): void {
@@ -266,6 +262,6 @@ export const schedule = <E, R>(
 ): Effect.Effect<void, E, R> =>
   Effect.scopedWith((scope) =>
     Effect.flatMap(Queue.unbounded<Delivery<E, R>>(), (deliveries) =>
-      new Schedule(pool, program, pace, nextBlock, deliveries, scope).run(),
+      Effect.gen(() => new Schedule(pool, program, pace, nextBlock, deliveries, scope).run()),
     ),
   )

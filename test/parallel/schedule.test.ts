@@ -19,7 +19,8 @@ import * as Version from "../../src/services/Version.js"
 import * as Tree from "../../src/tree/Tree.js"
 import { complete } from "../../src/tree/work.js"
 import { endless } from "../machine/programs.js"
-import { repeated } from "../support/trees.js"
+import { restless } from "../support/restless.js"
+import { cut, repeated } from "../support/trees.js"
 import { naturals, nextTurn, same, until, watchedPool } from "./support.js"
 
 /** A worker that claims to have taken `millis()` over each block. */
@@ -33,7 +34,7 @@ const claiming = (worker: Worker, millis: () => number): Worker => ({
 })
 
 /** A pool with patience, for which every block takes `work.millis`, locally or on a worker. */
-const timedPool = (millis: number, alter = (worker: Worker, _: number) => worker) => {
+const timedPool = (millis: number, alter: (worker: Worker, index: number) => Worker = (worker) => worker) => {
   const work = { millis }
   let now = 0
   const pool = watchedPool({
@@ -152,7 +153,7 @@ describe("a worker", () => {
               ...worker,
               exchange: (request) =>
                 decodeRequest(request)!.piece ? worker.exchange(request) : Effect.succeed(bareReply(kind)),
-              reportLowLimits: Effect.sync(() => void reports++),
+              reportLowLimits: Effect.sync(() => void (reports += 1)),
             },
       )
       return Effect.gen(function* () {
@@ -199,6 +200,28 @@ describe("a worker", () => {
     expect(suspensions).toEqual(expected)
   })
 })
+
+it.live("lines keep their order however the fibers interleave, while workers come and go", () =>
+  Effect.gen(function* () {
+    const text = Array.from({ length: 30 }, (_, index) => `${index}${index % 10}`).join("\n")
+    for (let seed = 1; seed <= 8; seed++) {
+      let requests = 0
+      const pool = timedPool(1000, (worker) => ({
+        ...worker,
+        exchange: (request) =>
+          ++requests % (4 + seed) === 0 ? new WorkerLost({ cause: "test" }) : worker.exchange(request),
+      }))
+      const sink = ByteChannel.collector()
+      const source = ByteChannel.fromChunks(cut(text, Array(30).fill(1 + seed)))
+      yield* Parallel.mapLines(Code.identity, source, sink).pipe(
+        Effect.withScheduler(restless(seed)),
+        Effect.provide([Version.layer, pool.layer]),
+      )
+      expect(toText(sink.bytes())).toBe(text)
+      expect(pool.done().length).toBeGreaterThan(0)
+    }
+  }),
+)
 
 describe("a table that all the items share", () => {
   const table = repeated(null, 5000)

@@ -44,6 +44,11 @@ const SETTINGS = {
 
 const OTHER_VERSION = `it speaks another version of the protocol than ${PROTOCOL}`
 
+/** Bun ignores `pskCallback`, so every handshake there would fail, with a message about certificates. */
+const requirePreSharedKeys = (): void => {
+  if (process.versions.bun !== undefined) throw new Error("Bun has no TLS with a pre-shared key")
+}
+
 /** The key for a secret. A recorded handshake lets an eavesdropper test guesses, and scrypt makes each guess slow. */
 export const keyOf = (secret: Redacted.Redacted): Effect.Effect<Redacted.Redacted<Buffer>> =>
   Effect.async((resume) =>
@@ -83,6 +88,7 @@ export const connect = (
     const pskCallback = (): Tls.PSKCallbackNegotation => ({ psk: Redacted.value(key), identity: KEY_NAME })
     let handshake!: Promise<unknown>
     const open = (): Tls.TLSSocket => {
+      requirePreSharedKeys()
       // There is no certificate to check. `objectionTo` refuses a server that offers one.
       const opening = Tls.connect({ ...SETTINGS, host, port, pskCallback, rejectUnauthorized: false })
       handshake = new Promise((resolve) => opening.once("secureConnect", resolve).on("error", resolve))
@@ -171,10 +177,15 @@ export const listen = (
         reason: "CantListen",
         message: `can't listen on ${showAddress(address)}; ${strerror(reasonOf(error))}`,
       })
-    const create = (): Tls.Server =>
-      Tls.createServer({ ...SETTINGS, pskCallback: () => Redacted.value(key), noDelay: true }, onHandshake)
+    const create = (): Tls.Server => {
+      requirePreSharedKeys()
+      return Tls.createServer(
+        { ...SETTINGS, pskCallback: () => Redacted.value(key), noDelay: true },
+        onHandshake,
+      )
         .on("connection", onConnection)
         .on("tlsClientError", onFailedHandshake)
+    }
     const server = yield* Effect.acquireRelease(Effect.try({ try: create, catch: cantListen }), (created) =>
       Effect.sync(() => {
         created.close()
