@@ -28,7 +28,7 @@ it.live.skipIf(folder === undefined)("the real compiler compiles, explains mista
       line: 2,
       column: 5,
     })
-    const endless = Effect.timeout(compileF("#library+\nf = iterate(~&,~&) 1\n"), "1 second")
+    const endless = Effect.timeout(compileF("#library+\nsame = ~&\nf = (same-> same) 1\n"), "1 second")
     expect((yield* Effect.flip(endless))._tag).toBe("TimeoutException")
     expect((yield* Effect.flip(compileF("f = 1"))).message).toMatch(/makes no library/)
   }).pipe(Effect.provide(Ursala.layerCompiler(folder!)), Effect.provide(NodeAvram.layer)),
