@@ -78,7 +78,7 @@ const estimate = (
  * Whether refinement takes a vector to the solution of A x = 0 that a regular matrix has, which is zero. If A is
  * exactly singular, the part of the vector that lies in its null space stays, however the factors were rounded.
  */
-const refinesToZero = (a: Compressed, factors: Factors, units: Float64Array): boolean => {
+export const refinesToZero = (a: Compressed, factors: Factors, units: Float64Array): boolean => {
   const x = irregular(units, a.values.im !== undefined)
   for (let round = 0; round < 30; round++) {
     addMultiple(x, real(1), factors.solve(sparseResidual(a, x, zerosLike(x))))
@@ -87,13 +87,19 @@ const refinesToZero = (a: Compressed, factors: Factors, units: Float64Array): bo
   return false
 }
 
-/** Units for the unknowns in which A is regular to working precision, or undefined if there are none. */
-export const regularUnits = (a: Compressed, factors: Factors): Float64Array | undefined => {
+/** Units for the unknowns, and whether the condition number in them is so small that A is surely regular. */
+export interface Units {
+  readonly units: Float64Array
+  readonly isSurelyRegular: boolean
+}
+
+/** Units in which the condition number is within working precision, or undefined if there are none. */
+export const regularUnits = (a: Compressed, factors: Factors): Units | undefined => {
   let units: Float64Array = new Float64Array(a.starts.length - 1).fill(1)
   for (let changes = 0; changes <= MOST_CHANGES_OF_UNITS; changes++) {
     const { condition, betterUnits } = estimate(a, factors, units)
-    if (changes === 0 && condition < SAFE_CONDITION) return units
-    if (condition < 1 / EPSILON) return refinesToZero(a, factors, units) ? units : undefined
+    if (condition < 1 / EPSILON)
+      return { units, isSurelyRegular: changes === 0 && condition < SAFE_CONDITION }
     units = betterUnits
   }
   return undefined

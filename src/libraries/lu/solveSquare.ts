@@ -4,10 +4,10 @@
  */
 import { equilibrate } from "../numeric/equilibration.js"
 import { sparseResidual } from "../numeric/Residual.js"
-import { rescaled, rescaledSparse, shiftToUnit } from "../numeric/scaling.js"
-import type { Compressed } from "../numeric/sparse.js"
+import { rescaled, rescaledSparse, type Scaling, shiftToUnit } from "../numeric/scaling.js"
+import { type Compressed, sizesOfTerms } from "../numeric/sparse.js"
 import { addMultiple, EPSILON, real, type Vector } from "../numeric/vectors.js"
-import { regularUnits, sizeIn } from "./condition.js"
+import { refinesToZero, regularUnits, sizeIn, type Units } from "./condition.js"
 import { factor, type Factors, type Failure, type Pivoting } from "./factors.js"
 
 /**
@@ -22,9 +22,13 @@ const MOST_REFINEMENTS = 60
 /** A solution is refused if refinement stalls while its relative corrections are larger than this. */
 const LARGEST_FINAL_CORRECTION = 1e-8
 
-const refinedSolution = (a: Compressed, factors: Factors, b: Vector): Vector | undefined => {
-  const units = regularUnits(a, factors)
-  if (units === undefined) return undefined
+const refinedSolution = (
+  a: Compressed,
+  factors: Factors,
+  { units, isSurelyRegular }: Units,
+  b: Vector,
+): Vector | undefined => {
+  if (!isSurelyRegular && !refinesToZero(a, factors, units)) return undefined
   const x = factors.solve(b)
   let change = Infinity
   for (let round = 0; round < MOST_REFINEMENTS; round++) {
@@ -37,6 +41,15 @@ const refinedSolution = (a: Compressed, factors: Factors, b: Vector): Vector | u
   return change <= LARGEST_FINAL_CORRECTION * sizeIn(units, x) ? x : undefined
 }
 
+/** A further scaling of `a`, after which the unknowns are in these units and the sizes in each row add up to about 1. */
+const inUnits = (before: Scaling, a: Compressed, units: Float64Array): Scaling => {
+  const sums = sizesOfTerms(a, units, units.length)
+  return {
+    rows: before.rows.map((bits, row) => bits - Math.round(Math.log2(sums[row]!))),
+    columns: before.columns.map((bits, column) => bits + Math.round(Math.log2(units[column]!))),
+  }
+}
+
 /** The x with A x = b. The factors may take up to `mostBytes`. */
 export const solveSquare = (
   given: Compressed,
@@ -44,16 +57,27 @@ export const solveSquare = (
   strategy: Strategy,
   mostBytes: number,
 ): Vector | Failure => {
-  const scaling = equilibrate(given, b.re.length)
-  if (scaling.rowOfColumn.includes(-1)) return "singular"
-  const a = rescaledSparse(given, scaling)
-  const shift = shiftToUnit(b, scaling.rows)
-  for (const pivoting of strategy(a, scaling.rowOfColumn)) {
-    const factors = factor(a, pivoting, mostBytes)
-    if (typeof factors === "string") return factors
-    const x = refinedSolution(a, factors, rescaled(b, scaling.rows, shift))
-    if (x !== undefined) return rescaled(x, scaling.columns, -shift)
-    if (factors.growth < HARMLESS_GROWTH) break
+  const equilibration = equilibrate(given, b.re.length)
+  if (equilibration.rowOfColumn.includes(-1)) return "singular"
+
+  /** Gives the outcome, or else a better scaling if `mayRescale` allows that. */
+  const attempt = (scaling: Scaling, mayRescale: boolean): Vector | Failure | Scaling => {
+    const a = rescaledSparse(given, scaling)
+    const shift = shiftToUnit(b, scaling.rows)
+    for (const pivoting of strategy(a, equilibration.rowOfColumn)) {
+      const factors = factor(a, pivoting, mostBytes)
+      if (typeof factors === "string") return factors
+      const found = regularUnits(a, factors)
+      // Pivots that looked large may be small in the units that suit the matrix, so they are chosen again in those.
+      if (mayRescale && found?.units.some((unit) => unit > 1)) return inUnits(scaling, a, found.units)
+      const x = found && refinedSolution(a, factors, found, rescaled(b, scaling.rows, shift))
+      if (x !== undefined) return rescaled(x, scaling.columns, -shift)
+      if (factors.growth < HARMLESS_GROWTH) break
+    }
+    return "singular"
   }
-  return "singular"
+
+  let outcome = attempt(equilibration, true)
+  while (typeof outcome !== "string" && "rows" in outcome) outcome = attempt(outcome, false)
+  return outcome
 }

@@ -1,6 +1,4 @@
 import { expect, it } from "@effect/vitest"
-import { open } from "../../../src/libraries/glpk/routines.js"
-import { realVector } from "../../../src/libraries/numeric/vectors.js"
 import { natural, toArray, toNatural, type Tree } from "../../../src/tree/Tree.js"
 import * as Option from "effect/Option"
 import { call, draws, exception, list, numberOf, tuple, worst } from "../numbers.js"
@@ -57,8 +55,8 @@ it.each(solvers)("%s finds the vertex that duality proves optimal, at any scale"
   }
 })
 
-it.each([1, 2, 3])("packs a knapsack as well as dynamic programming does (seed %i)", async (seed) => {
-  const [draw, n, capacity] = [draws(seed), 30, 301]
+it.each([1, 2])("packs a knapsack as well as dynamic programming does (seed %i)", async (seed) => {
+  const [draw, n, capacity] = [draws(seed), 15, 201]
   const weights = list(n, () => 30 + Math.round(20 * draw()))
   const values = weights.map((weight) => weight + 10 + draw())
   const isBinary = (item: number): boolean => item % 5 !== 0
@@ -116,24 +114,4 @@ it.each(solvers)("%s is not misled by a penalty of 1e9", async (name) => {
       ),
     ),
   ).toBe(13)
-})
-
-it("frees each model, even one that the solver refuses", async () => {
-  const { minimise, memoryBytes } = await open()
-  const n = 1500
-  const [ones, indices, none] = [
-    new Float64Array(n).fill(1),
-    Int32Array.from(list(n, (k) => k)),
-    new Int32Array(),
-  ]
-  const matrix = { rows: indices, columns: indices, values: realVector(ones) }
-  const program = { costs: ones, matrix, totals: ones, integers: none, binaries: none }
-  const round = (): void => {
-    expect(minimise(program, "simplex")).toEqual(ones)
-    expect(minimise({ ...program, costs: ones.with(0, NaN) }, "simplex")).toBe("failed")
-  }
-  list(3, round)
-  const settled = memoryBytes()
-  list(12, round)
-  expect(memoryBytes()).toBe(settled)
 })

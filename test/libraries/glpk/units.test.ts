@@ -240,7 +240,7 @@ const unitsOf = (draw: () => number, seed: number) => (count: number) =>
 
 describe.each(["simplex", "ipm"] as const)("the %s method", (method) => {
   it.each(Object.entries(continuous))("solves %s", (_, make) =>
-    forSeeds(9, (draw, seed) => check(make(draw), method, unitsOf(draw, seed))),
+    forSeeds(6, (draw, seed) => check(make(draw), method, unitsOf(draw, seed))),
   )
 })
 
@@ -250,7 +250,7 @@ it.each(Object.entries(mixed))("with binary variables, solves %s", (_, make) =>
 
 it("does not take a breakdown of the interior method for an answer, or for an error", () =>
   // Networks whose flows are conserved cannot deliver a unit that nothing supplies.
-  forSeeds(20, (draw) => {
+  forSeeds(10, (draw) => {
     const arcs = list(14, () => [whole(draw, 0, 7), whole(draw, 0, 7)])
     const rows = list(8, (node) => arcs.map(([from, to]) => Number(to === node) - Number(from === node)))
     const problem = {

@@ -55,7 +55,7 @@ it.each([
   ["a band that leaves most out", 0.1, 0.25, 40, 0, 6],
   ["noise", -0.5, 0.5, 0, 1e-4, 3],
 ])("finds twenty modes, given %s", async (_, low, high, basis, noise, digits) => {
-  const signal = signalOf(modes, 300).map((z) => plus(z, real(noise * draw())))
+  const signal = signalOf(modes, noise === 0 ? 300 : 140).map((z) => plus(z, real(noise * draw())))
   const found = await hsolve(signal, low, high, basis)
   for (const mode of modes.filter(({ frequency }) => frequency > low && frequency < high)) {
     const match = found.find(

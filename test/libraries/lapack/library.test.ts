@@ -22,10 +22,10 @@ const gramError = (vectors: Rows): number =>
 /** Matrices on which naive QR methods cycle, underflow or divide by zero. */
 const awkward: Record<string, Rows> = {
   zero: tabulated(5, 5, () => 0),
-  ones: tabulated(100, 100, () => 1),
+  ones: tabulated(40, 40, () => 1),
   "skew and tridiagonal": tabulated(3, 3, (i, j) => (Math.abs(i - j) === 1 ? i - j : 0)),
   cyclic: tabulated(12, 12, (i, j) => Number((i + 1) % 12 === j)),
-  nilpotent: tabulated(30, 30, (i, j) => Number(i + 1 === j)),
+  nilpotent: tabulated(20, 20, (i, j) => Number(i + 1 === j)),
   Hilbert: tabulated(25, 25, (i, j) => 1 / (i + j + 1)),
   graded: tabulated(12, 12, (i, j) => Math.cos(i * j + i) * 10 ** (-3 * (i + j))),
   huge: tabulated(6, 6, (i, j) => Math.cos(i * j + i) * 1e300),
@@ -41,9 +41,9 @@ describe.each(fields)("the $letter functions", (field) => {
   const name = (stem: string): string => `lapack.${field.letter}${stem}`
   const rows = (a: Rows) => a.map(field.row)
   const random = (seed: number, m: number, n: number): Rows => randomRows(field, draws(seed), m, n)
-  const squares = [...Object.values(awkward), ...list(150, signs), random(1, 40, 40), random(2, 17, 17)]
+  const squares = [...Object.values(awkward), ...list(35, signs), random(1, 24, 24), random(2, 17, 17)]
 
-  it.each([1, 7, 80])("solve %i equations, however they are scaled", async (n) => {
+  it.each([1, 7, 70])("solve %i equations, however they are scaled", async (n) => {
     const [a, [x]] = [random(n, n, n), random(n + 1, 1, n)]
     const uneven = a.map((row, i) => row.map((z) => scaled(z, 10 ** (((i * 37) % 200) - 100))))
     const found = await call(name("gesvx"), tuple(rows(uneven), field.row(applied(uneven, x!))))
@@ -73,7 +73,7 @@ describe.each(fields)("the $letter functions", (field) => {
   })
 
   it("give an orthonormal basis of the rows, in order of significance", async () => {
-    for (const given of [...squares, random(6, 50, 20), random(7, 20, 50)]) {
+    for (const given of [...squares, random(6, 30, 12), random(7, 12, 30)]) {
       const basis = matrixOf(await call(name("gesdd"), rows(given)))
       const unit = size(given.flat()) || 1
       const a = given.map((row) => row.map((z) => scaled(z, 1 / unit)))

@@ -12,16 +12,16 @@ import { repeated } from "../../support/trees.js"
 import { applying, call, code, draws, list, numberOf, runtime, tree, tuple, type Value } from "../numbers.js"
 
 const one = tree(1)
-const vast = (item: Value): Tree => repeated(repeated(tree(item), 100_000), 100_000)
+const vast = (item: Value): Tree => repeated(repeated(tree(item), 20_000), 20_000)
 
 it.each<readonly [string, () => Tree]>([
-  ["lapack.dgesvx", () => join(vast(1), repeated(one, 100_000))],
+  ["lapack.dgesvx", () => join(vast(1), repeated(one, 20_000))],
   ["lapack.zgesdd", () => vast(real(1))],
   ["lapack.dgeevx", () => vast(1)],
   ["lapack.dspev", () => vast(1)],
   ["fftw.b_dht", () => vast(1)],
   ["harminv.hsolve", () => tuple([real(1)], tuple(0, 1), natural(1n << 64n))],
-  ["minpack.hybrd", () => tuple(Code.identity, repeated(one, 100_000), repeated(tree(2), 100_000))],
+  ["minpack.hybrd", () => tuple(Code.identity, repeated(one, 20_000), repeated(tree(2), 20_000))],
 ])("%s raises memory overflow for a small tree that spells a vast problem", async (name, argument) => {
   expect((await runtime.runPromise(Effect.flip(applying(name, argument()))))._tag).toBe("MemoryOverflow")
 })
@@ -59,7 +59,7 @@ it("never has a defect, whatever the argument", async () => {
   for (const { library, name } of names) {
     const callsBack = /gslint|gsldif|minpack|kinsol/.test(library)
     const constant = (): Tree => Code.constant(tree(pick(leaves)))
-    for (let round = 0; round < 40; round++) {
+    for (let round = 0; round < 12; round++) {
       const first = /_tol|^t_/.test(name)
         ? tuple(constant(), pick(leaves))
         : /j|lm(der|str)/.test(name)

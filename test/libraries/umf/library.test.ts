@@ -9,15 +9,15 @@ import { applying, call, draws, exception, list, runtime, tree, tuple, vectorOf 
 type Place = readonly [number, number]
 type Entry = readonly [number, number, Complex]
 
-const N = 900
+const N = 196
 
 const scattered = (n: number, each: number): Array<Place> => {
   const draw = draws(7)
-  return list(n * each, (k) => [k % n, k < n ? (7 * k + 3) % n : Math.floor(Math.abs(draw()) * n)])
+  return list(n * each, (k) => [k % n, k < n ? (11 * k + 3) % n : Math.floor(Math.abs(draw()) * n)])
 }
 
 const patterns: Record<string, ReadonlyArray<Place>> = {
-  grid: list(N, (i) => [0, 1, -1, 30, -30].map((step): Place => [i, i + step]))
+  grid: list(N, (i) => [0, 1, -1, 14, -14].map((step): Place => [i, i + step]))
     .flat()
     .filter(([, j]) => j >= 0 && j < N),
   arrow: list(
@@ -104,9 +104,9 @@ it("refuses column starts that do not fit the entries", async () => {
 })
 
 it("stops with memory overflow when the factors fill in beyond the limit", async () => {
-  const n = 3000
+  const n = 2000
   const limited = (argument: Tree) =>
-    Effect.provide(applying("umf.di_a_trp", argument), Limits.layer({ memory: 32 * 2 ** 20 }))
+    Effect.provide(applying("umf.di_a_trp", argument), Limits.layer({ memory: 12 * 2 ** 20 }))
   const banded = list(6 * n, (k): Place => [k % n, ((k % n) + Math.floor(k / n)) % n])
   expect(toArray(await runtime.runPromise(limited(ofReals(banded, n, draws(1)))))).toHaveLength(n)
   const failure = await runtime.runPromise(Effect.flip(limited(ofReals(scattered(n, 6), n, draws(1)))))

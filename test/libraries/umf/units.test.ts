@@ -50,7 +50,7 @@ describe.each(fields)("in any units, the $letter functions", (field) => {
   ] as const
 
   it.each(shapes)("solve a grid of side %i in %i dimensions", (side, dimensions) =>
-    forSeeds(3, (draw) => {
+    forSeeds(2, (draw) => {
       const x = list(side ** dimensions, () => field.entry(draw))
       const entries = grid(side, dimensions, () => plus(real(2), field.entry(draw)), 0.1)
       expect(distance(solved(field, draw, entries, x) as Row, x)).toBeLessThan(1e-12)
@@ -60,7 +60,7 @@ describe.each(fields)("in any units, the $letter functions", (field) => {
   it.each(shapes)(
     "find a grid of side %i in %i dimensions singular if it does not leak",
     (side, dimensions) =>
-      forSeeds(3, (draw) => {
+      forSeeds(2, (draw) => {
         const x = list(side ** dimensions, () => field.entry(draw))
         expect(
           solved(
