@@ -48,7 +48,7 @@ expect "the library" "$(node consumer.js)" "olleh $all"
 read -ra packages <<<"$(readme_words 'npm install --save-dev ')"
 npm install --save-dev --no-audit --no-fund --prefer-offline --loglevel=error "${packages[@]}"
 readme_block ts runMain >step.mts
-expect "the README's first program" "$(npx --yes tsx step.mts)" "$(readme_block text steps)"
+expect "the README's first program" "$(npx --no tsx step.mts)" "$(readme_block text steps)"
 readme_block ts @effect/vitest >readme.test.ts
 npx vitest run
 
