@@ -13,7 +13,7 @@ const source = (name: string, text: string): string => saved(inputs, name, Buffe
 const shortCompileCases = (): Record<string, Invocation> => ({
   "a library of two lines": compiling(source("square.fun", "#library+\nsquare = nat-product+ ~&iiX\n")),
   "a recursive library": compiling(
-    source("lists.fun", "#import std\n#library+\nleaves = ~&a^?\\<0>! ~&WT\nsecond = ~&th\nswap = ~&rlX\n"),
+    source("lists.fun", "#import std\n#library+\ncopy = ~&a^& ~&W\nsecond = ~&th\nswap = ~&rlX\n"),
   ),
   "an executable": compiling(
     source(

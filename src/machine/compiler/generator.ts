@@ -11,6 +11,7 @@ import { type Address, NIL, POISON, UNIT } from "../heap/addresses.js"
 import { Trap } from "../heap/traps.js"
 import { Frame } from "../heap/stack.js"
 import { granularityOf } from "../interpreter/notes.js"
+import type { InnerLoop } from "../interpreter/tier.js"
 import type { Vm } from "../interpreter/vm.js"
 import { again, type Exit, type Frames, type PendingFrame, under } from "./exits.js"
 import { shouldInline } from "./inlining.js"
@@ -60,10 +61,14 @@ export class Generator {
     return { text: source.finish(this.name, this.parameters), exits: source.exits }
   }
 
-  /** Writes the function that takes what is left of the list in a round of a `reduce` or `sort`, and ends the round. */
-  generateRound(program: Address): Generated {
+  /** Writes the function that finishes an inner loop of a `reduce` or a `sort`. */
+  generateInner(program: Address, loop: InnerLoop): Generated {
     const { source } = this
-    const combined = loops.round(source, constant(program), this.combining(program), this.shape, [])
+    const combine = this.combining(program)
+    const combined =
+      loop === "merge"
+        ? combine(this.shape, [])
+        : loops.round(source, constant(program), combine, this.shape, [])
     source.emit(`return ${source.address(combined)};`)
     return { text: source.finish(this.name, this.parameters), exits: source.exits }
   }
@@ -90,7 +95,7 @@ export class Generator {
   private combining(program: Address): loops.Body {
     const op = this.vm.opcodeOf(program)
     const f = this.vm.operand(program, op, 0)
-    return op === Op.Sort ? loops.merge(this.source, constant(f), this.body(f)) : this.body(f)
+    return op === Op.Sort ? loops.merge(this.source, constant(program), this.body(f)) : this.body(f)
   }
 
   /** Writes a combinator inline. Any that has no case here is handed to the interpreter. */

@@ -11,7 +11,7 @@ import { readDouble, writeDouble } from "../heap/doubles.js"
 import { interpretNested, recallNested } from "../interpreter/interpreter.js"
 import { cat, distribute, equal, member, reverse, singletons, transpose } from "../heap/primitives.js"
 import { type AddressOrTrap, Trap } from "../heap/traps.js"
-import type { Tier } from "../interpreter/tier.js"
+import type { InnerLoop, Tier } from "../interpreter/tier.js"
 import type { Vm } from "../interpreter/vm.js"
 import { type Generated, Generator, type Linker } from "./generator.js"
 import { sizeOf } from "./inlining.js"
@@ -36,8 +36,8 @@ interface Entry {
   readonly plain: Unit
   /** For an argument whose head is the program itself. It is given only the tail. */
   readonly recursive: Unit
-  /** For a `reduce` or a `sort`: the rest of a round. It is generated on first use. */
-  round?: Unit
+  /** For the inner loops of a `reduce` or a `sort`. Each is generated on first use. */
+  readonly inner: Partial<Record<InnerLoop, Unit>>
 }
 
 /** Once a program has an entry, its heat is this plus the entry's index. `MAX_FAMILIES` keeps that within 16 bits. */
@@ -94,14 +94,15 @@ export class HotCode implements Tier {
     return cells[x] === program ? entry.recursive.run(allowed, cells[x | 1]!) : entry.plain.run(allowed, x)
   }
 
-  enterRound(program: Address, list: Address, depth: number): AddressOrTrap {
+  enterInner(program: Address, loop: InnerLoop, x: Address, depth: number): AddressOrTrap {
     const entry = this.entryOf(program)
     if (entry === undefined || depth < 0) return Trap.Retry
-    if (entry.round === undefined) {
-      entry.round = { run: () => Trap.Retry }
-      this.compile(entry.round, ANY, (generator) => generator.generateRound(program))
+    let unit = entry.inner[loop]
+    if (unit === undefined) {
+      unit = entry.inner[loop] = { run: () => Trap.Retry }
+      this.compile(unit, ANY, (generator) => generator.generateInner(program, loop))
     }
-    return entry.round.run(this.allowedDepth(depth), list)
+    return unit.run(this.allowedDepth(depth), x)
   }
 
   discard(): void {
@@ -146,6 +147,7 @@ export class HotCode implements Tier {
     }
     const entry = {
       program,
+      inner: {},
       plain: this.unitFor(program, ANY).unit,
       recursive: this.unitFor(program, unbuilt(constant(program, true), ANY)).unit,
     }

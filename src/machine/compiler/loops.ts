@@ -65,14 +65,14 @@ const alongList = (
 
 /** The body that merges a pair of sorted lists. A `sort` is a `reduce` by this. */
 export const merge =
-  (source: Source, predicate: Value, body: Body): Body =>
+  (source: Source, program: Value, body: Body): Body =>
   (lists, frames) => {
     const rests = halves(source, lists).map((list) => source.define(source.address(list)))
     const { first, keep, endWith } = newList(source)
     source.block(`while(${rests.map(({ name }) => `${name}!==0`).join("&&")})`, () => {
       const cells = rests.map(({ name }) => source.define(name))
       const sides = cells.map((cell) => halves(source, cell))
-      const waiting = under(under(frames, Frame.Prefix, first), Frame.Merge, predicate, ...cells)
+      const waiting = under(under(frames, Frame.Prefix, first), Frame.Merge, program, ...cells)
       const test = turn(source, body, source.pair(sides[0]![0], sides[1]![0]), waiting)
       sides.forEach(([item, later], side) =>
         source.block(side === 0 ? `if(${source.address(test)}!==0)` : "else", () => {

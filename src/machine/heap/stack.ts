@@ -61,7 +61,7 @@ export const enum Frame {
   Round,
   /** `program rest`: keep v, and combine the rest two by two. */
   Pairing,
-  /** `predicate left right`: take the left list's head if v is true, or else the right's, and merge on. */
+  /** `sort left right`: take the left list's head if v is true, or else the right's, and merge on. */
   Merge,
   /** `~row`: go back to that row of the profile. */
   Profile,

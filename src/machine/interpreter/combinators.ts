@@ -16,6 +16,7 @@ import { callLibrary } from "./libraryCall.js"
 import * as lists from "./lists.js"
 import { type Answer, highWord, lowWord, stepsIn, UNKNOWN } from "./memo.js"
 import { applyNote } from "./notes.js"
+import type { InnerLoop } from "./tier.js"
 import type { Vm } from "./vm.js"
 
 /**
@@ -209,9 +210,11 @@ export const resume = (vm: Vm, frame: Frame, value: Address, depth: number): Add
       return lists.round(vm, last, value)
     case Frame.Pairing:
       stack.push1(Frame.Join, value)
-      return nextTurn(vm, lists.pairUp, first, last, depth)
-    case Frame.Merge:
-      return lists.takeAndMerge(vm, stack.pop(), first, last, value !== NIL)
+      return nextTurn(vm, lists.pairUp, first, last, depth, "round")
+    case Frame.Merge: {
+      const sort = stack.pop()
+      return nextTurn(vm, lists.merge, sort, lists.takeFirst(vm, first, last, value !== NIL), depth, "merge")
+    }
     case Frame.Transfer:
       return lists.transfer(vm, first, last, value)
     case Frame.MapcurStart:
@@ -269,13 +272,14 @@ const nextTurn = (
   loop: Address,
   x: Address,
   depth: number,
+  inner?: InnerLoop,
 ): AddressOrTrap => {
   const { heap, hot } = vm
   const old = loop < heap.nursery ? heap.intern(loop) : Trap.Retry
   if (old < 0 || x === NIL) return interpreted(vm, loop, x)
   let result: AddressOrTrap = Trap.Retry
   if (heap.heat[old >> 1]! < vm.hotAt) heap.heat[old >> 1]!++
-  else result = interpreted === lists.pairUp ? hot.enterRound(old, x, depth) : hot.enter(old, x, depth)
+  else result = inner === undefined ? hot.enter(old, x, depth) : hot.enterInner(old, inner, x, depth)
   return result === Trap.Retry ? interpreted(vm, old, x) : result
 }
 

@@ -61,32 +61,25 @@ export const pairUp = (vm: Vm, program: Address, list: Address): AddressOrTrap =
   if (list === NIL || cells[list | 1] === NIL) return list
   const second = cells[list | 1]!
   vm.stack.push2(Frame.Pairing, program, cells[second | 1]!)
-  if (vm.opcodeOf(program) === Op.Sort)
-    return merge(vm, vm.operand(program, Op.Sort, 0), cells[list]!, cells[second]!)
+  if (vm.opcodeOf(program) === Op.Sort) return merge(vm, program, heap.pair(cells[list]!, cells[second]!))
   heap.extraSteps++
   return vm.apply(vm.operand(program, Op.Reduce, 0), heap.pair(cells[list]!, cells[second]!))
 }
 
-/** Compares the first items of two sorted runs. */
-const merge = (vm: Vm, predicate: Address, left: Address, right: Address): AddressOrTrap => {
+/** Compares the first items of a pair of sorted runs, by the predicate of a `sort`. */
+export const merge = (vm: Vm, program: Address, runs: Address): AddressOrTrap => {
+  const { heap, stack } = vm
+  const left = heap.cells[runs]!
+  const right = heap.cells[runs | 1]!
   if (left === NIL) return right
   if (right === NIL) return left
-  const { heap, stack } = vm
-  stack.push3(Frame.Merge, predicate, left, right)
-  return vm.apply(predicate, heap.pair(heap.cells[left]!, heap.cells[right]!))
+  stack.push3(Frame.Merge, program, left, right)
+  return vm.apply(vm.operand(program, Op.Sort, 0), heap.pair(heap.cells[left]!, heap.cells[right]!))
 }
 
-/** Keeps the first item of one of two runs, and goes on merging the rest. */
-export const takeAndMerge = (
-  vm: Vm,
-  predicate: Address,
-  left: Address,
-  right: Address,
-  fromLeft: boolean,
-): AddressOrTrap => {
-  const { cells } = vm.heap
-  vm.stack.push1(Frame.Join, cells[fromLeft ? left : right]!)
-  return fromLeft
-    ? merge(vm, predicate, cells[left | 1]!, right)
-    : merge(vm, predicate, left, cells[right | 1]!)
+/** Keeps the first item of one of two runs for the merged list, and gives the pair of what is left of the runs. */
+export const takeFirst = ({ heap, stack }: Vm, left: Address, right: Address, fromLeft: boolean): Address => {
+  const { cells } = heap
+  stack.push1(Frame.Join, cells[fromLeft ? left : right]!)
+  return fromLeft ? heap.pair(cells[left | 1]!, right) : heap.pair(left, cells[right | 1]!)
 }

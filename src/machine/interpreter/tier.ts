@@ -2,6 +2,9 @@
 import type { Address } from "../heap/addresses.js"
 import type { AddressOrTrap } from "../heap/traps.js"
 
+/** An inner loop of a `reduce` or a `sort`. A round takes the items that are left, and a merge a pair of sorted lists. */
+export type InnerLoop = "round" | "merge"
+
 /** A machine's generated code. */
 export interface Tier {
   /** The programs that a sweep must keep, because generated code contains the addresses of their parts. */
@@ -10,8 +13,8 @@ export interface Tier {
   readonly isFull: boolean
   /** Applies a hot program, or gives `Trap.Retry` if the interpreter should. `depth` is the native stack left. */
   enter(program: Address, x: Address, depth: number): AddressOrTrap
-  /** Likewise combines the items that are left in a round of a hot `reduce` or `sort`. */
-  enterRound(program: Address, list: Address, depth: number): AddressOrTrap
+  /** Likewise finishes an inner loop of a hot program. */
+  enterInner(program: Address, loop: InnerLoop, x: Address, depth: number): AddressOrTrap
   /** Drops all generated code. None may be running. */
   discard(): void
   /** Leaves everything to the interpreter from now on. */
