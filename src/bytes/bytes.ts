@@ -12,18 +12,24 @@ export const LONGEST_STRING: number = 2 ** 28 - 16
 export const toBytes = (text: string | Uint8Array): Uint8Array =>
   typeof text === "string" ? encoder.encode(text) : text
 
+/** A call of `TextEncoder` or `TextDecoder` costs more than a loop over this many characters of ASCII. */
+const SHORT_TEXT = 64
+
 /** Writes a string as UTF-8 at the start of a buffer that has room, and returns how many bytes it took. */
-export const writeBytes = (text: string, buffer: Uint8Array): number =>
-  encoder.encodeInto(text, buffer).written
+export const writeBytes = (text: string, buffer: Uint8Array): number => {
+  if (text.length <= SHORT_TEXT) {
+    let at = 0
+    for (; at < text.length && text.charCodeAt(at) < 128; at++) buffer[at] = text.charCodeAt(at)
+    if (at === text.length) return at
+  }
+  return encoder.encodeInto(text, buffer).written
+}
 
 /** Bytes read as UTF-8, with U+FFFD for each sequence that is not valid. It is for messages, not data. */
 export const toText = (bytes: Uint8Array): string => lenientDecoder.decode(bytes)
 
 /** Whether a byte of UTF-8 continues a character, as opposed to starting one. */
 export const isContinuation = (byte: number): boolean => byte >> 6 === 0b10
-
-/** A call of `TextDecoder` costs more than this many characters do. */
-const SHORT_TEXT = 64
 
 /** The string for a few bytes of ASCII, or undefined for any other bytes. */
 const shortAscii = (bytes: Uint8Array): string | undefined => {

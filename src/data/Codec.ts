@@ -6,8 +6,10 @@
  *
  * A large conversion takes turns with other work, and fails with a `ParseError` if what it makes would pass the `memory`
  * limit. That matters because a tree can share its subtrees, while decoding makes a new value for each occurrence. The
- * first few hundred items are converted before any fiber runs, and so whatever the limit. `Schema.decodeSync` and the
- * other forms that return no Effect have the default limits.
+ * limit applies to the outermost of these codecs with all that is inside it, and under `Typed` to the whole signature.
+ *
+ * A few hundred items are converted before any fiber runs, so a conversion that small ignores the limit, except under
+ * `Typed`. `Schema.decodeSync` and the other forms that return no Effect have the default limits.
  *
  * @example
  * ```ts

@@ -99,12 +99,12 @@ export class TurnScheduler {
 
   private takeTurn(): void {
     this.turnsTaken++
-    const isShared = !this.loop.isolatesRequests
+    const sharesTurns = !this.loop.isolatesRequests
     this.isTakingTurn = true
-    if (isShared) this.runQueues()
+    if (sharesTurns) this.runQueues()
     this.isTakingTurn = false
     this.allowanceEnd = undefined
-    if (isShared && this.queued > 0) this.requestTurn()
+    if (sharesTurns && this.queued > 0) this.requestTurn()
   }
 
   private runQueues(): void {
