@@ -1,4 +1,4 @@
-import { describe, expect, it } from "@effect/vitest"
+import { describe, expect, it, vi } from "@effect/vitest"
 import * as Effect from "effect/Effect"
 import * as Random from "effect/Random"
 import * as Code from "../../src/code/Code.js"
@@ -135,6 +135,37 @@ it("code that a program builds is interned once it has lasted, and so gets hot",
     Effect.runPromise,
   )
   expect(hottest).toBeGreaterThanOrEqual(500)
+})
+
+describe("a tree too large to intern in a step is not tried again and again", () => {
+  const large = naturals(2000)
+  const { constant, left, recur, refer, right } = Code
+  // The pair ((nil, nil), ((f, k), nil)) is reduce(f, k), which the program builds with its argument's head as k.
+  const building = couple(constant(Tree.unit), couple(couple(constant(left), left), constant(null)))
+  const buildingCompose = couple(couple(building, constant(right)), constant(null))
+  const down = recur(Tree.join(Code.pointer("head"), Code.pointer("tail", "tail")))
+  const passingUp = refer(Code.conditional(right, compose(identity, down), compose(reverse, constant(large))))
+
+  it.live.each([
+    [
+      "as the constant of a loop",
+      compose(recur(Tree.unit), couple(buildingCompose, right)),
+      Tree.join(large, repeated(null, 3000)),
+    ],
+    ["as the answer to nested calls", compose(passingUp, Code.map(identity)), repeated(null, 60)],
+  ] as const)("%s", ([, program, argument]) =>
+    Effect.gen(function* () {
+      const intern = vi.spyOn(Heap.prototype, "intern")
+      const outcome = yield* outcomeOf(Machine.apply(program, argument))
+      const failures = intern.mock.results.filter(({ value }) => value < 0).length
+      intern.mockRestore()
+      expect(agree(model(program, argument, 100_000)!, outcome)).toBe(true)
+      expect(failures).toBeGreaterThan(0)
+      expect(failures).toBeLessThan(5)
+    }).pipe(
+      watching({ firstCapacity: 1 << 16, window: 400, internBudget: 500, worthRemembering: 0 }).provide,
+    ),
+  )
 })
 
 it.each<[string, (heap: Heap, call: Call) => unknown]>([

@@ -262,25 +262,39 @@ export const resume = (vm: Vm, frame: Frame, value: Address, depth: number): Add
   }
 }
 
+/** Starts a turn of a loop in the interpreter. It gives a result or makes a tail call, and never fails. */
+type Turn = (vm: Vm, loop: Address, x: Address) => AddressOrTrap
+
 /**
  * Goes on with a loop, of which `x` is the rest of the list or the state. Each turn heats the loop, and a hot loop goes on
  * in generated code. That is how a long loop gets there while it runs, and how it gets back there after each pause.
  */
 const nextTurn = (
   vm: Vm,
-  interpreted: (vm: Vm, loop: Address, x: Address) => AddressOrTrap,
+  interpreted: Turn,
   loop: Address,
   x: Address,
   depth: number,
   inner?: InnerLoop,
 ): AddressOrTrap => {
   const { heap, hot } = vm
-  const old = loop < heap.nursery ? heap.intern(loop) : Trap.Retry
-  if (old < 0 || x === NIL) return interpreted(vm, loop, x)
+  if (loop >= heap.nursery || x === NIL) return interpreted(vm, loop, x)
+  const old = heap.intern(loop)
+  if (old < 0) {
+    vm.exclusiveWork = internLargeLoop(vm, interpreted, loop, x)
+    return Trap.Suspended
+  }
   let result: AddressOrTrap = Trap.Retry
   if (heap.heat[old >> 1]! < vm.hotAt) heap.heat[old >> 1]!++
   else result = inner === undefined ? hot.enter(old, x, depth) : hot.enterInner(old, inner, x, depth)
   return result === Trap.Retry ? interpreted(vm, old, x) : result
+}
+
+/** Interns a loop in slices, so that each turn does not try again and fail, and has evaluation resume with its next turn. */
+function* internLargeLoop(vm: Vm, interpreted: Turn, loop: Address, x: Address): Work<void> {
+  const value = interpreted(vm, yield* vm.heap.internInSlices(loop), x)
+  vm.stack.push2(Frame.Evaluate, vm.next, value)
+  vm.next = NIL
 }
 
 /** Applies the predicate of an `iterate` to its present state. */

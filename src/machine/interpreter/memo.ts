@@ -131,6 +131,8 @@ export class Memo {
     const cost = this.heap.steps - began
     if (began <= this.unfitUntil || cost < this.worth) return answer
     const f = this.heap.cells[call]!
+    // The function has just had a tree that was too large to intern, and the calls around that one will have too.
+    if (this.credit[f >> 1]! < FLOOR - LONGEST_WAIT) return answer
     if (cost >= COSTLY) this.earn(f, REFUND)
     const interned = this.internFor(f, answer, -Math.floor(cost / STEPS_PER_FREE_CREDIT))
     if (interned < 0) return answer
