@@ -65,7 +65,10 @@ const inRounds = <A>(run: (root: string) => A, rounds: number = ROUNDS): Rounds<
 const median = (values: ReadonlyArray<number>): number =>
   values.toSorted((a, b) => a - b)[values.length >> 1] ?? Number.NaN
 
-/** Prints the medians of one figure. It returns ours, and how many times greater the baseline's is, or NaN with no baseline. */
+/**
+ * Prints the medians of one figure. It returns ours, and how many times greater the baseline's is, or NaN with no
+ * baseline.
+ */
 const row = <A>(
   name: string,
   rounds: Rounds<A>,

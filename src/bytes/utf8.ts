@@ -5,7 +5,10 @@ import { isContinuation, toExactText, writeBytes } from "./bytes.js"
 /** The most UTF-16 code units in a piece, or one more to keep a surrogate pair together. */
 const PIECE = STRIDE
 
-/** Where {@link encodePiece} puts its bytes. They must be used before the next yield, since all callers share this array. */
+/**
+ * Where {@link encodePiece} puts its bytes. They must be used before the next yield, since all callers share this
+ * array.
+ */
 export const pieceBytes: Uint8Array = new Uint8Array(3 * (PIECE + 1))
 
 /** Encodes a piece of a string into {@link pieceBytes}, and returns how many bytes it took. */

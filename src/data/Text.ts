@@ -107,7 +107,8 @@ export const standardUnstrungBytes = (
   convert((limits) => decodeString(string, standardTable(), limits, notText))
 
 /**
- * The tree that a string spells in the concrete syntax, the format of data files. Line breaks and whatever follows the tree are ignored.
+ * The tree that a string spells in the concrete syntax, the format of data files. Line breaks and whatever follows the
+ * tree are ignored.
  *
  * @example
  * ```ts
@@ -128,7 +129,7 @@ export const multiscanned = (
     (reader) => reader.finish((fault) => new InvalidConcreteSyntax(fault)),
   )
 
-/** A list of strings as one string with 13 10 between them, as a terminal shows lines. It must be UTF-8, with no nulls. */
+/** A list of strings as one string with CR LF between them, as a terminal shows lines. It must be UTF-8, with no nulls. */
 export const prompt = (strings: Tree): Effect.Effect<string, InvalidTextFormat | MemoryOverflow, Version> =>
   convertText((table, limits) =>
     readPrompt(strings, table, limits, (position) => new InvalidTextFormat({ ...position, code: 2 })),

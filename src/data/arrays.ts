@@ -1,4 +1,7 @@
-/** Checks the sizes and dimensions that callers give for an array. Each check returns the fault in words, if there is one. */
+/**
+ * Checks the sizes and dimensions that callers give for an array. Each check returns the fault in words, if there is
+ * one.
+ */
 
 /** Engines end the process rather than let an `Array` grow much beyond this length. */
 export const LONGEST_ARRAY: number = 2 ** 26

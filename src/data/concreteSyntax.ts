@@ -56,7 +56,10 @@ export class Decoder {
     return at
   }
 
-  /** Builds the tree, once it is complete. It returns undefined if that takes over `maxPairs` pairs, besides the small trees. */
+  /**
+   * Builds the tree, once it is complete. It returns undefined if that takes over `maxPairs` pairs, besides the small
+   * trees.
+   */
   *build(maxPairs: number = Number.POSITIVE_INFINITY): Work<Tree | undefined> {
     const nodes = 6 * this.sextetCount - this.padding
     if (nodes === 1) return null

@@ -9,7 +9,10 @@ import { STRIDE, type Work } from "../tree/work.js"
 
 const CHUNK = 1 << 16
 
-/** Adds the characters for a range of bytes in front of `tail`, and returns the address. It needs room for a pair for each byte. */
+/**
+ * Adds the characters for a range of bytes in front of `tail`, and returns the address. It needs room for a pair for
+ * each byte.
+ */
 export const packString = (
   packer: Pick<Packer, "cells" | "top" | "pair">,
   bytes: Uint8Array,
@@ -69,7 +72,10 @@ export interface Position {
   readonly index: number
 }
 
-/** A text of more bytes than this may be a few lines shared many times, so its size is worked out before the walk goes on. */
+/**
+ * A text of more bytes than this may be a few lines shared many times, so its size is worked out before the walk goes
+ * on.
+ */
 const WALK_BUDGET = 1 << 25
 
 /**

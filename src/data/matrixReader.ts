@@ -89,7 +89,10 @@ interface Outline {
   readonly isRagged: boolean
 }
 
-/** Only two rows are measured here. If the rows are shared, measuring all of them could take far longer than the limit allows. */
+/**
+ * Only two rows are measured here. If the rows are shared, measuring all of them could take far longer than the limit
+ * allows.
+ */
 function* outlineOf(list: Tree, size: number, pacer: Pacer): Task<Outline, BadMatrixSpecification> {
   const rest = Cursor.at(list)
   const detail = sizeFault(size) ?? (rest.isNil || rest.head().isNil ? "the matrix is empty" : undefined)

@@ -1,4 +1,4 @@
-/** Joins a list of strings into the bytes that a terminal would show, with 13 10 between the strings. */
+/** Joins a list of strings into the bytes that a terminal would show, with CR LF between the strings. */
 import { LONGEST_STRING } from "../bytes/bytes.js"
 import type { MemoryOverflow } from "../errors/machine.js"
 import { failWith, type Task } from "../scheduler/tasks.js"

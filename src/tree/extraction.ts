@@ -107,7 +107,10 @@ export class Extraction {
     return 0
   }
 
-  /** Copies one stride's worth of cells. It returns the address to go on from, or 0 if the tree is done or there is no room. */
+  /**
+   * Copies one stride's worth of cells. It returns the address to go on from, or 0 if the tree is done or there is no
+   * room.
+   */
   private advance(address: number): number {
     const { packer, cells } = this
     let { pending, depth } = this

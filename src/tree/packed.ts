@@ -101,7 +101,10 @@ export const newExtendableCells = (count: number): Int32Array<ArrayBuffer> => {
 export const extending = ({ cells, root }: Packed, count: number): Packer | undefined =>
   root + 2 + 2 * count <= cells.length && extendable.delete(cells) ? new Packer(cells, root + 2) : undefined
 
-/** Computes a number for each pair from those of its head and tail, starting from 0 for nil. The index is half the address. */
+/**
+ * Computes a number for each pair from those of its head and tail, starting from 0 for nil. The index is half the
+ * address.
+ */
 export const tabulate = (
   { cells, root }: Packed,
   ofPair: (head: number, tail: number) => number,

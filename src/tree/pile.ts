@@ -3,7 +3,10 @@
 const BITS = 16
 const CHUNK = 1 << BITS
 
-/** A stack in chunks. A single array would have a maximum length, and would hold up the event loop each time that it grew. */
+/**
+ * A stack in chunks. A single array would have a maximum length, and would hold up the event loop each time that it
+ * grew.
+ */
 export class Pile<A> {
   length = 0
   private readonly chunks: Array<Array<A>> = [[]]

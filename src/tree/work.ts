@@ -32,7 +32,10 @@ export const complete = <A>(work: Work<A>): A => {
   }
 }
 
-/** Runs some work if it is short. Otherwise it abandons the work, which must have no side effects, and returns undefined. */
+/**
+ * Runs some work if it is short. Otherwise it abandons the work, which must have no side effects, and returns
+ * undefined.
+ */
 export const attempt = <A>(work: Work<A>): A | undefined => {
   for (let strides = 0; strides < 3; strides++) {
     const step = work.next()

@@ -2,7 +2,7 @@
 
 /** For each reason, the exports that it covers. `Module.*` stands for a whole module. */
 export const exemptions: Readonly<Record<string, string>> = {
-  "It is a constant, a service's tag, an error's class or a Schema for one, and does no work.": `
+  "It is a constant, a service's tag, or an error's class, Schema or message, and does no work.": `
     Errors.* ErrorSchemas.*
     FileName.currentDirectoryPrefix FileName.parentDirectoryPrefix FileName.pathSeparator
     FileName.pathSeparatorCharacter FileName.rootDirectoryPrefix

@@ -32,10 +32,16 @@ export const anyTree: Schema.Schema<Tree.Tree> = Schema.declare(
   },
 )
 
-/** Taking a subtree out of a packed array counts as this many pairs visited. It stops at a thousand, and few are so large. */
+/**
+ * Taking a subtree out of a packed array counts as this many pairs visited. It stops at a thousand, and few are so
+ * large.
+ */
 const SUBTREE_EFFORT = 32
 
-/** Passes trees through. Objects that it makes for a packed tree are not counted again: that tree's limit allowed for them. */
+/**
+ * Passes trees through. Objects that it makes for a packed tree are not counted again: that tree's limit allowed for
+ * them.
+ */
 export const treeConverter: Converter<Tree.Tree> = {
   needsObjects: true,
   *read(at, { budget }) {
