@@ -24,14 +24,8 @@ import {
 import { makeThreads, type WorkerFileOption } from "./threads/threads.js"
 import { makeWorkClock } from "./threads/workClock.js"
 
-export {
-  type Address,
-  ClusterError,
-  type ClusterOptions,
-  type EntityOptions,
-  type ServerOptions,
-  type ShardingOptions,
-} from "./cluster/options.js"
+export type { Address, ClusterOptions, EntityOptions, ServerOptions, ShardingOptions }
+export { ClusterError }
 
 /** A pool of threads, for {@link layerThreads}. */
 export interface ThreadOptions extends WorkerFileOption {
