@@ -3,7 +3,7 @@ import type { Highs, Model, ModelData } from "highs"
 import type { StandardForm, Verdict } from "./standardForm.js"
 
 /** Options of HiGHS, by its names for them. */
-export type Options = Readonly<Record<string, string | number>>
+export type Options = Readonly<Record<string, string | number | boolean>>
 
 const COMMON_OPTIONS = {
   output_flag: false,

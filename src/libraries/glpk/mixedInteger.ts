@@ -2,7 +2,7 @@
 import type { Highs } from "highs"
 import { unitScale } from "../numeric/vectors.js"
 import { geometricScaling, medianRowScaling, noScaling } from "./programScaling.js"
-import { type MixedProgram, search } from "./search.js"
+import { type MixedProgram, search, SMALL_PROGRAM } from "./search.js"
 import { rangeOf, type StandardForm, type Verdict } from "./standardForm.js"
 
 /** The largest cost is made at least this, so that costs which differ only in their tenth digit are told apart. */
@@ -30,9 +30,6 @@ const isWellScaled = ({ costs, matrix, totals }: StandardForm): boolean =>
   rangeOf(costs).most <= 1e9 * rangeOf(costs).least &&
   matrix.values.re.every(isPlain) &&
   totals.every(isPlain)
-
-/** A program with no more variables than this is solved quickly enough without presolving. */
-const SMALL_PROGRAM = 100
 
 /**
  * An optimal point, whose whole variables are exactly whole. Nothing here can prove HiGHS's claim that no point is

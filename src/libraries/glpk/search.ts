@@ -42,6 +42,9 @@ export interface Approach {
 const TOLERANCE = 1e-7
 const OPTIONS = { mip_rel_gap: 0, mip_abs_gap: 0, mip_feasibility_tolerance: TOLERANCE }
 
+/** A program with no more variables than this is solved quickly without presolving or a search for a first point. */
+export const SMALL_PROGRAM = 100
+
 /** What is left of a total counts as zero if it is no more than this share of the terms that were taken from it. */
 const ROUNDING_SHARE = 1e-14
 
@@ -129,7 +132,8 @@ const propose = (
     integrality: Int32Array.from(isWhole),
   }
   const presolve = mayPresolve && !hasBigM({ matrix, ...bounds }, isWhole, 1 / TOLERANCE) ? "choose" : "off"
-  return withModel(highs, data, { ...OPTIONS, presolve }, (model) => {
+  const options = { ...OPTIONS, presolve, mip_heuristic_run_feasibility_jump: costs.length > SMALL_PROGRAM }
+  return withModel(highs, data, options, (model) => {
     const status = run(highs, model)
     return status === "optimal" ? model.getSolution().colValue : status
   })

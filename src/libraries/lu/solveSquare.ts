@@ -57,7 +57,7 @@ export const solveSquare = (
   strategy: Strategy,
   mostBytes: number,
 ): Vector | Failure => {
-  const equilibration = equilibrate(given, b.re.length)
+  const equilibration = equilibrate(given, b.re.length, { stopIfDependent: true })
   if (equilibration.rowOfColumn.includes(-1)) return "singular"
 
   /** Gives the outcome, or else a better scaling if `mayRescale` allows that. */

@@ -163,15 +163,25 @@ class Assignment {
   }
 }
 
-/** Equilibrates a matrix that has at least as many rows as columns. */
-export const equilibrate = (a: Compressed, rowCount: number): Equilibration => {
+/**
+ * Equilibrates a matrix that has at least as many rows as columns. A search that fails can visit the whole matrix, so a
+ * caller with no use for dependent columns should ask to stop at the first.
+ */
+export const equilibrate = (
+  a: Compressed,
+  rowCount: number,
+  { stopIfDependent = false }: { readonly stopIfDependent?: boolean } = {},
+): Equilibration => {
   const assignment = new Assignment(a, rowCount)
   const { rowOfColumn } = assignment
   const byLargestEntries = assignment.scaling()
   const eachUnmatched = (action: (column: number) => void): void =>
     rowOfColumn.forEach((row, column) => row < 0 && action(column))
   eachUnmatched((column) => assignment.matchGreedily(column))
-  eachUnmatched((column) => assignment.matchBySearch(column))
+  for (let column = 0; column < rowOfColumn.length; column++) {
+    if (rowOfColumn[column]! < 0) assignment.matchBySearch(column)
+    if (rowOfColumn[column]! < 0 && stopIfDependent) break
+  }
   eachUnmatched((column) => assignment.tighten(column))
   if (rowCount === rowOfColumn.length && !rowOfColumn.includes(-1))
     for (let round = 0; round < MOST_CENTRINGS && assignment.centre() > UNITS_PER_BIT / 2; ) round++

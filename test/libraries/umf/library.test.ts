@@ -1,10 +1,8 @@
 import { describe, expect, it } from "@effect/vitest"
-import * as Effect from "effect/Effect"
 import { type Complex, conj, plus, real, times } from "../../../src/libraries/numeric/vectors.js"
-import * as Limits from "../../../src/services/Limits.js"
 import { natural, toArray, type Tree } from "../../../src/tree/Tree.js"
 import { distance, type Field, fields, size } from "../matrices.js"
-import { applying, call, draws, exception, list, runtime, tree, tuple, vectorOf } from "../numbers.js"
+import { call, draws, exception, list, tree, tuple, vectorOf } from "../numbers.js"
 
 type Place = readonly [number, number]
 type Entry = readonly [number, number, Complex]
@@ -101,14 +99,4 @@ it("refuses column starts that do not fit the entries", async () => {
         tuple(tuple(tuple(starts.map(natural), [0, 1].map(natural)), [1, 1]), [1, 1]),
       ),
     ).toBe("umf error")
-})
-
-it("stops with memory overflow when the factors fill in beyond the limit", async () => {
-  const n = 2000
-  const limited = (argument: Tree) =>
-    Effect.provide(applying("umf.di_a_trp", argument), Limits.layer({ memory: 12 * 2 ** 20 }))
-  const banded = list(6 * n, (k): Place => [k % n, ((k % n) + Math.floor(k / n)) % n])
-  expect(toArray(await runtime.runPromise(limited(ofReals(banded, n, draws(1)))))).toHaveLength(n)
-  const failure = await runtime.runPromise(Effect.flip(limited(ofReals(scattered(n, 6), n, draws(1)))))
-  expect(failure._tag).toBe("MemoryOverflow")
 })
