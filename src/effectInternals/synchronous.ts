@@ -21,3 +21,16 @@ export const runModeOf = (fiber: RuntimeFiber<unknown, unknown>): "sync" | "asyn
   const [setter] = fiber.getFiberRefs().locals.get(FiberRef.currentScheduler)?.[0] ?? []
   return setter !== undefined && setter.id > fiber.id().id ? "unknown" : "async"
 }
+
+/**
+ * Whether the caller is inside a `runSync` or `runSyncExit` of a `ManagedRuntime`, going by the names in a stack trace.
+ * A minifier keeps those names, since they are properties. It is slow, and an engine may leave frames out, so it is only
+ * a last check before a fiber of unknown mode is made to wait.
+ */
+export const isRunSyncOnStack = (): boolean => {
+  const limit = Error.stackTraceLimit
+  Reflect.set(Error, "stackTraceLimit", Infinity) // An assignment would throw if the intrinsics are frozen.
+  const { stack } = new Error()
+  Reflect.set(Error, "stackTraceLimit", limit)
+  return /\brunSync(?:Exit)?[ @]/.test(String(stack))
+}

@@ -5,7 +5,7 @@
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
 import type { RuntimeFiber } from "effect/Fiber"
-import { runModeOf } from "../effectInternals/synchronous.js"
+import { isRunSyncOnStack, runModeOf } from "../effectInternals/synchronous.js"
 import { type Job, turns } from "./turns.js"
 
 /**
@@ -52,14 +52,16 @@ const assumedSyncLeft = new WeakMap<CurrentFiber, number>()
 
 /**
  * Runs a slice on the assumption that the fiber is under `runSync`, and returns whether it did. The assumption ends when
- * its time is spent, or with the current microtask: if the fiber is still running then, nobody is blocked on it.
+ * its time is spent, unless the call stack confirms it. It also ends with the current microtask: if the fiber is still
+ * running then, nobody is blocked on it.
  */
 const runAssumingSync = (fiber: CurrentFiber, job: Job): boolean => {
   if (!assumedSyncLeft.has(fiber)) queueMicrotask(() => assumedSyncLeft.set(fiber, 0))
   const left = assumedSyncLeft.get(fiber) ?? ASSUMED_SYNC
   if (left <= 0) return false
   // A slice that overran counts as a normal one, so that a pause of the whole process cannot make short work fail.
-  assumedSyncLeft.set(fiber, left - Math.min(turns.runSlice(job, SYNC_SLICE), SYNC_SLICE))
+  const rest = left - Math.min(turns.runSlice(job, SYNC_SLICE), SYNC_SLICE)
+  assumedSyncLeft.set(fiber, rest <= 0 && isRunSyncOnStack() ? Infinity : rest)
   return true
 }
 

@@ -5,7 +5,7 @@ import * as Layer from "effect/Layer"
 import * as ManagedRuntime from "effect/ManagedRuntime"
 import * as Schema from "effect/Schema"
 import { expect, it } from "vitest"
-import { runModeOf } from "../../src/effectInternals/synchronous.js"
+import { isRunSyncOnStack, runModeOf } from "../../src/effectInternals/synchronous.js"
 
 const mode = Effect.withFiberRuntime<string>((fiber) => Effect.succeed(runModeOf(fiber)))
 const inChild = Effect.flatMap(Effect.fork(mode), Fiber.join)
@@ -46,3 +46,9 @@ it.each(["runSync", "runPromise"] as const)(
     ])
   },
 )
+
+it("finds a ManagedRuntime's first runSync on the stack, and no other way of running", async () => {
+  const [runtime, check] = [() => ManagedRuntime.make(Layer.empty), Effect.sync(isRunSyncOnStack)]
+  const found = [runtime().runSync(check), runtime().runSyncExit(check), await runtime().runPromise(check)]
+  expect(found).toMatchObject([true, { value: true }, false])
+})

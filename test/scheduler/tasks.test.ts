@@ -82,8 +82,8 @@ describe("a task", () => {
 describe("the first call of a ManagedRuntime, which may or may not be runSync", () => {
   const first = () => ManagedRuntime.make(Layer.empty)
 
-  it("stays synchronous for short work", () => {
-    expect(first().runSync(busy(50))).toBe("done")
+  it("stays synchronous under runSync, for short work and for long", () => {
+    expect([first().runSync(busy(50)), first().runSync(busy(1000))]).toEqual(["done", "done"])
   })
 
   it("stays synchronous when the whole process is paused in the middle of short work", () => {
