@@ -1,3 +1,4 @@
+/** Holds the interpreter, generated code and the collector to the model, with their thresholds forced to extremes. */
 import { afterEach, describe, expect, it, vi } from "@effect/vitest"
 import * as Effect from "effect/Effect"
 import * as Tree from "../../src/tree/Tree.js"
@@ -16,10 +17,15 @@ const hot = { hotAt: 1, minUnitSize: 0, firstCapacity: 1 << 16 }
 const tunings: Record<string, Partial<Settings>> = {
   "the interpreter": { hotAt: 0x7000 },
   "the interpreter, collecting at every step": { hotAt: 0x7000, window: 4, minSweep: 0 },
-  "the interpreter, compacting survivors between sweeps": { hotAt: 0x7000, window: 10, minSweep: 60 },
-  "the interpreter, interning in slices": { hotAt: 0x7000, window: 20, internBudget: 1, worthRemembering: 0 },
+  "the interpreter, compacting survivors between sweeps": { hotAt: 0x7000, window: 16, minSweep: 60 },
+  "the interpreter, interning in slices": {
+    hotAt: 0x7000,
+    window: 100,
+    internBudget: 1,
+    worthRemembering: 0,
+  },
   "generated code": hot,
-  "generated code that interns in slices": { ...hot, window: 50, internBudget: 3, worthRemembering: 0 },
+  "generated code that interns in slices": { ...hot, window: 120, internBudget: 3, worthRemembering: 0 },
   "generated code in small functions": { ...hot, maxUnitSize: 3, hotAt: 2 },
   "generated code with cold branches": { ...hot, hotAt: 64 },
   "generated code that runs out of stack": { ...hot, maxUnitSize: 6, stackBudget: 200 },
