@@ -266,7 +266,9 @@ export class Generator {
     return [this.source.define(`H[${pair}]`), this.source.define(`H[${pair}|1]`)]
   }
 
-  /** Calls a function on doubles, and keeps its result as a number. Where a NaN turns up, the interpreter takes over. */
+  /**
+   * Calls a function on doubles, and keeps its result as a number. Where a NaN turns up, the interpreter takes over.
+   */
   private onNumbers(
     program: Address,
     arity: Kernel["arity"],

@@ -144,9 +144,9 @@ export interface Iteration {
 /**
  * Writes an `iterate`, whose operands are given both as code to inline and as calls.
  *
- * If the body turns out to put doubles in the state, the loop is written again with the state in pieces, so that they stay
- * numbers from one turn to the next. The first state may lack the pairs that the body always makes, and then it has one
- * turn by calls.
+ * If the body turns out to put doubles in the state, the loop is written again with the state in pieces, so that they
+ * stay numbers from one turn to the next. The first state may lack the pairs that the body always makes, and then it
+ * has one turn by calls.
  */
 export const iterate = (
   source: Source,

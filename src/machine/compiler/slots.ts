@@ -1,7 +1,7 @@
 /**
- * Variables at the points where paths join: after a conditional, and at the top of a loop. A symbolic value cannot simply
- * flow through such a point, since each path gives another one. A slot holds an address there, or a double that has not
- * been allocated.
+ * Variables at the points where paths join: after a conditional, and at the top of a loop. A symbolic value cannot
+ * simply flow through such a point, since each path gives another one. A slot holds an address there, or a double that
+ * has not been allocated.
  */
 import { POISON } from "../heap/addresses.js"
 import { Trap } from "../heap/traps.js"
@@ -70,7 +70,9 @@ export const fits = (layout: Layout, address: string): string =>
 export interface State {
   /** Assigns a value, which must have all the pairs of the layout. */
   set(value: Value): void
-  /** Copies the slots into new variables, which later assignments leave alone, and gives the value that they make up. */
+  /**
+   * Copies the slots into new variables, which later assignments leave alone, and gives the value that they make up.
+   */
   read(): Value
 }
 

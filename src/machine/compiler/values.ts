@@ -23,7 +23,9 @@ export interface Variable {
   readonly name: string
 }
 
-/** A double, never NaN, that is in a JavaScript variable. Its list is not allocated unless something needs its address. */
+/**
+ * A double, never NaN, that is in a JavaScript variable. Its list is not allocated unless something needs its address.
+ */
 export interface Double {
   readonly kind: "double"
   readonly name: string

@@ -15,7 +15,9 @@ import type { Heap } from "./heap.js"
 /** The most pairs that a light tree has, apart from those of small trees. */
 const COPY_BUDGET = 1024
 
-/** A tree of up to this many pairs is packed without its sharing, since finding that needs tables as large as the heap. */
+/**
+ * A tree of up to this many pairs is packed without its sharing, since finding that needs tables as large as the heap.
+ */
 const MODEST = 1 << 15
 
 /** A copy of a light tree in the nursery, or -1 if the tree is not light or there is no room. */
@@ -51,8 +53,8 @@ export const copyOut = ({ cells }: Heap, root: Address, maxPairs: number): Tree 
     : copyOfLight(cells, root, 0)
 
 /**
- * The tree at an address, however large, or undefined if it has more than `maxPairs` cells. With `mayOverwrite`, the tree's
- * young cells may be destroyed, which saves memory if nothing will read them again.
+ * The tree at an address, however large, or undefined if it has more than `maxPairs` cells. With `mayOverwrite`, the
+ * tree's young cells may be destroyed, which saves memory if nothing will read them again.
  */
 export function* extract(
   heap: Heap,

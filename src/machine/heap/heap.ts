@@ -132,7 +132,7 @@ export class Heap {
     return this.capacity - FIRST_OLD / 2 - this.size - this.slack
   }
 
-  /** How many combinators have been evaluated. Generated code adds an estimate. The count never falls. */
+  /** How many combinators have been evaluated. Generated code adds an estimate. The table of calls uses it as a clock. */
   get steps(): number {
     return this.granted - this.limit
   }

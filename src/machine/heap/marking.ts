@@ -8,7 +8,8 @@ export const ADDRESS_BITS = 6
 
 /**
  * One bit for each cell from the address `from` upward, which is set once the cell has been reached. Lower cells are
- * not entered, so none of them may point to a higher one. That holds if `from` is the start of any of the heap's spaces.
+ * not entered, so none of them may point to a higher one. That holds if `from` is the start of any of the heap's
+ * spaces.
  */
 export class Marking {
   readonly bits: Int32Array

@@ -1,7 +1,7 @@
 /**
  * What an operation gives in place of an address when it has no result: a reason to pause, or an exception. Traps are
- * returned and not thrown, because virtual code fails often and a JavaScript exception is slow. All are negative, so one
- * test tells a trap from an address.
+ * returned and not thrown, because virtual code fails often and a JavaScript exception is slow. All are negative, so
+ * one test tells a trap from an address.
  */
 export const enum Trap {
   /** The machine must pause. Each native caller saves what it still had to do, and returns this too. */
@@ -13,7 +13,8 @@ export const enum Trap {
   /** An exception whose message and level are in the application's `Call`. */
   Raised = -4,
 
-  // Each of the rest is an exception that has just arisen. Its message is built only once a handler or the host needs it.
+  // Each of the rest is an exception that has just arisen. Its message is built only once a handler or the host needs
+  // it.
   InvalidDeconstruction = -5,
   InvalidRecursion = -6,
   InvalidComparison = -7,

@@ -109,7 +109,10 @@ export function* collectNursery(vm: Vm): Work<void> {
   allow(vm, left)
 }
 
-/** Millions of dead cells take much memory, so the more survivors there are, the smaller the share by which they may grow. */
+/**
+ * Millions of dead cells take much memory, so the more survivors there are, the smaller the share by which they may
+ * grow.
+ */
 const growthBeforeCompacting = (survivors: number): number =>
   Math.min(2 * survivors, Math.max(survivors / 2, WORKING_CAPACITY))
 

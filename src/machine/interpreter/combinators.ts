@@ -266,8 +266,8 @@ export const resume = (vm: Vm, frame: Frame, value: Address, depth: number): Add
 type Turn = (vm: Vm, loop: Address, x: Address) => AddressOrTrap
 
 /**
- * Goes on with a loop, of which `x` is the rest of the list or the state. Each turn heats the loop, and a hot loop goes on
- * in generated code. That is how a long loop gets there while it runs, and how it gets back there after each pause.
+ * Goes on with a loop, of which `x` is the rest of the list or the state. Each turn heats the loop, and a hot loop goes
+ * on in generated code. That is how a long loop gets there while it runs, and how it gets back there after each pause.
  */
 const nextTurn = (
   vm: Vm,
@@ -290,7 +290,10 @@ const nextTurn = (
   return result === Trap.Retry ? interpreted(vm, old, x) : result
 }
 
-/** Interns a loop in slices, so that each turn does not try again and fail, and has evaluation resume with its next turn. */
+/**
+ * Interns a loop in slices, so that each turn does not try again and fail, and has evaluation resume with its next
+ * turn.
+ */
 function* internLargeLoop(vm: Vm, interpreted: Turn, loop: Address, x: Address): Work<void> {
   const value = interpreted(vm, yield* vm.heap.internInSlices(loop), x)
   vm.stack.push2(Frame.Evaluate, vm.next, value)

@@ -43,7 +43,8 @@ const pick = (cells: Int32Array, program: Address, tree: Address): Address => {
  * A step that the main loop leaves to another function. `operand` is a program, or the kind of a frame.
  *
  * The loop calls every handler from one place. V8 would discard the optimised loop whenever it first reached another
- * place that makes a call, and a short run would then spend much of its time waiting for the loop to be optimised again.
+ * place that makes a call, and a short run would then spend much of its time waiting for the loop to be optimised
+ * again.
  */
 type Handler = (vm: Vm, operand: number, value: AddressOrTrap, depth: number) => AddressOrTrap
 
@@ -65,7 +66,7 @@ export const interpret = (vm: Vm, program: Address, value: AddressOrTrap, depth:
     let handler: Handler = start
     let operand = program
     if (program !== NIL) {
-      // Apply a program, which is (left, right), and where left is a pair, ((f, g), right).
+      // Apply a program. Its tree is (left, right), or ((f, g), right) if left is a pair.
       if (heap.top > heap.limit || top > stack.limit) break
       heap.limit--
       const left = cells[program]!
@@ -192,7 +193,10 @@ export const interpret = (vm: Vm, program: Address, value: AddressOrTrap, depth:
       if (frame === Frame.Return) return value
       handler = resume
       operand = frame
-    } else handler = unwind
+    } else {
+      // The value is an exception, for which the stack is unwound to a guard.
+      handler = unwind
+    }
 
     stack.top = top
     value = handler(vm, operand, value, depth - NATIVE_WORDS)
@@ -263,8 +267,9 @@ export const recallNested = (vm: Vm, depth: number, pair: Address): AddressOrTra
 }
 
 /**
- * Whether a function may be a loop, such as a `map`: the form of every loop starts with `(nil, nil)`. The table of calls
- * takes `(loop, x)` to mean the loop applied to `x`, so a recursion on a loop, which means something else, is left out.
+ * Whether a function may be a loop, such as a `map`: the form of every loop starts with `(nil, nil)`. The table of
+ * calls takes `(loop, x)` to mean the loop applied to `x`, so a recursion on a loop, which means something else, is
+ * left out.
  */
 const mayLoop = (vm: Vm, f: Address): boolean => vm.heap.cells[f] === UNIT
 

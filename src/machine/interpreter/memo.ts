@@ -2,11 +2,11 @@
  * The table of calls, which memoises recursive calls and loops.
  *
  * Virtual code is pure, and the heap interns trees, so the interned address of the pair `(f, x)` identifies a call and
- * can index a table of answers. If `f` is a loop, such as a `map`, the pair stands for `f` applied to `x`. For any other
- * `f` it stands for what `refer` and `recur` do, which is to apply `f` to the pair itself.
+ * can index a table of answers. If `f` is a loop, such as a `map`, the pair stands for `f` applied to `x`. For any
+ * other `f` it stands for what `refer` and `recur` do, which is to apply `f` to the pair itself.
  *
- * Interning the pair costs time, which is wasted on a function that never repeats a call. So each function has a credit,
- * which look-ups spend and hits earn, and a function that has run out is not looked up for a while.
+ * Interning the pair costs time, which is wasted on a function that never repeats a call. So each function has a
+ * credit, which look-ups spend and hits earn, and a function that has run out is not looked up for a while.
  *
  * The table keeps no tree alive: every sweep empties it, and the collector sweeps before it reports an overflow.
  *
@@ -39,8 +39,8 @@ const WAIT_IF_TOO_LARGE = 1 << 22
 const COSTLY = 1000
 const REFUND = 2
 /**
- * Interning an answer is free up to one credit for this many steps of its call, which is a sixteenth of the call's time.
- * Otherwise a long call with a large answer, which most repays being remembered, would never be looked up again.
+ * Interning an answer is free up to one credit for this many steps of its call, which is a sixteenth of the call's
+ * time. Otherwise a long call with a large answer, which most repays being remembered, would never be looked up again.
  */
 const STEPS_PER_FREE_CREDIT = 16 * STEPS_PER_CREDIT
 
@@ -126,7 +126,9 @@ export class Memo {
     return answer
   }
 
-  /** Keeps the answer to a call that began at the given step, if the call was pure and slow enough. Gives the answer. */
+  /**
+   * Keeps the answer to a call that began at the given step, if the call was pure and slow enough. Gives the answer.
+   */
   keep(call: Address, began: number, answer: Address): Address {
     const cost = this.heap.steps - began
     if (began <= this.unfitUntil || cost < this.worth) return answer

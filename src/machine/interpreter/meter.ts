@@ -20,7 +20,9 @@ const FORKS_PER_STEP = 256
 export class Meter {
   /** How many forks have been counted in the pointer that is being followed. */
   private forks = 0
-  /** The call's count of steps after the last of those forks. Once it has changed, a fork belongs to another pointer. */
+  /**
+   * The call's count of steps after the last of those forks. Once it has changed, a fork belongs to another pointer.
+   */
   private stepsAtFork = -1
 
   constructor(readonly budget: Budget) {}

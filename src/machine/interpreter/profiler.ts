@@ -39,7 +39,8 @@ export class Profiler {
   /** Counts an invocation under an interned name, and charges the steps that follow to that name. */
   enter(call: Call, name: Address): void {
     const { stack } = call
-    // In a tail call the frame on top already restores the right row. A second would make a profiled loop grow the stack.
+    // In a tail call the frame on top already restores the right row. A second would make a profiled loop grow the
+    // stack.
     if (stack.words[stack.top - 1] !== Frame.Profile) stack.push1(Frame.Profile, ~call.row)
     this.switchTo(call, this.rowOf(name))
     this.rows[call.row]!.invocations++

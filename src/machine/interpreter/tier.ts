@@ -2,7 +2,9 @@
 import type { Address } from "../heap/addresses.js"
 import type { AddressOrTrap } from "../heap/traps.js"
 
-/** An inner loop of a `reduce` or a `sort`. A round takes the items that are left, and a merge a pair of sorted lists. */
+/**
+ * An inner loop of a `reduce` or a `sort`. A round takes the items that are left, and a merge a pair of sorted lists.
+ */
 export type InnerLoop = "round" | "merge"
 
 /** A machine's generated code. */

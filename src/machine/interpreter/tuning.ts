@@ -32,7 +32,9 @@ export interface Settings {
   readonly worthSaving: number
   /** The heap's first size, in cells. */
   readonly firstCapacity: number
-  /** How many cells may be visited to intern a tree within one step. A larger tree is interned in slices, or not at all. */
+  /**
+   * How many cells may be visited to intern a tree within one step. A larger tree is interned in slices, or not at all.
+   */
   readonly internBudget: number
   /** Called at every pause and after every collection. Tests check the heap's invariants with it. */
   readonly inspect?: (heap: Heap, running: Call, calls: ReadonlySet<Call>) => void
