@@ -6,9 +6,12 @@ import { expect, it } from "vitest"
 
 const absent: Plugin = {
   name: "absent",
-  setup({ onResolve, onLoad }) {
-    onResolve({ filter: /^(gmp-wasm|highs|lib-r-math\.js)/ }, ({ path }) => ({ path, namespace: "absent" }))
-    onLoad({ filter: /./, namespace: "absent" }, ({ path }) => ({
+  setup(bundler) {
+    bundler.onResolve({ filter: /^(gmp-wasm|highs|lib-r-math\.js)/ }, ({ path }) => ({
+      path,
+      namespace: "absent",
+    }))
+    bundler.onLoad({ filter: /./, namespace: "absent" }, ({ path }) => ({
       contents: `globalThis.attempts++; module.exports = (() => { throw new Error("Cannot find package '${path}'") })()`,
     }))
   },

@@ -21,6 +21,7 @@ import {
   times,
   picked,
 } from "../numeric/vectors.js"
+import { splitOffBlock } from "./deflation.js"
 import { type Eigensystem, standardise } from "./eigen.js"
 import { byJacobi } from "./jacobi.js"
 import { rotateAway, toHessenberg } from "./reflections.js"
@@ -79,12 +80,8 @@ const byQrSteps = (columns: Matrix): Eigensystem | undefined => {
   const { matrix, factor } = moderated(columns)
   const t = tridiagonalise(matrix)
   const { d, e } = t
-  const isNegligible = (k: number): boolean =>
-    Math.abs(e[k]!) <= TINY + (EPSILON / 2) * (Math.abs(d[k]!) + Math.abs(d[k + 1]!))
   for (let high = d.length - 1, sweeps = 0; high > 0; ) {
-    let low = high
-    while (low > 0 && !isNegligible(low - 1)) low--
-    if (low > 0) e[low - 1] = 0
+    const low = splitOffBlock(d, e, high, TINY)
     if (low === high) high--
     else if (++sweeps > SWEEPS_PER_VALUE * d.length) return undefined
     else sweep(t, low, high)

@@ -86,7 +86,7 @@ function* readHermitian(list: Tree, isComplex: boolean): Steps<Matrix> {
 }
 
 function* writeEigensystem(system: Eigensystem | undefined): Steps<Tree> {
-  return system === undefined
+  return system === undefined || !system.vectors.every(isFiniteVector)
     ? null
     : join(yield* writeMatrix(system.vectors), yield* writeVector(system.values))
 }
@@ -102,11 +102,12 @@ const gesvx: Driver = function* (pair, isComplex) {
   return x === undefined ? null : yield* writeVector(x)
 }
 
-/** `(A,b)` gives the shortest x that minimises |A x - b|. */
+/** `(A,b)` gives the shortest x that minimises |A x - b|, or nil if the arithmetic overflows. */
 const gelsd: Driver = function* (pair, isComplex) {
   if (!pair?.head || length(pair.head) !== length(pair.tail)) return yield* refuse(BAD_SPECIFICATION)
   const a = yield* readMatrix(pair.head, isComplex)
-  return yield* writeVector(yield* call("leastSquares", a, yield* readVector(pair.tail, isComplex)))
+  const x = yield* call("leastSquares", a, yield* readVector(pair.tail, isComplex))
+  return isFiniteVector(x) ? yield* writeVector(x) : null
 }
 
 /** A list of vectors gives an orthonormal basis for them. */
@@ -144,7 +145,7 @@ const gglse: Driver = function* (pair, isComplex) {
   const [objective, constraints] = [yield* readMatrix(a, isComplex), yield* readMatrix(b, isComplex)]
   const [target, values] = [yield* readVector(c, isComplex), yield* readVector(d, isComplex)]
   const x = yield* call("constrained", objective, target, constraints, values)
-  return yield* x === undefined ? refuse(FAILED) : writeVector(x)
+  return yield* x !== undefined && isFiniteVector(x) ? writeVector(x) : refuse(FAILED)
 }
 
 /** `((A,B),d)` gives `(x,y)` with A x + B y = d, where y is as short as it can be. */
@@ -156,7 +157,8 @@ const ggglm: Driver = function* (pair, isComplex) {
     return yield* refuse(BAD_SPECIFICATION)
   const [model, errors] = [yield* readMatrix(a, isComplex), yield* readMatrix(b, isComplex)]
   const xy = yield* call("gaussMarkov", model, errors, yield* readVector(d, isComplex))
-  return xy === undefined ? yield* refuse(FAILED) : join(yield* writeVector(xy[0]), yield* writeVector(xy[1]))
+  if (!xy?.every(isFiniteVector)) return yield* refuse(FAILED)
+  return join(yield* writeVector(xy[0]), yield* writeVector(xy[1]))
 }
 
 /** The C avram lists the Schur decompositions, but has no interface for them. */

@@ -8,7 +8,6 @@ import {
   at,
   conj,
   conjugate,
-  EPSILON,
   type Matrix,
   moderated,
   phase,
@@ -19,6 +18,7 @@ import {
   type Vector,
   zerosLike,
 } from "../numeric/vectors.js"
+import { splitOffBlock } from "./deflation.js"
 import { clearColumn, columnOfQ, eliminate, type Reflection, reflectRows, rotateAway } from "./reflections.js"
 
 /** A is the sum of `values[k] left[k] right[k]*`, with the values in decreasing order. */
@@ -120,13 +120,8 @@ const TINY = 1e-140
 /** Rotates until nothing is left above the diagonal. False means that the method did not converge. */
 const diagonalise = (b: Bidiagonal): boolean => {
   const { d, e } = b
-  // An entry is judged by its neighbours and not by the whole matrix, which keeps small singular values accurate.
-  const isNegligible = (k: number): boolean =>
-    Math.abs(e[k]!) <= TINY + (EPSILON / 2) * (Math.abs(d[k]!) + Math.abs(d[k + 1]!))
   for (let high = d.length - 1, sweeps = 0; high > 0; ) {
-    let low = high
-    while (low > 0 && !isNegligible(low - 1)) low--
-    if (low > 0) e[low - 1] = 0
+    const low = splitOffBlock(d, e, high, TINY)
     if (low === high) {
       high--
       continue

@@ -115,3 +115,9 @@ it.each(solvers)("%s is not misled by a penalty of 1e9", async (name) => {
     ),
   ).toBe(13)
 })
+
+it.each(solvers)("%s raises when it has no answer that passes its checks", async (name) => {
+  expect(await exception(name, programOf([1], [[1e-300]], [1e300]))).toBe(
+    "the linear solver could not reach an answer that passes its checks",
+  )
+})

@@ -48,6 +48,10 @@ describe.each(fields)("the $letter functions", (field) => {
     ).toBeLessThan(1e-13)
   })
 
+  it("give nil for a fit that no double can hold", async () => {
+    expect(await ask("gelsd", reals([[1e-300], [1e-300]]), [1e300, 1e300])).toBeNull()
+  })
+
   it("give nil for whole numbers whose determinant is zero", async () => {
     const a = reals([
       [-22, 11, 23, -14],
