@@ -1,5 +1,5 @@
-// A line map on a real @effect/cluster, whose runners find each other through PostgreSQL. Runners may come and go while it
-// runs. Start any number of them, and then a client with a program in the notation of `Code.parse`:
+// A line map on a real @effect/cluster, whose runners find each other through PostgreSQL. Runners may come and go
+// while it runs. Start any number of them, and then a client with a program in the notation of `Code.parse`:
 //
 //   export DATABASE_URL=postgres://postgres@127.0.0.1:5432/postgres
 //   node scripts/run.mjs examples/cluster.ts runner 34431 &

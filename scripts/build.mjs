@@ -24,7 +24,8 @@ const publish = (folder) => {
   for (const name of stale) if (!built.has(name)) rmSync(join(dist, name), { force: true })
 }
 
-// The build goes to a folder beside dist/, so that its files can be renamed into place and can find the package's modules.
+// The build goes to a folder beside dist/, so that its files can be renamed into place and can find the package's
+// modules.
 const staging = mkdtempSync(`${dist}-`)
 try {
   if (!commandOnly) await buildLibrary(staging)

@@ -1,5 +1,6 @@
-// Builds the command: one esbuild bundle, the launcher that starts it, V8's code cache for it, and a bundle for each kind
-// of worker thread. A module that is loaded with `import()` is in the bundle too, but is not evaluated until then.
+// Builds the command: one esbuild bundle, the launcher that starts it, V8's code cache for it, and a bundle for each
+// kind of worker thread. A module that is loaded with `import()` is in the bundle too, but is not evaluated until
+// then.
 import { spawnSync } from "node:child_process"
 import { createHash } from "node:crypto"
 import { chmodSync, copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs"
@@ -41,8 +42,8 @@ const common = {
   format: "cjs",
   // A script has no `import.meta`. Only node/threads/files.ts uses it, to find the workers' files beside the bundle.
   define: { "import.meta.url": "__bundleUrl" },
-  // Stack traces are turned off. The command shows none, and the one that Effect formats as it loads would make V8 index
-  // every line of the bundle.
+  // Stack traces are turned off. The command shows none, and the one that Effect formats as it loads would make V8
+  // index every line of the bundle.
   banner: {
     js: `"use strict";Error.stackTraceLimit=0;var __bundleUrl={toString:()=>require("node:url").pathToFileURL(__filename).href};`,
   },

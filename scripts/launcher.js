@@ -10,11 +10,17 @@ const { Script } = process.getBuiltinModule("node:vm")
 const filename = `${import.meta.dirname}/command.cjs`
 const source = readFileSync(filename, "latin1")
 
-/** V8 would accept a cache of any source of the same length, so the cache's name includes the digest on the bundle's first line. */
+/**
+ * V8 would accept a cache of any source of the same length, so the cache's name includes the digest on the bundle's
+ * first line.
+ */
 const digest = /^\/\/ (\w+)/.exec(source)?.[1]
 export const cacheFile = `${import.meta.dirname}/command-${digest}-${process.version}-${process.arch}.cache`
 
-/** V8 crashes on a damaged cache. To detect damage the file holds two copies, as comparing them is much quicker than a checksum. */
+/**
+ * V8 crashes on a damaged cache. To detect damage the file holds two copies, as comparing them is much quicker than a
+ * checksum.
+ */
 const readCache = () => {
   try {
     const twice = readFileSync(cacheFile)

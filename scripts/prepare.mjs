@@ -1,11 +1,11 @@
 // npm's `prepare` script: builds the package when it is installed from a checkout or from git.
 //
-// A global installation from git needs two repairs. npm clones the repository, and runs a second npm in the clone to fetch
-// the build's tools. That second npm wrongly inherits `--global`, and so:
+// A global installation from git needs two repairs. npm clones the repository, and runs a second npm in the clone to
+// fetch the build's tools. That second npm wrongly inherits `--global`, and so:
 //
 // - It fetches no tools. This script then runs `npm ci` itself.
-// - It replaces the installation's folder by a link to the clone, which is about to be deleted. This script puts an empty
-//   folder back. Any dependency that had been unpacked there would be lost, so package.json lists one in
+// - It replaces the installation's folder by a link to the clone, which is about to be deleted. This script puts an
+//   empty folder back. Any dependency that had been unpacked there would be lost, so package.json lists one in
 //   `bundleDependencies`, which makes npm unpack this package before all of its dependencies.
 import { execFileSync } from "node:child_process"
 import { existsSync, lstatSync, mkdirSync, realpathSync, unlinkSync } from "node:fs"

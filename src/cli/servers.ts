@@ -5,7 +5,10 @@ import * as Reporter from "../services/Reporter.js"
 import type { Environment } from "./invocation.js"
 import type { Run } from "./options.js"
 
-/** The lists of servers among the words after the code file. The option counts there too, and the program also sees it. */
+/**
+ * The lists of servers among the words after the code file. The option counts there too, and the program also sees
+ * it.
+ */
 const serversAmong = (words: ReadonlyArray<string>): ReadonlyArray<string> =>
   words.flatMap((word, index) => {
     const option = /^--?open(?:=(.*))?$/s.exec(word)
@@ -17,8 +20,8 @@ const serversAmong = (words: ReadonlyArray<string>): ReadonlyArray<string> =>
 const SERVER = String.raw`(?:\[[^\],]*\]|[^:]*):\d*`
 
 /**
- * The code that the C avram prints for the first fault in `HOST:PORT,...`, if there is one: 0 for a missing port, 1 for a
- * port that is not a number, and 2 for a comma at the end.
+ * The code that the C avram prints for the first fault in `HOST:PORT,...`, if there is one: 0 for a missing port, 1
+ * for a port that is not a number, and 2 for a comma at the end.
  */
 const faultIn = (servers: string): number | undefined => {
   const last = servers.replace(new RegExp(`^(${SERVER},)+`), "")

@@ -1,7 +1,7 @@
 /**
- * `--map-to-each-file` on a pool. Workers need their inputs early, but one application may write a file that a later one
- * reads. So an input that is read ahead is only a guess. Each input is loaded again when its turn comes, and if it differs
- * from the guess, the work ahead is dropped and the spreading starts again from that input.
+ * `--map-to-each-file` on a pool. Workers need their inputs early, but one application may write a file that a later
+ * one reads. So an input that is read ahead is only a guess. Each input is loaded again when its turn comes, and if
+ * it differs from the guess, the work ahead is dropped and the spreading starts again from that input.
  */
 import { SystemError } from "@effect/platform/Error"
 import { FileSystem } from "@effect/platform/FileSystem"
@@ -42,8 +42,8 @@ const guess = (input: Input | undefined): Step<Option.Option<Tree>> =>
     : Effect.succeedNone
 
 /**
- * Ends one round of spreading, after a wrong guess or a failure to write or load. The outcome is wrapped in this so that
- * `evaluating` does not report it as an error of the program.
+ * Ends one round of spreading, after a wrong guess or a failure to write or load. The outcome is wrapped in this so
+ * that `evaluating` does not report it as an error of the program.
  */
 class Stop {
   readonly _tag = "Stop"

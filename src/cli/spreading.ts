@@ -19,7 +19,9 @@ const addressOf = (text: string): NodeParallel.Address | undefined => {
   return host !== undefined && Number(port) < 2 ** 16 ? { host, port: Number(port) } : undefined
 }
 
-/** Pools and servers warn through Effect's logger, which writes to standard output. This sends that to standard error. */
+/**
+ * Pools and servers warn through Effect's logger, which writes to standard output. This sends that to standard error.
+ */
 const logsAsWarnings = (command: Command): Command =>
   Effect.flatMap(Effect.runtime<Reporter.Reporter>(), (runtime) => {
     const logger = Logger.make(({ message }) => {
@@ -40,7 +42,9 @@ const onPool = (pool: Parallel.Pool["Type"]): Evaluation => ({
         ),
 })
 
-/** Runs a command on the servers, and on `jobs` threads if there are no servers or none of them answers at the start. */
+/**
+ * Runs a command on the servers, and on `jobs` threads if there are no servers or none of them answers at the start.
+ */
 export const spreading = (
   servers: ReadonlyArray<string>,
   jobs: number,

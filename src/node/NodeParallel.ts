@@ -45,8 +45,8 @@ const poolOf = (settings: Omit<Workers, "patience" | "workClock">): Context.Cont
   contextOf({ ...settings, patience: PATIENCE, workClock: makeWorkClock() })
 
 /**
- * A pool of threads. They start when work first proves heavy, and end with the layer. If the process cannot have as many
- * as were asked for, the layer warns once and uses those that it can, or none.
+ * A pool of threads. They start when work first proves heavy, and end with the layer. If the process cannot have as
+ * many as were asked for, the layer warns once and uses those that it can, or none.
  *
  * @example
  * ```ts
@@ -75,8 +75,8 @@ const requireSecret = (secret: Redacted.Redacted): Effect.Effect<void, ClusterEr
  * A pool of a fixed list of servers, each of which runs {@link serve}. The connections are encrypted with a key that is
  * derived from the secret. The layer fails if no server can be used at the start, unless it has a `fallback`.
  *
- * A server that dies or stalls loses nothing, since its blocks are evaluated here. One that starts late, or comes back, is
- * taken into use.
+ * A server that dies or stalls loses nothing, since its blocks are evaluated here. One that starts late, or comes
+ * back, is taken into use.
  *
  * @example
  * ```ts
@@ -105,8 +105,9 @@ export const layerCluster = (options: ClusterOptions): Layer.Layer<Pool, Cluster
   )
 
 /**
- * Serves the clients of {@link layerCluster} on one address until the scope closes, and gives that address. Port 0 takes
- * any free one. The code that it is sent is jailed, touches no files, and is held to the `Limits` in force here.
+ * Serves the clients of {@link layerCluster} on one address until the scope closes, and gives that address. Port 0
+ * takes any free one. The code that it is sent is jailed, touches no files, and is held to the `Limits` in force
+ * here.
  *
  * @example
  * ```ts
@@ -130,9 +131,9 @@ export const serve = (options: ServerOptions): Effect.Effect<Address, ClusterErr
   })
 
 /**
- * Makes a runner of an application's @effect/cluster evaluate blocks for {@link layerSharding}. Every runner needs it. The
- * code that it is sent is jailed, touches no files, and is held to the `Limits` in force here. Who may send code, and
- * whether it is encrypted on the way, is up to the cluster.
+ * Makes a runner of an application's @effect/cluster evaluate blocks for {@link layerSharding}. Every runner needs
+ * it. The code that it is sent is jailed, touches no files, and is held to the `Limits` in force here. Who may send
+ * code, and whether it is encrypted on the way, is up to the cluster.
  *
  * @example
  * ```ts

@@ -81,8 +81,8 @@ const spreadBlocks = <E, R>(
   )
 
 /**
- * Applies a program to each argument that `pull` gives, until it gives none. `accept` takes the results in order, a few at
- * a time. For those that come from a worker, it is also told how many pairs they occupy.
+ * Applies a program to each argument that `pull` gives, until it gives none. `accept` takes the results in order, a
+ * few at a time. For those that come from a worker, it is also told how many pairs they occupy.
  */
 const applyToEach = <E1, R1, E2, R2>(
   program: Tree,
@@ -134,7 +134,8 @@ export const forEach = <E1, R1, E2, R2>(
 ): Effect.Effect<void, UncaughtException | MemoryOverflow | E1 | E2, R1 | R2 | Pool | Version> =>
   Effect.scopedWith((scope) =>
     Effect.gen(function* () {
-      // The stream runs ahead into a mailbox, so that whatever has come by the time a worker is free can go in one block.
+      // The stream runs ahead into a mailbox, so that whatever has come by the time a worker is free can go in one
+      // block.
       const arrived = yield* Scope.extend(
         Mailbox.fromStream(Stream.chunks(trees), { capacity: CHUNKS_AHEAD }),
         scope,

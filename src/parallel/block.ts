@@ -24,5 +24,7 @@ export interface Block<E, R> {
   readonly deliver: (output: Uint8Array) => Effect.Effect<boolean, E, R>
 }
 
-/** Waits for the next block, of about `size` units at most, or gives none at the end. Only one call may run at a time. */
+/**
+ * Waits for the next block, of about `size` units at most, or gives none at the end. Only one call may run at a time.
+ */
 export type NextBlock<E, R> = (size: number) => Effect.Effect<Option.Option<Block<E, R>>, E, R>

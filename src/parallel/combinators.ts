@@ -32,9 +32,9 @@ type MapOver = (items: ReadonlyArray<Tree>) => Effect.Effect<ReadonlyArray<Tree>
 const MERGE_ABOVE = 1 / 4
 
 /**
- * Results that would share a subtree in the machine come back with a copy of it in each block, and the copies can overflow a
- * limit that the sequential run keeps. The machine stores equal parts of a program once, so passing the results through it
- * as a constant merges the copies. Results that are too large for that are left as they are.
+ * Results that would share a subtree in the machine come back with a copy of it in each block, and the copies can
+ * overflow a limit that the sequential run keeps. The machine stores equal parts of a program once, so passing the
+ * results through it as a constant merges the copies. Results that are too large for that are left as they are.
  */
 const mergeCopies = (
   results: ReadonlyArray<Tree>,

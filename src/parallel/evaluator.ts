@@ -35,7 +35,9 @@ const MEMORY_PER_CODE_BYTE = 4
 
 /** How an evaluator fits into its process. */
 export interface EvaluatorSettings {
-  /** The fraction of the memory limit that it may use, where several evaluators must keep within that limit together. */
+  /**
+   * The fraction of the memory limit that it may use, where several evaluators must keep within that limit together.
+   */
   readonly memoryShare?: number
   /** Runs when it has gone idle and dropped its programs, if they or others before them had used much memory. */
   readonly releaseMemory?: Effect.Effect<void>

@@ -19,8 +19,8 @@ import type { Failure } from "../machine/library/callBack.js"
 class EndOfBlock extends Data.TaggedClass("EndOfBlock") {}
 
 /**
- * Maps a loaded program over a block that is given in pieces, and writes the resulting lines to `sink`. The same call of the machine then goes on
- * with each block that `following` gives, which is as cheap as a plain line map.
+ * Maps a loaded program over a block that is given in pieces, and writes the resulting lines to `sink`. The same call
+ * of the machine then goes on with each block that `following` gives, which is as cheap as a plain line map.
  */
 export const mapBlockOfLines = <E1, E2 = never>(
   run: Loaded,

@@ -70,8 +70,8 @@ export class Pace {
 
   /** Notes the size in bytes of a block's input or output, whichever was larger. */
   transferred(block: Sized, bytes: number): void {
-    // If the items share a large part, even a block of one item exceeds the usual bound, and small blocks would only send
-    // that part more often. So a block may always be twice as large as the smallest so far.
+    // If the items share a large part, even a block of one item exceeds the usual bound, and small blocks would only
+    // send that part more often. So a block may always be twice as large as the smallest so far.
     this.fewestBytes = Math.min(this.fewestBytes, bytes)
     const allowed = Math.max(this.pool.blockBytes ?? DEFAULT_BLOCK_BYTES, 2 * this.fewestBytes)
     this.unitsByBytes = (block.units * allowed) / (bytes + 1) + 0.5

@@ -1,8 +1,8 @@
 /**
  * The client's side of `wire.ts`: loads one program into workers, and has them evaluate blocks with it.
  *
- * Workers keep the programs that they were sent lately, by an id that the client chooses. Each pool remembers the ids of
- * its latest programs, so a later run of the same code does not send it again.
+ * Workers keep the programs that they were sent lately, by an id that the client chooses. Each pool remembers the ids
+ * of its latest programs, so a later run of the same code does not send it again.
  */
 import * as Effect from "effect/Effect"
 import type { MemoryOverflow } from "../errors/machine.js"

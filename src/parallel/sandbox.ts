@@ -1,8 +1,8 @@
 /**
- * Loads a client's program for a worker to run. A worker's result must be exactly the one that the client would have got,
- * so the program is given nothing whose behaviour could differ between them: no files, no other processes, and only the
- * functions of built-in libraries whose results depend on their arguments alone. A block that needs more than that fails
- * here, and the client evaluates it.
+ * Loads a client's program for a worker to run. A worker's result must be exactly the one that the client would have
+ * got, so the program is given nothing whose behaviour could differ between them: no files, no other processes, and
+ * only the functions of built-in libraries whose results depend on their arguments alone. A block that needs more
+ * than that fails here, and the client evaluates it.
  */
 import * as Effect from "effect/Effect"
 import { MemoryOverflow } from "../errors/machine.js"
@@ -25,7 +25,10 @@ import type { Terms } from "./wire.js"
 /** A loaded program: it takes a block's input, and gives the output in parts. Only `MemoryOverflow` is told apart. */
 export type BlockFunction = (input: Uint8Array) => Effect.Effect<ReadonlyArray<Uint8Array>, unknown>
 
-/** A block of lines may produce at most this many bytes. The client, which writes lines as they come, has no such bound. */
+/**
+ * A block of lines may produce at most this many bytes. The client, which writes lines as they come, has no such
+ * bound.
+ */
 const MAX_TEXT = 1 << 26
 
 /** The library with only its functions that give equal results for equal arguments, and so draw no random numbers. */

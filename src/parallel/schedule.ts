@@ -6,8 +6,9 @@
  * for it, and sends it. While any worker is taking blocks, the calling fiber only runs the queued deliveries, in order.
  * When none is, because the work has turned light or the workers are gone, it evaluates blocks itself again.
  *
- * A delivery waits for the worker's reply, and hands on the results. If the worker did not succeed, the delivery evaluates
- * the block locally. So all effects and the first exception happen in the calling fiber, in their sequential order.
+ * A delivery waits for the worker's reply, and hands on the results. If the worker did not succeed, the delivery
+ * evaluates the block locally. So all effects and the first exception happen in the calling fiber, in their
+ * sequential order.
  */
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
@@ -89,7 +90,10 @@ class Schedule<E, R> {
     }
   }
 
-  /** Reads a block for the calling fiber to evaluate itself. It gives none if there are deliveries to run or to wait for. */
+  /**
+   * Reads a block for the calling fiber to evaluate itself. It gives none if there are deliveries to run or to wait
+   * for.
+   */
   private *nextLocalBlock(): Effect.fn.Return<Option.Option<Block<E, R>>, E, R> {
     yield* this.endLocalBlock()
     if (this.activeWorkers > 0 || this.queued > 0) return Option.none()
@@ -253,7 +257,10 @@ class Schedule<E, R> {
   }
 }
 
-/** Evaluates every block that `nextBlock` gives. However the effect ends, the work that is still on workers is stopped. */
+/**
+ * Evaluates every block that `nextBlock` gives. However the effect ends, the work that is still on workers is
+ * stopped.
+ */
 export const schedule = <E, R>(
   pool: Workers,
   program: RemoteProgram,

@@ -33,7 +33,9 @@ const LARGE_ITEM = 256
 /** Items count as shared if, sent one by one, they would be this many times as large as their list. */
 const SHARED_FACTOR = 4
 
-/** Code that takes a pair (path, tree) to the subtree at that path. A path is a list: true for head, and nil for tail. */
+/**
+ * Code that takes a pair (path, tree) to the subtree at that path. A path is a list: true for head, and nil for tail.
+ */
 const lookUp = (): Pair => {
   const firstStep = field(pointer("head", "head"))
   const otherSteps = field(pointer("head", "tail"))

@@ -2,7 +2,9 @@
 import * as Libraries from "../libraries/Libraries.js"
 import type { Library } from "../machine/Library.js"
 
-/** Every export of `Libraries` that is a library. The module's other exports, such as its layer, have no `functions`. */
+/**
+ * Every export of `Libraries` that is a library. The module's other exports, such as its layer, have no `functions`.
+ */
 export const standardLibraries: ReadonlyArray<Library> = Object.values(Libraries).filter(
   (each): each is Library => "functions" in each,
 )

@@ -1,6 +1,6 @@
 /**
- * How a tree travels to and from a worker. The file format would spell out a shared subtree once for each use, which can
- * be exponential, so a tree travels in the packed form of `tree/packed.ts`, which keeps sharing.
+ * How a tree travels to and from a worker. The file format would spell out a shared subtree once for each use, which
+ * can be exponential, so a tree travels in the packed form of `tree/packed.ts`, which keeps sharing.
  *
  * The encoding is a sequence of little-endian 32-bit addresses: the root, and then the head and tail of each pair. The
  * small trees, which begin every packed array and fill the addresses below `SMALL_END`, are left out.

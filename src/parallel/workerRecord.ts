@@ -1,7 +1,8 @@
 /**
- * Tracks whether one worker is worth using for one program. A worker is suspended, which means that it gets no blocks for
- * a while, if it keeps declining them or if using it costs more time than it saves, as behind a slow link. The other
- * workers go on. Each suspension is longer than the last, so the time lost in trying a useless worker again stays small.
+ * Tracks whether one worker is worth using for one program. A worker is suspended, which means that it gets no blocks
+ * for a while, if it keeps declining them or if using it costs more time than it saves, as behind a slow link. The
+ * other workers go on. Each suspension is longer than the last, so the time lost in trying a useless worker again
+ * stays small.
  */
 import type { Workers } from "./pool.js"
 
@@ -18,7 +19,9 @@ export interface RoundTrip {
 /** The caller's own time, in milliseconds, to encode, send, receive and decode. */
 const MILLIS_PER_BLOCK = 0.5
 const MILLIS_PER_BYTE = 3e-5
-/** Only half of the caller's waiting counts as a cost, so that a lone worker, which is always waited for, can be used. */
+/**
+ * Only half of the caller's waiting counts as a cost, so that a lone worker, which is always waited for, can be used.
+ */
 const WAITING_WEIGHT = 0.5
 /** A worker's credit starts at the duration of one block, and is capped at that of this many. */
 const MAX_CREDIT = 10

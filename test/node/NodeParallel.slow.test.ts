@@ -88,7 +88,9 @@ const hoard = Code.iterate(Code.constant(Tree.unit), Code.couple(Code.constant(n
 const lines = (count: number) => Array.from({ length: count }, (_, index) => `line ${index}\n`).join("")
 const reversed = (text: string) => text.replace(/.+/g, (line) => line.split("").reverse().join(""))
 
-/** Feeds a slow line map until `during` is over, checks all that comes out, and gives what it wrote to standard error. */
+/**
+ * Feeds a slow line map until `during` is over, checks all that comes out, and gives what it wrote to standard error.
+ */
 const mapsLines = async (
   options: ReadonlyArray<string>,
   during: (client: ReturnType<typeof avram>) => Promise<unknown>,
@@ -144,14 +146,13 @@ describe("threads", { timeout: 120_000 }, () => {
   it("lose nothing when one dies, which is replaced, and they end with the layer", async () => {
     const threads = watchThreads()
     let count = 0
-    let killAt = Infinity
+    // The first thread is killed once it has answered some blocks.
+    process.once("worker", (thread) => {
+      let replies = 0
+      thread.on("message", () => ++replies === 10 && thread.terminate())
+    })
     const accept = (result: Tree.Tree) =>
-      Effect.sync(() => {
-        expect(Tree.equals(result, Tree.natural(count++))).toBe(true)
-        if (killAt === Infinity && (threads[0]?.performance.eventLoopUtilization().active ?? 0) > 1000)
-          killAt = count
-        if (count === killAt) void threads[0]!.terminate()
-      })
+      Effect.sync(() => expect(Tree.equals(result, Tree.natural(count++))).toBe(true))
     const trees = Stream.iterate(0, (n) => n + 1).pipe(
       Stream.takeUntil(() => threads.length > 2),
       Stream.map(Tree.natural),

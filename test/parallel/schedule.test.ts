@@ -1,5 +1,5 @@
-// When work goes to workers, and to which. Local work is timed by a clock that the tests move, and workers claim the times
-// that the tests give them, so none of this depends on how busy the machine is.
+// When work goes to workers, and to which. Local work is timed by a clock that the tests move, and workers claim the
+// times that the tests give them, so none of this depends on how busy the machine is.
 import { describe, expect, it } from "@effect/vitest"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
@@ -50,7 +50,9 @@ const timedPool = (millis: number, alter: (worker: Worker, index: number) => Wor
   return { ...pool, work }
 }
 
-/** Starts a map that is fed one argument at a time, and checks its results. `feed` sends one and waits for its result. */
+/**
+ * Starts a map that is fed one argument at a time, and checks its results. `feed` sends one and waits for its result.
+ */
 const startMap = Effect.gen(function* () {
   let [fed, taken, accepted] = [0, 0, 0]
   const trees = Stream.repeatEffect(

@@ -1,7 +1,7 @@
 /**
- * How the machine reaches a pool of workers without depending on `parallel/`. A `par` or `npar` note in a program marks a
- * combinator whose work may be spread. If that work proves slow, `handOver.ts` gives it to the service declared here, which
- * the pools' layers provide. Without the service, a note changes nothing.
+ * How the machine reaches a pool of workers without depending on `parallel/`. A `par` or `npar` note in a program
+ * marks a combinator whose work may be spread. If that work proves slow, `handOver.ts` gives it to the service
+ * declared here, which the pools' layers provide. Without the service, a note changes nothing.
  */
 import * as Context from "effect/Context"
 import type * as Effect from "effect/Effect"

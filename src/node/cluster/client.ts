@@ -62,7 +62,10 @@ const openSession = Effect.fnUntraced(function* (address: Address, key: Redacted
   return { rpc, ended, capacity: yield* firstToEnd(greeting, ended) }
 })
 
-/** Adds a server's first worker to `workers`, and gives that one. The others are added when the server says it has them. */
+/**
+ * Adds a server's first worker to `workers`, and gives that one. The others are added when the server says it has
+ * them.
+ */
 const addServer = Effect.fnUntraced(function* (
   workers: Array<Worker>,
   address: Address,
@@ -120,7 +123,9 @@ const noServer = (addresses: ReadonlyArray<Address>, failures: ReadonlyArray<Wor
     : new ClusterError({ reason: "Unreachable", message: `no server can be reached${details.join("")}` })
 }
 
-/** Connects to all the servers at once, and waits until they have all answered or failed, or one has had a head start. */
+/**
+ * Connects to all the servers at once, and waits until they have all answered or failed, or one has had a head start.
+ */
 export const connectAll = ({ servers, secret }: ClusterOptions): Effect.Effect<Servers, never, Scope.Scope> =>
   Effect.gen(function* () {
     const key = yield* keyOf(secret)

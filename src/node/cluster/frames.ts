@@ -1,11 +1,12 @@
 /**
- * How a message of @effect/rpc is laid out on a connection. The package's own MessagePack serialisation allocates whatever
- * a header claims, so each message goes in a frame whose lengths are checked before anything is allocated or decoded:
+ * How a message of @effect/rpc is laid out on a connection. The package's own MessagePack serialisation allocates
+ * whatever a header claims, so each message goes in a frame whose lengths are checked before anything is allocated or
+ * decoded:
  *
  *     length of the JSON | length of the attachment | JSON | attachment
  *
- * The lengths are big-endian and have 32 bits. A message may hold one array of bytes, which travels as the attachment and
- * leaves a placeholder in the JSON. A frame with no JSON is a heartbeat, and carries no message.
+ * The lengths are big-endian and have 32 bits. A message may hold one array of bytes, which travels as the attachment
+ * and leaves a placeholder in the JSON. A frame with no JSON is a heartbeat, and carries no message.
  */
 import * as Predicate from "effect/Predicate"
 
@@ -32,7 +33,9 @@ export const encodeFrame = (message: unknown): readonly [start: Uint8Array, atta
   return [start, attachment]
 }
 
-/** The messages in a stream of bytes, with undefined for each heartbeat. It throws at a malformed or oversized frame. */
+/**
+ * The messages in a stream of bytes, with undefined for each heartbeat. It throws at a malformed or oversized frame.
+ */
 export async function* decodeFrames(
   stream: AsyncIterator<Uint8Array>,
   maxAttachment: number,

@@ -2,8 +2,8 @@
  * Sends and receives messages over a connection whose handshake is done, and bounds what the peer can cost us. The link
  * ends if the peer sends a bad frame, lets too much of our output pile up unread, or falls silent.
  *
- * Each side sends a heartbeat every second, and any byte that arrives counts as a sign of life. So a peer that has stopped
- * is noticed, while a large message on a slow link may take as long as it needs.
+ * Each side sends a heartbeat every second, and any byte that arrives counts as a sign of life. So a peer that has
+ * stopped is noticed, while a large message on a slow link may take as long as it needs.
  */
 import type { Duplex } from "node:stream"
 import * as Data from "effect/Data"
@@ -26,7 +26,9 @@ export class LinkEnded extends Data.TaggedError("LinkEnded")<{
 export interface Link<Incoming> {
   /** Queues a message. It never waits, and a message for a link that has ended is dropped. */
   readonly send: (message: unknown) => Effect.Effect<void>
-  /** Hands each message to `receive`, one at a time, until the link ends. However this ends, the socket is destroyed. */
+  /**
+   * Hands each message to `receive`, one at a time, until the link ends. However this ends, the socket is destroyed.
+   */
   readonly run: (receive: (message: Incoming) => Effect.Effect<void>) => Effect.Effect<never, LinkEnded>
 }
 

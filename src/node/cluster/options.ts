@@ -16,8 +16,9 @@ export interface ClusterOptions {
   /** The secret that the servers were given. It should be long and random. */
   readonly secret: Redacted.Redacted
   /**
-   * What to do if no server can be used at the start. By default the layer fails. With this option it evaluates locally,
-   * on this many threads or with 0 in the caller's own, and it still takes each server into use once that answers.
+   * What to do if no server can be used at the start. By default the layer fails. With this option it evaluates
+   * locally, on this many threads or with 0 in the caller's own, and it still takes each server into use once that
+   * answers.
    */
   readonly fallback?: ({ readonly threads: number } & WorkerFileOption) | undefined
 }
@@ -36,13 +37,19 @@ export interface ServerOptions extends Address, EvaluatorOptions {
 
 /** A runner of @effect/cluster, for `layerEntity`. */
 export interface EntityOptions extends EvaluatorOptions {
-  /** How long one block may take, by default a minute. A runner is not told that a client has died, so it needs a bound. */
+  /**
+   * How long one block may take, by default a minute. A runner is not told that a client has died, so it needs a
+   * bound.
+   */
   readonly timeout?: Duration.DurationInput | undefined
 }
 
 /** A pool over @effect/cluster, for `layerSharding`. */
 export interface ShardingOptions {
-  /** How many entities get blocks, by default 8. They are placed by hash, so ask for about twice the cluster's threads. */
+  /**
+   * How many entities get blocks, by default 8. They are placed by hash, so ask for about twice the cluster's
+   * threads.
+   */
   readonly workers?: number | undefined
   /** How long to wait for one block, failover included, before evaluating it locally. The default is a minute. */
   readonly timeout?: Duration.DurationInput | undefined
@@ -50,7 +57,9 @@ export interface ShardingOptions {
 
 /** No server could be used, or a server could not start. */
 export class ClusterError extends Data.TaggedError("ClusterError")<{
-  /** `Unreachable` includes a server that speaks another version of the protocol. The message says what each one did. */
+  /**
+   * `Unreachable` includes a server that speaks another version of the protocol. The message says what each one did.
+   */
   readonly reason: "NoSecret" | "WrongSecret" | "Unreachable" | "CantListen"
   readonly message: string
 }> {}

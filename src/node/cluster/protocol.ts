@@ -6,7 +6,10 @@ import * as Rpc from "@effect/rpc/Rpc"
 import * as RpcGroup from "@effect/rpc/RpcGroup"
 import * as Schema from "effect/Schema"
 
-/** The name and version of the protocol. The version must change with these RPCs, with `link.ts` or with `parallel/wire.ts`. */
+/**
+ * The name and version of the protocol. The version must change with these RPCs, with `link.ts` or with
+ * `parallel/wire.ts`.
+ */
 export const PROTOCOL = "avram-effect/2"
 
 /** The most bytes in a request or a reply, whatever the limits. */
@@ -21,7 +24,8 @@ export const Capacity = Schema.Struct({ threads: Schema.Int, maxRequestBytes: Sc
 /** The RPCs. */
 export class WorkerRpcs extends RpcGroup.make(
   Rpc.make("Hello", { success: Capacity }),
-  // The request and the reply are those of `parallel/wire.ts`. A client that keeps to one thread finds its program there.
+  // The request and the reply are those of `parallel/wire.ts`. A client that keeps to one thread finds its program
+  // there.
   Rpc.make("Exchange", {
     payload: { thread: Schema.NonNegativeInt, request: Schema.Uint8ArrayFromSelf },
     success: Schema.Uint8ArrayFromSelf,

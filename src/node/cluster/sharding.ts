@@ -1,7 +1,7 @@
 /**
  * Workers that are entities of an application's own @effect/cluster. The cluster decides which runner has each entity,
- * and when a runner goes it sends the unanswered requests to the entity's next runner. That one does not have the program,
- * says so, and is sent it, as any worker would be.
+ * and when a runner goes it sends the unanswered requests to the entity's next runner. That one does not have the
+ * program, says so, and is sent it, as any worker would be.
  */
 import * as Entity from "@effect/cluster/Entity"
 import type { Sharding } from "@effect/cluster/Sharding"
@@ -15,7 +15,10 @@ import { makeHandlers } from "./handlers.js"
 import type { EntityOptions, ShardingOptions } from "./options.js"
 import { PROTOCOL, WorkerRpcs } from "./protocol.js"
 
-/** The cluster's cost of receiving a message grows with the square of its size, and an oversized one is never answered. */
+/**
+ * The cluster's cost of receiving a message grows with the square of its size, and an oversized one is never
+ * answered.
+ */
 const MAX_BYTES = 1 << 20
 const DEFAULT_TIMEOUT = "1 minute"
 const DEFAULT_WORKERS = 8
@@ -43,7 +46,10 @@ export const layerEntity = (options: EntityOptions): Layer.Layer<never, never, S
     }),
   )
 
-/** Workers that are instances of the entity. Their ids are new, so that the pools of different clients fall differently. */
+/**
+ * Workers that are instances of the entity. Their ids are new, so that the pools of different clients fall
+ * differently.
+ */
 export const entityWorkers = ({
   workers = DEFAULT_WORKERS,
   timeout = DEFAULT_TIMEOUT,

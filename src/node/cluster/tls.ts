@@ -1,7 +1,8 @@
 /**
- * The encrypted connections between a client and a fixed list of servers. They use TLS 1.3 with a pre-shared key, so the
- * handshake proves to each side that the other knows the secret, with no certificates and without sending the secret.
- * The handshake also agrees on the protocol's version, by ALPN. Nothing that a peer sends is decoded before that.
+ * The encrypted connections between a client and a fixed list of servers. They use TLS 1.3 with a pre-shared key, so
+ * the handshake proves to each side that the other knows the secret, with no certificates and without sending the
+ * secret. The handshake also agrees on the protocol's version, by ALPN. Nothing that a peer sends is decoded before
+ * that.
  */
 import { scrypt } from "node:crypto"
 import { once } from "node:events"
@@ -74,7 +75,8 @@ const failureOf = (error: unknown): HandshakeFailed => {
 
 /** Why a peer whose handshake has succeeded must still be refused, if it must. */
 const objectionTo = (socket: Tls.TLSSocket): string | undefined => {
-  // OpenSSL reports a handshake by pre-shared key as a resumed session. Any other was by certificate, and proves nothing.
+  // OpenSSL reports a handshake by pre-shared key as a resumed session. Any other was by certificate, and proves
+  // nothing.
   if (!socket.isSessionReused()) return "it did not prove that it knows the secret"
   return socket.alpnProtocol === PROTOCOL ? undefined : OTHER_VERSION
 }
@@ -110,8 +112,8 @@ const peerOf = ({ remoteAddress = "an unknown address", remotePort = 0 }: Socket
   showAddress({ host: remoteAddress, port: remotePort })
 
 /**
- * Listens until the scope closes, and gives the address that was bound. `serve` runs for each peer that knows the key, and
- * its connection closes when it ends. Every refusal goes to `warn`.
+ * Listens until the scope closes, and gives the address that was bound. `serve` runs for each peer that knows the
+ * key, and its connection closes when it ends. Every refusal goes to `warn`.
  */
 export const listen = (
   address: Address,
@@ -122,8 +124,8 @@ export const listen = (
   Effect.gen(function* () {
     const fork = yield* FiberSet.makeRuntime<never, void, never>()
     /**
-     * The connections that are in their handshake, oldest first. Node gives a plain socket before the handshake and a TLS
-     * socket after it, and only the peer's address tells which belong together.
+     * The connections that are in their handshake, oldest first. Node gives a plain socket before the handshake and a
+     * TLS socket after it, and only the peer's address tells which belong together.
      */
     const handshakes = new Map<string, Socket>()
     let clients = 0

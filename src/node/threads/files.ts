@@ -5,8 +5,8 @@ import { existsSync } from "node:fs"
 export type WorkerName = "blockWorker" | "routineWorker"
 
 /**
- * The file for a kind of thread, or undefined if it is missing. This module may have been bundled, into the command or into
- * an application, so the file is looked for beside the running code and then in this package's `dist/`.
+ * The file for a kind of thread, or undefined if it is missing. This module may have been bundled, into the command
+ * or into an application, so the file is looked for beside the running code and then in this package's `dist/`.
  */
 export const workerFile = (name: WorkerName): URL | undefined => {
   try {

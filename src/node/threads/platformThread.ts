@@ -1,6 +1,7 @@
 /**
- * Starts one thread that runs `blockWorker.ts`, and talks to it through @effect/platform's `Worker`, which matches replies
- * to requests and passes interruption on. It is a module of its own so that a run that starts no thread need not load it.
+ * Starts one thread that runs `blockWorker.ts`, and talks to it through @effect/platform's `Worker`, which matches
+ * replies to requests and passes interruption on. It is a module of its own so that a run that starts no thread need
+ * not load it.
  */
 import * as PlatformWorker from "@effect/platform/Worker"
 import * as NodeWorker from "@effect/platform-node/NodeWorker"

@@ -1,9 +1,10 @@
 /**
  * Makes a library's synchronous call, such as one into LAPACK, in such a way that it can be interrupted.
  *
- * Only ending a thread can stop such a call, but most calls are too short to be worth a thread. So each is first tried in
- * this thread, under the time limit of `node:vm`. A call that reaches the limit is made again in a worker thread, and from
- * then on all calls into its module go straight there. Where no thread can be started, calls simply run to their end here.
+ * Only ending a thread can stop such a call, but most calls are too short to be worth a thread. So each is first
+ * tried in this thread, under the time limit of `node:vm`. A call that reaches the limit is made again in a worker
+ * thread, and from then on all calls into its module go straight there. Where no thread can be started, calls simply
+ * run to their end here.
  */
 import { availableParallelism } from "node:os"
 import { createContext, Script } from "node:vm"
@@ -34,7 +35,10 @@ const isTimeout = (thrown: unknown): boolean =>
   "code" in thrown &&
   thrown.code === "ERR_SCRIPT_EXECUTION_TIMEOUT"
 
-/** Tries a call in this thread, and gives undefined if it must go to a worker. As a task, many tries at once take turns. */
+/**
+ * Tries a call in this thread, and gives undefined if it must go to a worker. As a task, many tries at once take
+ * turns.
+ */
 function* tryHere({ module, here, args, discard }: LongCall): Task<Reply | undefined> {
   // A routine may write to its arguments, and a worker may need them afterwards.
   const copies = structuredClone(args)
@@ -99,7 +103,10 @@ const queue = makeLock()
 const hasFreeThread = Effect.unsafeMakeLatch(true)
 let busyThreads = 0
 
-/** Runs a call once fewer than `MAX_THREADS` are under way. Calls wait in order, and only the first waits at the latch. */
+/**
+ * Runs a call once fewer than `MAX_THREADS` are under way. Calls wait in order, and only the first waits at the
+ * latch.
+ */
 const whenThreadIsFree = (call: Effect.Effect<Reply>): Effect.Effect<Reply> =>
   Effect.suspend(() => {
     let isCounted = false

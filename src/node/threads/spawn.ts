@@ -1,11 +1,14 @@
 /**
- * Starts worker threads, and says how many can be started. V8 aborts the whole process if a new thread cannot reserve its
- * address space, as under `ulimit -v`, so the number must be worked out beforehand.
+ * Starts worker threads, and says how many can be started. V8 aborts the whole process if a new thread cannot reserve
+ * its address space, as under `ulimit -v`, so the number must be worked out beforehand.
  */
 import { Worker } from "node:worker_threads"
 import { freeAddressSpace } from "../process/hostMemory.js"
 
-/** V8 reserves 512 MiB for each thread's machine code. Where address space is limited, it is told to reserve this much. */
+/**
+ * V8 reserves 512 MiB for each thread's machine code. Where address space is limited, it is told to reserve this
+ * much.
+ */
 const SMALL_CODE_RANGE_MIB = 64
 /** What a thread with the small code range reserves in all. About 150 MiB was measured on Linux with Node 20. */
 const ADDRESS_SPACE_PER_THREAD = 192 * 2 ** 20

@@ -1,4 +1,7 @@
-/** Workers that are threads of this process. None starts until it is needed, one that dies is replaced, and all end with the scope. */
+/**
+ * Workers that are threads of this process. None starts until it is needed, one that dies is replaced, and all end
+ * with the scope.
+ */
 import { existsSync } from "node:fs"
 import { pathToFileURL } from "node:url"
 import * as Effect from "effect/Effect"
@@ -54,8 +57,8 @@ const makeThread = Effect.fnUntraced(function* (
 })
 
 /**
- * Up to `wanted` threads, which share the memory limit equally. If there can only be fewer, or none, this logs one warning
- * that says why.
+ * Up to `wanted` threads, which share the memory limit equally. If there can only be fewer, or none, this logs one
+ * warning that says why.
  */
 export const makeThreads = (
   wanted: number,

@@ -45,8 +45,8 @@ export const plainPeer = (address: NodeParallel.Address) =>
   )
 
 /**
- * Stands between clients and the server at `state.target`, and keeps what passes. While `state.isHolding`, what clients send
- * waits in `state.held` until `release` lets some through. With no target, it hangs up on every client.
+ * Stands between clients and the server at `state.target`, and keeps what passes. While `state.isHolding`, what
+ * clients send waits in `state.held` until `release` lets some through. With no target, it hangs up on every client.
  */
 export const relayTo = (target?: NodeParallel.Address) =>
   Effect.gen(function* () {
