@@ -14,7 +14,7 @@ const CHUNK = 1 << 16
  * each byte.
  */
 export const packString = (
-  packer: Pick<Packer, "cells" | "top" | "pair">,
+  packer: Packer,
   bytes: Uint8Array,
   from: number,
   to: number,

@@ -3,6 +3,7 @@
  * memory limit raise `memory overflow` in the call.
  */
 import { toBytes } from "../../bytes/bytes.js"
+import { LINE_FEED } from "../../data/ascii.js"
 import type { CharacterTable } from "../../data/characters.js"
 import { packLines, packString } from "../../data/lines.js"
 import { countOf, Packer } from "../../tree/packed.js"
@@ -87,11 +88,30 @@ export function* takeMessage(
   yield* exclusively(vm, call, copying)
 }
 
-/** Copies in a string at once and returns its address, or returns `Trap.Retry` if it needs {@link takeString}. */
-export const takeShortString = (vm: Vm, bytes: Uint8Array, from: number, to: number): AddressOrTrap => {
-  const { heap } = vm
-  if (to - from > LONG_STRING || heap.top + 2 * (to - from) > heap.end) return Trap.Retry
-  return packString(heap, bytes, from, to, vm.table)
+/**
+ * Copies in the bytes from an index up to the next line break, as a string that starts at the heap's present top, and
+ * returns how many there were. If no line break comes soon enough, it copies nothing and returns -1.
+ *
+ * This is a third of the time of a cheap line map, so one loop both finds the line break and builds the string.
+ */
+export const takeShortLine = ({ heap, table }: Vm, bytes: Uint8Array, from: number): number => {
+  const { cells } = heap
+  const { ids } = table
+  let { top } = heap
+  const stop = Math.min(bytes.length, from + LONG_STRING, from + ((heap.end - top) >> 1)) | 0
+  // Each `| 0` spares V8 a check for overflow.
+  for (let at = from | 0; at < stop; at = (at + 1) | 0) {
+    const byte = bytes[at]!
+    if (byte === LINE_FEED) {
+      if (at > from) cells[top - 1] = NIL
+      heap.top = top
+      return at - from
+    }
+    cells[top] = ids[byte]! << 1
+    top = (top + 2) | 0
+    cells[(top - 1) | 0] = top
+  }
+  return -1
 }
 
 const sizeOf = (pieces: ReadonlyArray<Uint8Array>): number =>

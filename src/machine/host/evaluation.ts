@@ -21,7 +21,7 @@ import { runCall } from "./application.js"
 import { takeTree } from "./arguments.js"
 import { fitWindow, makeRoom, memoryInUse } from "./collector.js"
 import { handOver, isDue } from "./handOver.js"
-import { acquire, countSteps } from "./ownership.js"
+import { acquire, countSteps, owns } from "./ownership.js"
 import { CallbackProgram } from "./programs.js"
 import { serve } from "./requests.js"
 import { emptyOperator, exceptionSaying, failUncaught, resultAt } from "./results.js"
@@ -56,7 +56,7 @@ export const proceed = (vm: Vm, program: Address, value: AddressOrTrap): Address
 
 /** Takes the heap, and runs the call from the state on its stack until the result or the next pause. */
 export function* resume(vm: Vm, call: Call): Work<AddressOrTrap> {
-  yield* acquire(vm, call)
+  if (!owns(vm, call)) yield* acquire(vm, call)
   if (call.wanted > 0) yield* collect(vm, call)
   const { heap } = vm
   const { trap, meter } = call

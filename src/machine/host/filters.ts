@@ -19,7 +19,7 @@ import type { Call } from "../interpreter/call.js"
 import type { Vm } from "../interpreter/vm.js"
 import type { Failure } from "../library/callBack.js"
 import type { Body } from "./application.js"
-import { takeShortString, takeString } from "./arguments.js"
+import { takeShortLine, takeString } from "./arguments.js"
 import { memoryInUse } from "./collector.js"
 import { enter, finish, proceed, resume } from "./evaluation.js"
 import { acquire, countSteps, exclusively } from "./ownership.js"
@@ -30,7 +30,7 @@ const FLUSH_SIZE = 1 << 16
 /** The size of the buffer for a source that can read into one. */
 const READ_SIZE = 1 << 18
 
-/** A line that is too long to copy in at once, or that came in several chunks. */
+/** A line that cannot be copied in at once: it is long, or came in several chunks, or has no line break. */
 type LongLine = ReadonlyArray<Uint8Array>
 
 /** Decides what the program is applied to, and what is written of its results. */
@@ -65,11 +65,11 @@ const runWithoutPause = (vm: Vm, call: Call, filter: Filter, output: Output): St
     if (!output.putShort(string)) return string
     if (filter.endsInBreak) output.putByte(LINE_FEED)
     if (stack.top > 0) continue
-    // With an empty stack the whole nursery is garbage. Reusing its cells for the next line keeps them in the processor's
-    // cache. They still count toward the next pause, at which other work gets its turn.
-    const used = heap.top - heap.nursery
-    call.peakMemory = Math.max(call.peakMemory, memoryInUse(vm, call, used >> 1))
-    heap.charge(used)
+    // With an empty stack the whole nursery is garbage. Reusing its cells for the next line keeps them in the
+    // processor's cache. The time that they took still counts toward the next pause, as one step for two cells.
+    const used = (heap.top - heap.nursery) >> 1
+    call.peakMemory = Math.max(call.peakMemory, memoryInUse(vm, call, used))
+    heap.charge(used >> 1)
     heap.top = heap.nursery
   }
   return "output full"
@@ -165,6 +165,15 @@ class LineMap implements Filter {
   next(): Address | LongLine | "needs input" | "ended" {
     if (this.input === "ended") return "ended"
     const { vm, chunk, at } = this
+    if (this.heldSize === 0) {
+      const string = vm.heap.top
+      const length = takeShortLine(vm, chunk, at)
+      if (length >= 0) {
+        this.at = at + length + 1
+        this.endsInBreak = true
+        return length === 0 ? NIL : string
+      }
+    }
     let end = chunk.indexOf(LINE_FEED, at)
     this.endsInBreak = end >= 0
     if (end < 0) {
@@ -173,10 +182,6 @@ class LineMap implements Filter {
       end = 0
     }
     this.at = end + 1
-    if (this.heldSize === 0) {
-      const string = takeShortString(vm, chunk, at, end)
-      if (string >= 0) return string
-    }
     const line = [...this.held, chunk.subarray(at, end)]
     this.held = []
     this.heldSize = 0

@@ -50,6 +50,10 @@ const advance = (vm: Vm): boolean => {
   return false
 }
 
+/** Whether {@link acquire} would have nothing to do. Asking first saves a short call the cost of a generator. */
+export const owns = (vm: Vm, call: Call): boolean =>
+  vm.call === call && vm.exclusiveWork === undefined && call.broken === undefined
+
 /** Makes a call the owner of the heap, which it then remains until it next yields. */
 export function* acquire(vm: Vm, call: Call): Work<void> {
   for (;;) {

@@ -11,7 +11,7 @@ import { messages, Trap } from "../heap/traps.js"
 import type { Call } from "../interpreter/call.js"
 import type { Vm } from "../interpreter/vm.js"
 import type { Failure } from "../library/callBack.js"
-import { acquire, exclusively } from "./ownership.js"
+import { acquire, exclusively, owns } from "./ownership.js"
 import { textOfMessage } from "./textOutput.js"
 
 /**
@@ -24,7 +24,7 @@ export function* treeAt(
   address: Address,
   isLastUse: boolean = false,
 ): Work<Tree | undefined> {
-  yield* acquire(vm, call)
+  if (!owns(vm, call)) yield* acquire(vm, call)
   const small = copyOut(vm.heap, address, vm.maxPairs)
   return small !== undefined
     ? small

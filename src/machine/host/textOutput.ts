@@ -73,7 +73,8 @@ export class Output {
       if (item >= POISON) break
       const code = codes[item >> 1]!
       if (code < 0) break
-      bytes[length++] = code
+      bytes[length] = code
+      length = (length + 1) | 0
     }
     this.length = length
     return rest
