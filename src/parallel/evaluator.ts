@@ -29,6 +29,7 @@ interface Program {
 
 const MAX_PROGRAMS = 8
 const IDLE_TIME = "10 seconds"
+/** A program that has used this many bytes is large enough for `releaseMemory` to be worth running. */
 const MUCH_MEMORY = 1 << 22
 /** A loaded program takes about this many bytes for each byte of its encoding. */
 const MEMORY_PER_CODE_BYTE = 4
@@ -39,7 +40,10 @@ export interface EvaluatorSettings {
    * The fraction of the memory limit that it may use, where several evaluators must keep within that limit together.
    */
   readonly memoryShare?: number
-  /** Runs when it has gone idle and dropped its programs, if they or others before them had used much memory. */
+  /**
+   * Gives dropped heaps back to the system. It runs when the evaluator goes idle, unless every program since the last
+   * idle period was small.
+   */
   readonly releaseMemory?: Effect.Effect<void>
 }
 
@@ -52,7 +56,10 @@ export const makeEvaluator = ({
     const own = yield* Limits.Limits
     const context = Context.make(RoutineRunner, yield* RoutineRunner)
     const idleTimer = yield* FiberHandle.make()
-    /** By their terms as JSON, the least recently used first. */
+    /**
+     * The programs, least recently used first. The key is the `terms` that come with every request: JSON that holds
+     * the client's id for the code, and the version, limits and libraries that the code is to run under.
+     */
     const programs = new Map<string, Program>()
     let requestsUnderWay = 0
     /** The most memory that any program has used since the evaluator was last idle. */
