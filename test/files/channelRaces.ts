@@ -2,9 +2,9 @@
 import { Effect, Exit, FiberId, Option, Random } from "effect"
 import type { ByteSource } from "../../src/files/ByteChannel.js"
 import { concat } from "../../src/bytes/bytes.js"
-import { restless as restlessScheduler } from "../support/restless.js"
+import { yieldingScheduler } from "../support/yieldingScheduler.js"
 
-export const restless = Effect.withScheduler(restlessScheduler(1))
+export const yieldingOften = Effect.withScheduler(yieldingScheduler(1))
 
 /** Runs an effect in a fiber that is interrupted at the given step, if it takes that many. */
 export const cutShort = <A, E, R>(
@@ -35,4 +35,4 @@ export const readFitfully = <E>(source: ByteSource<E>): Effect.Effect<Uint8Array
       kept.push(chunk.subarray(0, size))
       yield* source.unread(chunk.subarray(size))
     }
-  }).pipe(restless, Effect.withRandom(Random.make(1)))
+  }).pipe(yieldingOften, Effect.withRandom(Random.make(1)))

@@ -8,13 +8,13 @@ import { toBytes, toText } from "../../src/bytes/bytes.js"
 import { testFolder } from "../node/childProgram.js"
 import { observe } from "../support/host.js"
 import { raw, repeated, strings } from "../support/trees.js"
-import { cutShort, readFitfully, restless } from "./channelRaces.js"
+import { cutShort, readFitfully, yieldingOften } from "./channelRaces.js"
 
 const onNode = <A, E>(effect: Effect.Effect<A, E, NodeAvram.Services | Scope.Scope>) =>
-  Effect.runPromise(Effect.provide(Effect.scoped(restless(effect)), NodeAvram.layer))
+  Effect.runPromise(Effect.provide(Effect.scoped(yieldingOften(effect)), NodeAvram.layer))
 
 /** For effects that need no service, since building the layer costs more than most of these do. */
-const alone = <A, E>(effect: Effect.Effect<A, E>) => Effect.runPromise(restless(effect))
+const alone = <A, E>(effect: Effect.Effect<A, E>) => Effect.runPromise(yieldingOften(effect))
 
 const pieces = Array.from({ length: 40 }, (_, at) => `piece ${at};`)
 
@@ -141,7 +141,7 @@ describe("concurrent writes to one sink go whole", () => {
         { concurrency: "unbounded" },
       ),
     )
-    const { stdout } = await observe(restless(writing))
+    const { stdout } = await observe(yieldingOften(writing))
     expect(new Set(stdout.match(/0+|1+|2+|3+/g)?.map((run) => run.length))).toEqual(new Set(lengths))
   })
 })

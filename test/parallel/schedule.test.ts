@@ -19,7 +19,7 @@ import * as Version from "../../src/services/Version.js"
 import * as Tree from "../../src/tree/Tree.js"
 import { complete } from "../../src/tree/work.js"
 import { endless } from "../machine/programs.js"
-import { restless } from "../support/restless.js"
+import { yieldingScheduler } from "../support/yieldingScheduler.js"
 import { cut, repeated } from "../support/trees.js"
 import { naturals, nextTurn, same, until, watchedPool } from "./support.js"
 
@@ -216,7 +216,7 @@ it.live("lines keep their order however the fibers interleave, while workers com
       const sink = ByteChannel.collector()
       const source = ByteChannel.fromChunks(cut(text, Array(30).fill(1 + seed)))
       yield* Parallel.mapLines(Code.identity, source, sink).pipe(
-        Effect.withScheduler(restless(seed)),
+        Effect.withScheduler(yieldingScheduler(seed)),
         Effect.provide([Version.layer, pool.layer]),
       )
       expect(toText(sink.bytes())).toBe(text)

@@ -2,7 +2,7 @@ import { expect, it } from "@effect/vitest"
 import * as Effect from "effect/Effect"
 import * as Fiber from "effect/Fiber"
 import { makeLock } from "../../src/scheduler/lock.js"
-import { restless } from "../support/restless.js"
+import { yieldingScheduler } from "../support/yieldingScheduler.js"
 
 it.effect("runs effects one at a time and in order, skipping those that were interrupted", () =>
   Effect.gen(function* () {
@@ -37,5 +37,5 @@ it.effect("is free again whichever step of its holder or of a waiter an interrup
       yield* Fiber.joinAll(fibers.toSpliced(steps % 3, 1))
       yield* exclusively(hold)
     }
-  }).pipe(Effect.withScheduler(restless(1))),
+  }).pipe(Effect.withScheduler(yieldingScheduler(1))),
 )

@@ -5,7 +5,7 @@ import { Effect, type Layer, type Scope, TestClock, type TestServices } from "ef
 import * as NodeTcp from "../../src/node/NodeTcp.js"
 import * as Tcp from "../../src/tcp/Tcp.js"
 import * as MemoryTcp from "../../src/testing/MemoryTcp.js"
-import { restless } from "../support/restless.js"
+import { yieldingScheduler } from "../support/yieldingScheduler.js"
 
 type Test = () => Effect.Effect<unknown, unknown, Tcp.Tcp | Scope.Scope | TestServices.TestServices>
 
@@ -25,7 +25,7 @@ export const contract = (
     for (const [label, layer] of Object.entries(layers)) {
       it.scoped(label, () => Effect.provide(test(), layer))
       it.scoped(`${label}, yielding at every step`, () =>
-        Effect.withScheduler(Effect.provide(test(), layer), restless(seed)),
+        Effect.withScheduler(Effect.provide(test(), layer), yieldingScheduler(seed)),
       )
     }
   })

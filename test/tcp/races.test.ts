@@ -5,7 +5,7 @@ import * as NodeTcp from "../../src/node/NodeTcp.js"
 import * as Tcp from "../../src/tcp/Tcp.js"
 import * as MemoryTcp from "../../src/testing/MemoryTcp.js"
 import { decode, failure, LOOPBACK, listening, pair, settle, text } from "./harness.js"
-import { restless } from "../support/restless.js"
+import { yieldingScheduler } from "../support/yieldingScheduler.js"
 
 /** A long send goes round a loop, of which the first rounds show all there is. */
 const MOST_STEPS = 150
@@ -43,14 +43,14 @@ const heldAt = (step: number, onHold: () => void): Intrude =>
     return ended ?? exit
   })
 
-const atEveryStep = (name: string, trial: (intrude: Intrude) => Effect.Effect<unknown, unknown, Needs>) =>
+const atEveryStep = (name: string, scenario: (intrude: Intrude) => Effect.Effect<unknown, unknown, Needs>) =>
   describe(name, () => {
     for (const [label, layer] of Object.entries({ NodeTcp: NodeTcp.layer, MemoryTcp: MemoryTcp.layer })) {
       it.effect(label, () =>
         Effect.gen(function* () {
           let holds = 0
           for (let step = 0; step < MOST_STEPS && holds >= step; step++) {
-            yield* Effect.provide(Effect.scoped(trial(heldAt(step, () => (holds = step + 1)))), layer)
+            yield* Effect.provide(Effect.scoped(scenario(heldAt(step, () => (holds = step + 1)))), layer)
           }
           expect(holds).toBeGreaterThan(5)
         }),
@@ -60,7 +60,7 @@ const atEveryStep = (name: string, trial: (intrude: Intrude) => Effect.Effect<un
 
 it("the contract suite's scheduler does yield at every step", async () => {
   const order: Array<number> = []
-  const scheduler = restless(1)
+  const scheduler = yieldingScheduler(1)
   const counting = Scheduler.make(
     (...task) => (order.push(0), scheduler.scheduleTask(...task)),
     (fiber) => scheduler.shouldYield(fiber),

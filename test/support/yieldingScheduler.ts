@@ -4,7 +4,7 @@ import { Scheduler } from "effect"
 const STEPS_BETWEEN_YIELDS = 10
 
 /** Makes every fiber yield at every step, and sit out a round now and then, as the seed decides. */
-export const restless = (seed: number): Scheduler.Scheduler => {
+export const yieldingScheduler = (seed: number): Scheduler.Scheduler => {
   let state = seed
   let waiting: Array<Scheduler.Task> = []
   const scheduleTask = (task: Scheduler.Task) => {
