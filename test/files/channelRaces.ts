@@ -4,7 +4,9 @@ import type { ByteSource } from "../../src/files/ByteChannel.js"
 import { concat } from "../../src/bytes/bytes.js"
 import { yieldingScheduler } from "../support/yieldingScheduler.js"
 
-export const yieldingOften = Effect.withScheduler(yieldingScheduler(1))
+/** Each run gets a scheduler of its own, so that its interleaving does not depend on the tests before it. */
+export const yieldingOften = <A, E, R>(effect: Effect.Effect<A, E, R>): Effect.Effect<A, E, R> =>
+  Effect.suspend(() => Effect.withScheduler(effect, yieldingScheduler(1)))
 
 /** Runs an effect in a fiber that is interrupted at the given step, if it takes that many. */
 export const cutShort = <A, E, R>(

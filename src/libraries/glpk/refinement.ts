@@ -7,7 +7,7 @@
  * Wolter's iterative refinement).
  */
 import type { Highs, Model } from "highs"
-import { Residual } from "../numeric/Residual.js"
+import { Residual } from "../numeric/residual.js"
 import { realVector, unitScale } from "../numeric/vectors.js"
 import { modelData, type Options, run, withModel } from "./highsModel.js"
 import {

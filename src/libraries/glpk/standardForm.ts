@@ -1,5 +1,5 @@
 /** A linear program in standard form, and the test that every answer must pass before it is returned. */
-import { sparseResidual } from "../numeric/Residual.js"
+import { sparseResidual } from "../numeric/residual.js"
 import { type Compressed, sizesOfTerms } from "../numeric/sparse.js"
 import { dot, realVector } from "../numeric/vectors.js"
 

@@ -2,7 +2,7 @@
  * QR factors with pivoting of both columns and rows. Taking long columns first reveals the rank. Taking large rows
  * first keeps the error in each row small beside that row, however the rows differ in size (Powell and Reid).
  */
-import { Residual } from "../numeric/Residual.js"
+import { Residual } from "../numeric/residual.js"
 import {
   addMultiple,
   at,

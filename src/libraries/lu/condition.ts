@@ -6,7 +6,7 @@
  * best units, which is the spectral radius of |A⁻¹| |A| (Bauer). Its reciprocal is about the relative change in the
  * entries that would make A singular.
  */
-import { sparseResidual } from "../numeric/Residual.js"
+import { sparseResidual } from "../numeric/residual.js"
 import { type Compressed, sizesOfTerms } from "../numeric/sparse.js"
 import {
   abs,

@@ -2,7 +2,7 @@
  * The LU factors of a sparse square matrix, by Gilbert and Peierls's method. Each column of the factors is found by
  * solving with the part of L that is already there, and only the supernodes of L that the column reaches are visited.
  */
-import { PriorityQueue } from "../numeric/PriorityQueue.js"
+import { PriorityQueue } from "../numeric/priorityQueue.js"
 import { type Compressed, subtractColumn, subtractSparseDot } from "../numeric/sparse.js"
 import {
   at,
@@ -19,7 +19,7 @@ import {
   type Vector,
   zerosLike,
 } from "../numeric/vectors.js"
-import { LowerFactor } from "./LowerFactor.js"
+import { LowerFactor } from "./lowerFactor.js"
 
 /** How pivots are chosen. */
 export interface Pivoting {

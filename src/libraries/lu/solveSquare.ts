@@ -3,7 +3,7 @@
  * and refines the solution.
  */
 import { equilibrate } from "../numeric/equilibration.js"
-import { sparseResidual } from "../numeric/Residual.js"
+import { sparseResidual } from "../numeric/residual.js"
 import { rescaled, rescaledSparse, type Scaling, shiftToUnit } from "../numeric/scaling.js"
 import { type Compressed, sizesOfTerms } from "../numeric/sparse.js"
 import { addMultiple, EPSILON, real, type Vector } from "../numeric/vectors.js"

@@ -6,7 +6,7 @@
  * own, such that the product of the matched entries is greatest. That is an assignment problem in the logarithms, and
  * its dual variables are a scaling that makes the matched entries 1 and no entry larger (Olschowka and Neumaier).
  */
-import { PriorityQueue } from "./PriorityQueue.js"
+import { PriorityQueue } from "./priorityQueue.js"
 import type { Scaling } from "./scaling.js"
 import type { Compressed } from "./sparse.js"
 import { sizeAt } from "./vectors.js"

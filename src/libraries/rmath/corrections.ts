@@ -1,5 +1,5 @@
 /** Functions of lib-r-math.js, corrected for the operands at which they lose a value that R or the mathematics has. */
-import * as R from "lib-r-math.js"
+import { R } from "./rPackage.js"
 
 /** As in R, a count that is whole but for rounding, such as 0.07 * 100, is taken to be whole. */
 export const dpois = (x: number, mean: number, isLog: boolean): number => {

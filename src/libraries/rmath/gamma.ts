@@ -2,7 +2,7 @@
  * The logarithm of the gamma function and its derivatives. lib-r-math.js has them, but it loses digits near the zeros
  * of the logarithm and near the poles of the derivatives, so those places have formulas of their own.
  */
-import * as R from "lib-r-math.js"
+import { R } from "./rPackage.js"
 import { cosPi, gammaNearOne, sinPi } from "../bes/elementary.js"
 
 /** log Γ(1 + mu) for |mu| under 0.02, from the even and odd parts of its Taylor series. */

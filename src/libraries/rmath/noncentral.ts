@@ -2,8 +2,10 @@
  * The non-central chi-squared law, as a Poisson mixture of central ones. lib-r-math.js has it, but loses the tails,
  * and can search for hours when lambda is large.
  */
-import { dchisq, dpois, pchisq } from "lib-r-math.js"
+import { R } from "./rPackage.js"
 import { type Law, pointOfTail, probabilityOf, smallerTail } from "./tails.js"
+
+const { dchisq, dpois, pchisq } = R
 
 /** Beyond this, doubles cannot count the mixture's terms. */
 const MOST_LAMBDA = 1e15

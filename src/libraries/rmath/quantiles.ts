@@ -1,5 +1,5 @@
 /** Quantiles that lib-r-math.js gets wrong far out in a tail, found by inverting its probabilities. */
-import * as R from "lib-r-math.js"
+import { R } from "./rPackage.js"
 import { type Law, pointOfTail, smallerTail, symmetricPoint } from "./tails.js"
 
 const normal: Law = {

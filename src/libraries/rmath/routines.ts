@@ -1,6 +1,6 @@
 /** R's functions, with the operands that its C library takes. A draw is given uniform numbers to make it from. */
 import { compiled } from "cephes"
-import * as R from "lib-r-math.js"
+import { R } from "./rPackage.js"
 import { besselI, besselJ, besselK, besselY, scaledBesselI, scaledBesselK } from "../bes/functions.js"
 import { dnorm, dpois, pchisq, plnorm, pnorm, punif } from "./corrections.js"
 import { logGamma, polygamma } from "./gamma.js"

@@ -1,7 +1,9 @@
 /** Student's t distribution. lib-r-math.js has one, but it errs by up to 1e-7. */
 import { incbet } from "cephes"
-import { dt, lbeta, pnorm, qnorm } from "lib-r-math.js"
+import { R } from "./rPackage.js"
 import { probabilityOf, smallerTail, symmetricPoint } from "./tails.js"
+
+const { dt, lbeta, pnorm, qnorm } = R
 
 /** Beyond this many degrees of freedom, the incomplete beta function is less accurate than Hill's expansion. */
 const MANY = 2000
