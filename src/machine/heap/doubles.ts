@@ -1,14 +1,20 @@
 /**
- * Doubles in the heap. To virtual code a double is the list of its eight bytes, least significant first, as characters
- * of the standard table. Numerical programs spend much of their time here, so the bytes go four at a time.
+ * Converts between JavaScript numbers and doubles as virtual code has them: the list of the eight bytes, least
+ * significant first, as characters. Numerical programs spend much of their time here, so the loops are unrolled to take
+ * four bytes at a time.
+ *
+ * A list is an address in the heap (`heap.ts`), with its first item at `cells[a]` and the rest at `cells[a | 1]`. Every
+ * character is one of the small trees, which have fixed addresses below `POISON`: twice their ids. Reading past the end
+ * of a list gives `POISON`.
  */
 import { standardTable } from "../../data/characters.js"
 import { type Address, NIL, POISON } from "./addresses.js"
 import type { Heap } from "./heap.js"
 
-/** How many cells a double takes. */
+/** How many cells, or pairs, a double takes. */
 export const CELLS_PER_DOUBLE = 8
 
+// `codes` has the byte for each small tree's id, or a negative number if it is no character. `ids` is the inverse.
 const { codes, ids } = standardTable()
 const bytes = new DataView(new ArrayBuffer(8))
 
@@ -35,12 +41,13 @@ export const readDouble = (cells: Int32Array, list: Address): number => {
   return list === NIL ? bytes.getFloat64(0, true) : Number.NaN
 }
 
-/** Makes the list for a double. The caller must know that there is room. */
+/** Makes the list for a double, in eight consecutive cells at `heap.top`. The caller must know that there is room. */
 export const writeDouble = (heap: Heap, value: number): Address => {
   const { cells, top: first } = heap
   bytes.setFloat64(0, value, true)
   for (let offset = 0, at = first; offset < 8; offset += 4, at = (at + 8) | 0) {
     const word = bytes.getInt32(offset, true)
+    // Each cell is a character and then the address of the next cell. `| 0` spares V8 a check for overflow.
     cells[at] = ids[word & 0xff]! << 1
     cells[at | 1] = at + 2
     cells[(at + 2) | 0] = ids[(word >> 8) & 0xff]! << 1

@@ -1,8 +1,13 @@
 /**
- * Copies trees between the public `Tree` and the heap.
+ * Copies trees between the public `Tree`, which is made of objects, and the heap (`heap.ts`), where a tree is an
+ * address and a pair is a cell of two words: the head at `cells[a]` and the tail at `cells[a | 1]`.
+ *
+ * The small trees, those of at most seven pairs, are never copied. Both sides have them all: a small tree's address is
+ * twice its id, and is below `POISON`, which equals `SMALL_END`.
  *
  * A tree is called light here if it has few pairs even when shared ones are counted each time. Such a tree, a number
- * for example, is copied by plain recursion. Any other goes through the packed form, which keeps its sharing.
+ * for example, is copied by plain recursion. Any other leaves the heap in packed form (`tree/packed.ts`), which is one
+ * array laid out like the heap.
  */
 import { Extraction } from "../../tree/extraction.js"
 import { newCells, type Packed, Packer, SMALL_END, trimmed } from "../../tree/packed.js"
@@ -20,7 +25,7 @@ const COPY_BUDGET = 1024
  */
 const MODEST = 1 << 15
 
-/** A copy of a light tree in the nursery, or -1 if the tree is not light or there is no room. */
+/** Copies a light tree to the top of the heap, and gives its address, or -1 if it is not light or there is no room. */
 export const copyIn = (heap: Heap, tree: Tree): number => {
   const first = heap.top
   const address = copyInUpTo(heap, tree, Math.min(heap.end, first + 2 * COPY_BUDGET))
@@ -28,7 +33,10 @@ export const copyIn = (heap: Heap, tree: Tree): number => {
   return address
 }
 
-/** Copies a tree unless that would take `top` to `end`, which also bounds the depth of the recursion. */
+/**
+ * Copies a tree, by looping along its tails and recurring on its heads. It gives -1 on meeting a packed tree or when
+ * `heap.top` reaches `end`, which also bounds the depth of the recursion.
+ */
 const copyInUpTo = (heap: Heap, list: Tree, end: number): number => {
   if (smallId(list) >= 0) return 2 * smallId(list)
   const { cells, top: start } = heap
@@ -40,6 +48,7 @@ const copyInUpTo = (heap: Heap, list: Tree, end: number): number => {
     if (head < 0) break
     const last = smallId(rest.tail)
     cells[address] = head
+    // A tail that is not small will be copied next, and so will be at `heap.top`.
     cells[address | 1] = last >= 0 ? 2 * last : heap.top
     if (last >= 0) return start
   }
@@ -54,7 +63,8 @@ export const copyOut = ({ cells }: Heap, root: Address, maxPairs: number): Tree 
 
 /**
  * The tree at an address, however large, or undefined if it has more than `maxPairs` cells. With `mayOverwrite`, the
- * tree's young cells may be destroyed, which saves memory if nothing will read them again.
+ * tree's young cells (those that are not interned) may be destroyed, which saves memory if nothing will read them
+ * again.
  */
 export function* extract(
   heap: Heap,
@@ -110,6 +120,7 @@ const budgetLeft = (cells: Int32Array, address: Address, budget: number): number
 /** The items of the lists that `copyOfLight` is copying, so that it can build each from its end without recursion. */
 const heads = new Int32Array(COPY_BUDGET)
 
+/** Makes the objects for a light tree. The words of `heads` below `base` belong to the callers. */
 const copyOfLight = (cells: Int32Array, list: Address, base: number): Tree => {
   let top = base
   for (; list >= POISON; list = cells[list | 1]!) heads[top++] = cells[list]!

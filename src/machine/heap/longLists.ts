@@ -1,6 +1,11 @@
 /**
- * The operations of `primitives.ts`, for lists that are too long for one step. These work in slices, between which
- * other fibers can run, and nothing else touches the heap until they end.
+ * The list combinators of `primitives.ts`, for lists so long that handling them at one go would hold up the event loop.
+ * Each is a generator that yields after about `STRIDE` items. Other fibers can run at a yield, but nothing else touches
+ * the heap until the generator ends.
+ *
+ * A tree here is an address in the heap (`heap.ts`), and a pair is a cell of two words: its head is `cells[a]` and its
+ * tail `cells[a | 1]`. New cells are made at `heap.top`, which must not pass `heap.end`. `heap.extraSteps` counts list
+ * items toward the exact total that `Metered` reports (`interpreter/meter.ts`).
  */
 import { STRIDE, type Work } from "../../tree/work.js"
 import { type Address, NIL, UNIT } from "./addresses.js"
@@ -8,10 +13,13 @@ import type { Heap } from "./heap.js"
 import * as brief from "./primitives.js"
 import { type AddressOrTrap, Trap } from "./traps.js"
 
-/** A result, or how many free cells the operation needs. In that case it has done nothing, and is started again. */
+/**
+ * An address, a trap for an exception (`traps.ts`), or how many free cells the operation needs. In the last case it has
+ * made nothing, and is started again after a collection.
+ */
 export type Outcome = AddressOrTrap | { readonly wanted: number }
 
-/** An operation in slices. */
+/** An operation that yields from time to time. */
 export type Long = Work<Outcome>
 
 /** The cell that is so many places along a list, or the last cell if the list is shorter. */
@@ -20,7 +28,10 @@ const along = (cells: Int32Array, list: Address, places: number): number => {
   return list
 }
 
-/** Applies a one-step operation to the first stride of a list, by cutting the list short for the moment. */
+/**
+ * Applies a function of `primitives.ts` to the first `STRIDE` items of a list, by cutting the list short for the
+ * moment. It gives the function's result and the rest of the list.
+ */
 const onPiece = (cells: Int32Array, list: Address, operate: (piece: Address) => number) => {
   const last = along(cells, list, STRIDE)
   const rest = cells[last | 1]!
@@ -37,8 +48,8 @@ function* lengthOf({ cells }: Heap, list: Address): Work<number> {
 }
 
 /**
- * Applies a one-step operation to each piece of a list, and links the results into one list that ends in `back`. The
- * operation makes `cellsEach` cells for each item.
+ * Applies a function of `primitives.ts` to each piece of a list, and links the results, in the given order, into one
+ * list that ends in `back`. The function makes `cellsEach` cells for each item.
  */
 function* inPieces(
   heap: Heap,
@@ -57,6 +68,7 @@ function* inPieces(
     pieces.push([piece.result, along(cells, piece.result, STRIDE)])
     rest = piece.rest
   }
+  // The pieces are linked starting from the end of the result.
   for (const [first, last] of order === "forwards" ? pieces.reverse() : pieces) {
     cells[last | 1] = back
     back = first
@@ -86,7 +98,10 @@ export const distribute = (heap: Heap, left: Address, list: Address): Long =>
 export const singletons = (heap: Heap, list: Address): Long =>
   inPieces(heap, list, 2, (piece) => brief.singletons(heap, piece), "forwards")
 
-/** Whether a tree is an item of a list. Both are interned, so that each comparison is one of addresses. */
+/**
+ * Whether a tree is an item of a list, as `UNIT` (true) or nil. Both are first interned, which gives equal trees the
+ * same address.
+ */
 export function* member(heap: Heap, item: Address, list: Address): Long {
   item = yield* heap.internInSlices(item)
   list = yield* heap.internInSlices(list)
@@ -106,7 +121,8 @@ export function* transpose(heap: Heap, rows: Address): Long {
   const width = yield* lengthOf(heap, cells[rows]!)
   const wanted = (height + 1) * width
   let visited = 0
-  // Rows may be shared, so checking them all could take far longer than any result that would fit.
+  // Check that the rows are equally long. One row may be in the list many times, so a full check could take far longer
+  // than writing any result that fits in the heap. The check stops once the result is known not to fit.
   for (let rest = rows; rest !== NIL && visited <= height + heap.capacity; rest = cells[rest | 1]!) {
     let count = 0
     for (let row = cells[rest]!; row !== NIL && count <= width; row = cells[row | 1]!, count++)
@@ -114,21 +130,23 @@ export function* transpose(heap: Heap, rows: Address): Long {
     if (count !== width) return Trap.InvalidTranspose
     if (++visited % STRIDE === 0) yield
   }
+  // The check allocated nothing, so the machine must be told that it has brought the next pause nearer.
   heap.charge(visited)
   if (width > 0 && first + 2 * wanted > heap.end) return { wanted }
   heap.extraSteps += height * (1 + width)
   if (width === 0) return NIL
 
-  // In memory, each column is one cell of the outer list and then the cells of its own items.
-  const stride = 2 * (height + 1)
+  // In memory, each column is one cell of the outer list and then the cells of its own items. The rows are read one by
+  // one, and each writes its items at the same `offset` in every column.
+  const columnWords = 2 * (height + 1)
   for (let rest = rows, offset = 2; rest !== NIL; rest = cells[rest | 1]!, offset += 2) {
     const isLast = cells[rest | 1] === NIL
-    for (let row = cells[rest]!, column = first; row !== NIL; row = cells[row | 1]!, column += stride) {
+    for (let row = cells[rest]!, column = first; row !== NIL; row = cells[row | 1]!, column += columnWords) {
       cells[column + offset] = cells[row]!
       cells[column + offset + 1] = isLast ? NIL : column + offset + 2
       if (isLast) {
         cells[column] = column + 2
-        cells[column | 1] = cells[row | 1] === NIL ? NIL : column + stride
+        cells[column | 1] = cells[row | 1] === NIL ? NIL : column + columnWords
       }
       if (++visited % STRIDE === 0) yield
     }

@@ -1,4 +1,11 @@
-/** Finds the cells that are still in use. It is the first phase of every collection. */
+/**
+ * Finds the pairs that are still in use. It is the first phase of every garbage collection.
+ *
+ * A pair is a cell of two words in the heap (`heap.ts`): at the even address `a`, its head is `cells[a]` and its tail
+ * `cells[a | 1]`. The heap has three spaces, from low addresses to high: old cells, young cells that have survived a
+ * collection, and the nursery of new young cells. No cell points into a later space than its own, so the later spaces
+ * can be marked without looking at the earlier ones.
+ */
 import { deepened, STRIDE, type Work } from "../../tree/work.js"
 import { type Address, NIL } from "./addresses.js"
 import type { Heap } from "./heap.js"
@@ -7,9 +14,8 @@ import type { Heap } from "./heap.js"
 export const ADDRESS_BITS = 6
 
 /**
- * One bit for each cell from the address `from` upward, which is set once the cell has been reached. Lower cells are
- * not entered, so none of them may point to a higher one. That holds if `from` is the start of any of the heap's
- * spaces.
+ * A bitmap with one bit for each cell from the address `from` upward, which is set once the cell has been reached.
+ * Lower cells are not entered, so `from` must be the start of one of the spaces.
  */
 export class Marking {
   readonly bits: Int32Array
@@ -31,7 +37,10 @@ export class Marking {
     this.bits = new Int32Array(((heap.top - this.base) >> ADDRESS_BITS) + 1)
   }
 
-  /** Marks all that some words reach. The words may include frame kinds and traps, which are too low to count. */
+  /**
+   * Marks all that the roots reach. A root may be any word of the machine's stack: those that are not addresses are
+   * negative or small, and so are below `from`.
+   */
   *keep(...roots: ReadonlyArray<Int32Array>): Work<void> {
     for (const words of roots)
       for (let at = 0; (at = this.markSome(words, at)) < words.length || this.depth > 0; ) yield
@@ -42,13 +51,14 @@ export class Marking {
     return (this.bits[(address - this.base) >> ADDRESS_BITS]! & (1 << (address >> 1))) !== 0
   }
 
-  /** Marks for one slice of time, and gives the index of the next root. */
+  /** Marks depth first for at most `STRIDE` turns, and gives the index of the next root. */
   private markSome(roots: Int32Array, at: number): number {
     const { bits, base, from, heap } = this
     const { cells, young } = heap
     let { depth, pending, oldCount, youngCount } = this
     let address = NIL
     for (let fuel = STRIDE; fuel > 0; fuel--) {
+      // There is nothing to enter here, so take a waiting tree or else the next root.
       if (address < from) {
         if (depth > 0) address = pending[--depth]!
         else if (at < roots.length) address = roots[at++]!
@@ -67,7 +77,8 @@ export class Marking {
       let head = cells[address]!
       let tail = cells[address | 1]!
       marks |= bit
-      // Strings and doubles lie in consecutive cells, and such a run is marked without leaving the word.
+      // Strings and doubles are lists in consecutive cells, whose items need no marking. Such a run is marked in this
+      // loop, as far as a marked cell or the end of the bitmap's word.
       while (head < from && tail === address + 2 && ((bit <<= 1) & ~marks) !== 0) {
         marks |= bit
         address = tail
@@ -84,6 +95,7 @@ export class Marking {
       }
       address = head >= from ? head : tail
     }
+    // The tree that was about to be entered waits for the next call.
     if (address >= from) pending[depth++] = address
     this.depth = depth
     this.oldCount = oldCount

@@ -1,9 +1,19 @@
 /**
- * The combinators that apply no other program, as the interpreter and generated code both use them.
+ * The combinators that apply no other program: `field`, `compare`, `member`, and those that rearrange lists. The
+ * interpreter and generated code both call these functions.
  *
- * Each must end within one step. If a list is too long for that or the nursery lacks room, the function gives
- * `Trap.Retry` and leaves the heap as it was. The interpreter then uses the version in `longLists.ts`, which works in
- * slices.
+ * A tree here is an address in the heap (`heap.ts`). A pair is a cell of two words, with its head at `cells[a]` and its
+ * tail at `cells[a | 1]`. New cells are made at `heap.top`, in the nursery. Those and the cells that have survived a
+ * collection are young, and have addresses from `heap.young` up. Lower addresses are old, or interned: each tree is
+ * there at most once, so two different old addresses are always different trees.
+ *
+ * The machine cannot pause within a step, which is the evaluation of one combinator, so each function must be brief. If
+ * a list is too long or the nursery lacks room, the function gives `Trap.Retry` (a negative number, see `traps.ts`) and
+ * leaves `heap.top` as it was. The interpreter then uses a version that can pause, from `longLists.ts`. `project` gives
+ * up with `Trap.TooIntricate` instead.
+ *
+ * Work is recorded in two separate accounts. `heap.charge` brings the next pause nearer, for work that allocates
+ * nothing. `heap.extraSteps` counts list items toward the exact total that `Metered` reports (`interpreter/meter.ts`).
  */
 import { type Address, NIL, POISON, UNIT } from "./addresses.js"
 import type { Heap } from "./heap.js"
@@ -15,10 +25,16 @@ export const BRANCHES_IN_A_STEP = 6
 /** The most cells that an operation visits or makes in one step. */
 export const LONG: number = 1 << 17
 
-/** The parts of a tree that a pointer picks. `branches` is how many levels of branching may still be followed. */
+/**
+ * The parts of a tree that a pointer picks, which is what `field` gives.
+ *
+ * A pointer is not an address but a tree that describes paths. `(nil,nil)` picks the whole tree, `(p,nil)` follows `p`
+ * in the head, and `(nil,p)` follows `p` in the tail. `(p,q)` branches, and pairs what `p` and `q` pick. `branches` is
+ * how many levels of branching may still be followed. A path that runs off the tree ends at `POISON`.
+ */
 export const project = (heap: Heap, pointer: Address, tree: Address, branches: number): AddressOrTrap => {
   const { cells } = heap
-  for (let steps = 1; ; steps++) {
+  for (let moves = 1; ; moves++) {
     const left = cells[pointer]!
     const right = cells[pointer | 1]!
     if (left === NIL) {
@@ -35,17 +51,21 @@ export const project = (heap: Heap, pointer: Address, tree: Address, branches: n
       const tail = project(heap, right, tree, branches - 1)
       return tail < 0 ? tail : heap.pair(head, tail)
     }
-    if ((steps & 63) !== 0) continue
+    // Only every 64th move is charged for and checked against the bound, so a short pointer pays for neither.
+    if ((moves & 63) !== 0) continue
     heap.charge(64)
-    if (steps > LONG >> BRANCHES_IN_A_STEP) return Trap.TooIntricate
+    if (moves > LONG >> BRANCHES_IN_A_STEP) return Trap.TooIntricate
   }
 }
 
 /** Most unequal trees differ near the root. After this many equal pairs, it is better to intern both trees. */
 const WALK_BUDGET = 64
+/** The stack of `equal`: the tails that are still to be compared, two by two. */
 const awaitingComparison = new Int32Array(2 * WALK_BUDGET)
 
-/** Whether two trees are equal, as `UNIT` or nil. It gives `Trap.Retry` where `Heap.intern` does. */
+/**
+ * Whether two trees are equal, as `UNIT` (true) or nil (false). It gives `Trap.Retry` if one is too large to intern.
+ */
 export const equal = (heap: Heap, left: Address, right: Address): AddressOrTrap => {
   const { cells, young } = heap
   let a = left
@@ -69,6 +89,9 @@ export const equal = (heap: Heap, left: Address, right: Address): AddressOrTrap 
   return a < 0 || b < 0 ? Trap.Retry : a === b ? UNIT : NIL
 }
 
+/** After this many items, `member` expects the search to be long enough to repay interning. */
+const INTERN_AFTER_ITEMS = 8
+
 /** Whether a tree is an item of a list, as `UNIT` or nil. */
 export const member = (heap: Heap, item: Address, list: Address): AddressOrTrap => {
   const { cells, young } = heap
@@ -78,9 +101,9 @@ export const member = (heap: Heap, item: Address, list: Address): AddressOrTrap 
     const other = cells[list]!
     if (other === item) found = UNIT
     else if (other >= young || item >= young) found = equal(heap, item, other)
-    // Old trees are compared by address. That repays interning an item that is compared many times, and a list that
-    // has lasted long enough to be searched again.
-    if (++count === 8) {
+    // Old trees are compared by address alone, so a long search interns the item. It interns the rest of the list too
+    // if that is not in the nursery, since a list that has survived a collection is likely to be searched again.
+    if (++count === INTERN_AFTER_ITEMS) {
       item = heap.intern(item)
       if (list < heap.nursery) list = heap.intern(list)
     }
@@ -114,7 +137,7 @@ export const reverse = (heap: Heap, list: Address): AddressOrTrap => {
 /** A copy of `front` that ends in `back`. */
 export const cat = (heap: Heap, front: Address, back: Address): AddressOrTrap => {
   if (front === NIL) return back
-  // A metered call has to go through the items in any case, to count them.
+  // With nothing to append, no copy is needed. A metered call makes one anyway, because it must count the items.
   if (back === NIL && !heap.isMetered) return front
   const { cells, top: first } = heap
   const stop = stopFor(heap)
@@ -124,6 +147,7 @@ export const cat = (heap: Heap, front: Address, back: Address): AddressOrTrap =>
     cells[top] = cells[rest]!
     cells[top | 1] = top + 2
   }
+  // Each copied cell points to the next, so the tail of the last one remains to be set.
   cells[top - 1] = back
   heap.extraSteps += (top - first) >> 1
   heap.top = top
@@ -147,11 +171,14 @@ const pairEach = (heap: Heap, list: Address, other: Address, side: 0 | 1): Addre
   let top = first
   for (let rest = list; rest !== NIL; rest = cells[rest | 1]!, top += 4) {
     if (top >= stop) return Trap.Retry
+    // Each item takes two cells: a link of the list at `top`, and the item's pair at `top + 2`.
     cells[top] = top + 2
     cells[top | 1] = top + 4
+    // The pair's words are `top + 2` and `top + 3`. The item goes in one, and `other` in the remaining one.
     cells[(top + 2) | side] = cells[rest]!
     cells[(top + 3) ^ side] = other
   }
+  // End the list, at the tail of its last link.
   cells[top - 3] = NIL
   heap.extraSteps += (top - first) >> 2
   heap.top = top
@@ -163,7 +190,8 @@ export const transpose = (heap: Heap, rows: Address): AddressOrTrap => {
   const { cells, top: first } = heap
   if (rows === NIL) return NIL
   const stop = stopFor(heap)
-  // The rest of each row is kept in scratch words just below `stop`, which the result must not reach.
+  // The unread part of each row is kept in a scratch word just below `stop`, with the first row highest. The result
+  // must not reach those words.
   let height = 0
   for (let rest = rows; rest !== NIL; rest = cells[rest | 1]!) {
     if (first + ++height >= stop) return Trap.Retry
@@ -171,6 +199,7 @@ export const transpose = (heap: Heap, rows: Address): AddressOrTrap => {
   }
   const last = stop - height
   let top = first
+  // Each turn writes one column: a link of the outer list, and then a cell for the next item of each row.
   for (; cells[last] !== NIL; top += 2) {
     if (top + 2 * height + 2 > last) return Trap.Retry
     cells[top] = top + 2
@@ -184,17 +213,19 @@ export const transpose = (heap: Heap, rows: Address): AddressOrTrap => {
       cells[top | 1] = at === last ? NIL : top + 2
     }
   }
+  // The last row has ended, so every row must have.
   for (let at = last; at < stop; at++) if (cells[at] !== NIL) return Trap.Retry
   heap.charge(height)
-  // Each row counts, and each of its items. A column took a cell for itself and one for each item.
+  // A metered call counts each row and each item. The quotient is the number of columns, at `height + 1` cells each.
   heap.extraSteps += height * (1 + (top - first) / (2 * height + 2))
   if (top === first) return NIL
+  // End the outer list, at the tail of the link that comes before the last column's items.
   cells[top - 2 * height - 1] = NIL
   heap.top = top
   return first
 }
 
-/** Makes the list of the bits of a natural below 2^31, the least significant first. */
+/** Makes a natural number below 2^31 as virtual code has it: the list of its bits, the least significant first. */
 export const writeNatural = (heap: Heap, value: number): Address => {
   let list = NIL
   for (let place = 31 - Math.clz32(value); place >= 0; place--)

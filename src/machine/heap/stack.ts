@@ -1,16 +1,18 @@
 /**
  * The machine's own stack, on which the interpreter keeps what remains to be done. Virtual code can recur millions deep
- * and must be able to pause anywhere, and JavaScript's stack allows neither.
+ * and must be able to pause anywhere, to collect garbage or let other fibers run, and JavaScript's stack allows
+ * neither.
  *
- * A frame is a few words with its kind on top. Every word is either an address or a number too low to be the address of
- * a collectable cell, so the collector can scan a stack without knowing its frames. Counts are stored complemented, as
- * `~n`, for that reason.
+ * A frame is a few words with its kind on top. Every word is either the address of a tree in the heap (`heap.ts`) or a
+ * number too low to be the address of a collectable pair, so the collector can scan a stack without knowing its frames.
+ * Counts are stored complemented, as `~n`, for that reason.
  */
 import { copying, enlarged, type Work } from "../../tree/work.js"
 
 /**
  * The kinds of frame. Each comment gives the frame's words from the bottom up, and what the frame does with the result
- * `v` that comes back to it.
+ * `v` that comes back to it. A word named after a combinator, such as `map`, holds that whole program. A pointer is a
+ * tree that describes paths into another tree, and to recur on f with x is to apply f to (f,x). Nil is false.
  */
 export const enum Frame {
   /** `f`: apply f to v. */
@@ -25,7 +27,7 @@ export const enum Frame {
   Evaluate,
   /** Give v to whoever called the interpreter. */
   Return,
-  /** `f x`: wait for the host to apply f to x, and give its answer. */
+  /** `f x`: wait for the host (`host/requests.ts`) to apply f, a `library`, `have` or `interact`, to x. */
   Request,
   /** `tail`: give (v,tail). */
   JoinTail,
@@ -39,17 +41,17 @@ export const enum Frame {
   Guard,
   /** Raise v, which is the result of a guard's handler. */
   Handled,
-  /** `pointer store`: put v in the store. */
+  /** `pointer store`: give a copy of the tree `store` with v at the places that the pointer names. */
   Assign,
-  /** `pointer x`: put x in the store v. */
+  /** `pointer x`: give a copy of v with x at the places that the pointer names. */
   AssignRest,
   /** `map rest`: keep v, and apply the map to the rest. */
   Map,
   /** `filter list`: keep the list's head if v is true, and filter its tail. */
   Filter,
-  /** `iterate x`: give x if v is false, or else take another turn. */
+  /** `iterate x`: give x if v is false, or else apply the iterate's body to x. */
   IterateTest,
-  /** `iterate`: test v. */
+  /** `iterate`: v is the next state; apply the iterate's predicate to it. */
   IterateTurn,
   /** `f input`: v is (state,output) or nil; keep the output and feed f the next item. */
   Transfer,
@@ -63,9 +65,12 @@ export const enum Frame {
   Pairing,
   /** `sort left right`: take the left list's head if v is true, or else the right's, and merge on. */
   Merge,
-  /** `~row`: go back to that row of the profile. */
+  /** `~row`: give v, and go back to counting steps in that row of the profile. */
   Profile,
-  /** `~call high low`: give v, and perhaps remember it as the answer to that call, which began at that step. */
+  /**
+   * `~call high low`: give v, and perhaps memoise it as the answer to that call (`interpreter/memo.ts`). The other two
+   * words are the count of steps when the call began.
+   */
   Remember,
   /** `note x`: give v. Until then the host may abandon the frames above, and have workers apply the note to x. */
   Marked,
@@ -102,7 +107,7 @@ export const MAX_FRAME_WORDS = 4
 /** The words kept free above `limit`, for the frames that are pushed between two checks of it. */
 const MARGIN = 64
 
-/** The stack of one application. */
+/** The stack of one application of a program to an argument. */
 export class Stack {
   words: Int32Array = new Int32Array(256)
   /** How many words are in use. */
@@ -110,13 +115,14 @@ export class Stack {
   /** The machine pauses once `top` passes this. */
   limit = 0
   /**
-   * The lowest that `top` has been, just after the kind of a frame was popped, since the nursery was last collected.
-   * The frames under that frame are unchanged, so the next collection of the nursery need not scan them.
+   * The lowest that `top` has been, just after the kind of a frame was popped, since the nursery (the heap's newest
+   * pairs) was last collected. The frames under that frame are unchanged, so the next such collection need not scan
+   * them.
    */
   settled = 0
   /**
-   * The frames that generated code saves as it returns for a pause, topmost word first. The innermost caller returns
-   * first although its frames belong on top, so they cannot go straight on the stack.
+   * The frames that generated code (`compiler/exits.ts`) saves as it returns for a pause, topmost word first. The
+   * innermost caller returns first although its frames belong on top, so they cannot go straight on the stack.
    */
   readonly spilled: Array<number> = []
 

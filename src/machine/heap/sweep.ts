@@ -1,10 +1,17 @@
-/** Collects old cells. They never move, so the unmarked ones go on a free list, and the hash table is rebuilt. */
+/**
+ * The sweep of the mark-and-sweep collection of the old space.
+ *
+ * The old space (`heap.ts`) holds interned pairs, called cells, which never move. A hash table finds a cell by its head
+ * and tail: `buckets` has the first address of each bucket, and `chain` links each cell to the next. The sweep rebuilds
+ * that table from the cells that `marking.ts` reached, and links the others into a free list, also through `chain`. A
+ * cell takes two words, so addresses are even and the tables by cell are indexed by half the address.
+ */
 import { inStrides, STRIDE, type Work } from "../../tree/work.js"
 import { type Address, FIRST_OLD, NIL } from "./addresses.js"
 import { type Heap, hash } from "./heap.js"
 import type { Marking } from "./marking.js"
 
-/** Frees the old cells that a marking of the whole heap did not reach. */
+/** Frees the old cells that a marking of the whole heap did not reach. It yields often, to let other fibers run. */
 export function* sweep(heap: Heap, marking: Marking): Work<void> {
   const { buckets, oldTop } = heap
   yield* inStrides(0, buckets.length, (from, to) => buckets.fill(NIL, from, to), 16 * STRIDE)
@@ -16,7 +23,10 @@ export function* sweep(heap: Heap, marking: Marking): Work<void> {
   yield* inStrides(0, oldTop - FIRST_OLD, sweepStride, 2 * STRIDE)
 }
 
-/** Puts each marked cell in its bucket. A dead cell goes on the free list, or lowers `oldTop` if it is the highest. */
+/**
+ * Puts each marked cell in its bucket. A dead cell goes on the free list, unless it is the highest, in which case
+ * `oldTop`, the end of the old space, is lowered past it.
+ */
 const sweepRange = (heap: Heap, marking: Marking, from: Address, to: Address): void => {
   const { cells, chain, buckets, heat, weights } = heap
   for (let address = to - 2; address >= from; address -= 2) {
@@ -27,7 +37,8 @@ const sweepRange = (heap: Heap, marking: Marking, from: Address, to: Address): v
       buckets[bucket] = address
       continue
     }
-    // Writing a zero that is already there would make the system provide a page that has never been touched.
+    // The cell's count of runs and its cached weight must not pass to the next tree at this address. The count is
+    // tested first, because writing a zero over a zero would make the system provide a page that was never touched.
     if (heat[cell] !== 0) heat[cell] = 0
     if (weights !== undefined && cell < weights.length) weights[cell] = 0
     if (address + 2 === heap.oldTop) heap.oldTop = address

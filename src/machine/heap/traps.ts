@@ -1,16 +1,22 @@
 /**
- * What an operation gives in place of an address when it has no result: a reason to pause, or an exception. Traps are
- * returned and not thrown, because virtual code fails often and a JavaScript exception is slow. All are negative, so
- * one test tells a trap from an address.
+ * What an operation gives in place of an address (the index of a tree in the heap) when it has no result: a reason to
+ * pause, or an exception. Traps are returned and not thrown, because virtual code fails often and a JavaScript
+ * exception is slow. All are negative, so one test tells a trap from an address.
  */
 export const enum Trap {
-  /** The machine must pause. Each native caller saves what it still had to do, and returns this too. */
+  /**
+   * The machine must pause, to collect garbage, to wait for something, or to let other fibers run. Each JavaScript
+   * function that gets this saves what it still had to do on the machine's stack (`stack.ts`), and returns it too.
+   */
   Suspended = -1,
   /** The operation would have taken too long or lacked room, and did nothing. The caller must do it in another way. */
   Retry = -2,
-  /** A pointer is too long, or branches too often, to be followed in one step. */
+  /**
+   * A pointer (a tree that describes paths into another tree) is too long or too branched for `project` in
+   * `primitives.ts` to follow at one go.
+   */
   TooIntricate = -3,
-  /** An exception whose message and level are in the application's `Call`. */
+  /** An exception whose message and level have been stored in the running `Call` (`interpreter/call.ts`). */
   Raised = -4,
 
   // Each of the rest is an exception that has just arisen. Its message is built only once a handler or the host needs
@@ -25,6 +31,7 @@ export const enum Trap {
   CounterOverflow = -12,
   MemoryOverflow = -13,
   UnsupportedHook = -14,
+  // The program is no known combinator. The C avram has four messages for that, according to the program's shape.
   Unrecognized0 = -15,
   Unrecognized1 = -16,
   Unrecognized2 = -17,

@@ -1,8 +1,10 @@
 /**
  * The `weight` combinator: how many pairs a tree would have if none were shared, as a list of bits.
  *
- * Sharing can make that exponentially more than the cells that the tree takes. So the tree is interned, and the weight
- * of each old cell is computed once and kept until the cell is freed.
+ * Sharing can make that exponentially more than the cells (stored pairs) that the tree takes. So the tree is first
+ * interned, which copies it to the heap's old space, where each distinct tree has one fixed address (`heap.ts`). The
+ * weight of each old cell is then computed once, and kept until the cell is freed, in a table indexed by half the
+ * address. The small trees, those of at most seven pairs, lie below the address `POISON` and have known weights.
  */
 import { smallWeights } from "../../tree/smallTrees.js"
 import { deepened, STRIDE, type Work } from "../../tree/work.js"
@@ -19,24 +21,28 @@ const COUNTER_LIMIT = 2n ** 64n
  */
 const MODULUS = 2 ** 52
 
-/** The stack of a tally that must end within a step. One stride is too short to fill it. */
+/** The stack for `briefWeight`. Its one call of `advance` pushes at most `STRIDE` words, so this never has to grow. */
 const briefPending = new Int32Array(STRIDE)
 
-/** The weight of a tree if it is known or quickly found, or else `Trap.Retry`. */
+/**
+ * The weight of a tree if it is known or quickly found. Otherwise it gives `Trap.Retry`, and the caller uses `weight`.
+ */
 export const briefWeight = (heap: Heap, tree: Address): AddressOrTrap => {
   const root = heap.intern(tree)
   if (root < 0) return root
   if (root < POISON) return bitsOf(heap, smallWeights[root >> 1]!)
   const weights = weightsOf(heap)
   if (weights[root >> 1] === 0) new Tally(heap, weights, Infinity, briefPending).advance(root)
+  // The weight is still 0 if the tally did not finish.
   const count = weights[root >> 1] || Infinity
   return count < Number.MAX_SAFE_INTEGER ? bitsOf(heap, count) : Trap.Retry
 }
 
-/** The weight of an old tree, computed in slices. */
+/** The weight of an interned tree of any size. It yields often, to let other fibers run. */
 export function* weight(heap: Heap, root: Address): Work<AddressOrTrap> {
   const estimate = yield* tally(heap, root, weightsOf(heap), Infinity)
   if (estimate < Number.MAX_SAFE_INTEGER) return bitsOf(heap, estimate)
+  // An estimate of twice the counter's limit is too high to be explained by rounding.
   if (estimate > 2 ** 65) return Trap.CounterOverflow
   const remainder = yield* tally(heap, root, table(heap.oldTop / 2), MODULUS)
   const count = BigInt(Math.round((estimate - remainder) / MODULUS)) * BigInt(MODULUS) + BigInt(remainder)
@@ -60,6 +66,7 @@ const weightsOf = (heap: Heap): Float64Array => {
   return heap.weights
 }
 
+/** Makes the list of a number's bits, the least significant first, with `UNIT` for 1 and nil for 0. */
 const bitsOf = (heap: Heap, count: number | bigint): Address => {
   if (typeof count === "number" && count < 2 ** 31) return writeNatural(heap, count)
   let bits = NIL
@@ -78,7 +85,7 @@ class Tally {
     private pending: Int32Array,
   ) {}
 
-  /** Works for one slice, and gives the address to go on from, or nil once the root is done. */
+  /** Works for at most `STRIDE` turns, and gives the address to go on from, or nil once the root is done. */
   advance(address: Address): Address {
     const { heap, weights, modulus } = this
     const { cells } = heap
@@ -87,6 +94,7 @@ class Tally {
     for (; fuel > 0 && address !== NIL; fuel--) {
       const head = cells[address]!
       const tail = cells[address | 1]!
+      // A half whose weight must be found first, or nil if both are known.
       const unknown = head !== NIL && weights[head >> 1] === 0 ? head : weights[tail >> 1] === 0 ? tail : NIL
       if (unknown === NIL) {
         const halves = weights[head >> 1]! + weights[tail >> 1]!
@@ -99,11 +107,13 @@ class Tally {
       }
     }
     this.depth = depth
+    // This work allocated nothing, so the machine must be told that it has brought the next pause nearer.
     heap.charge(STRIDE - fuel)
     return address
   }
 }
 
+/** Runs a `Tally` to its end, and gives the weight of the root. */
 function* tally(heap: Heap, root: Address, weights: Float64Array, modulus: number): Work<number> {
   const counting = new Tally(heap, weights, modulus, new Int32Array(16))
   for (let address = root; (address = counting.advance(address)) !== NIL; ) yield

@@ -1,12 +1,19 @@
 /**
- * Decides, at each pause, what to collect, whether to grow the heap, and whether the application is within its limits.
- * `heap/heap.ts` explains the spaces. There are three collections, each rarer and more thorough than the last:
+ * The garbage collector's policy. At each pause of the machine it decides what to collect, whether to grow the heap,
+ * and whether the running application (one `Call` of the program) is within its limits. A pause comes after a window of
+ * work, which is so many words allocated plus combinators evaluated.
+ *
+ * A pair in the heap is called a cell, and `heap/heap.ts` explains its three spaces. New cells are made in the nursery.
+ * Those that outlive a collection become survivors. Both kinds are young, and can move. Old cells are interned, which
+ * means that each tree is there at most once, and never move. There are three collections, each rarer and more thorough
+ * than the last:
  *
  * - The nursery is collected at every pause for which the window of work has run out.
  * - The survivors are compacted when they have tripled since the last time, or grown by less if there are many.
  * - The whole heap is marked, and the old space swept, when that space has doubled or the memory limit is near.
  *
- * All of this is exclusive work of the running application, and every tree that is in use is on some stack.
+ * The generators here yield to let other fibers run, but nothing else touches the heap until they end (`ownership.ts`).
+ * Every tree that an application needs is on its stack or is its pending exception.
  */
 import type { MemoryOverflow } from "../../errors/machine.js"
 import { isOutOfMemory } from "../../errors/outOfMemory.js"
@@ -35,11 +42,18 @@ const WORKING_CAPACITY = 1 << 22
 /** The largest heap in which every address is a small integer to V8. */
 const MAX_CAPACITY = 2 ** 28 - 1024
 
+/** However low the memory limit is, the heap may grow to this many cells for each application. */
+const LEAST_MAX_CAPACITY = 1 << 16
+/** However low the memory limit is, it does not make the window of work smaller than this. */
+const LEAST_WINDOW = 1024
+
 const nextCapacity = (capacity: number): number =>
   Math.min(GROWTH * capacity, capacity < WORKING_CAPACITY ? WORKING_CAPACITY : Infinity)
 
+/** The most cells that one application may keep alive. */
 const maxCells = (vm: Vm): number => Math.min(vm.limits.memory / BYTES_PER_CELL, MAX_CAPACITY / 2)
 
+/** The most words that one application's stack may have. */
 const maxWords = ({ limits }: Vm): number =>
   Math.min(MAX_FRAME_WORDS * limits.recursionDepth, limits.memory / BYTES_PER_WORD)
 
@@ -61,6 +75,7 @@ interface Roots {
   readonly exception: Int32Array
 }
 
+/** An application's roots, leaving out the words of its stack below `height`. */
 const rootsOf = (call: Call, height: number): Roots => ({
   call,
   stack: call.stack.words.subarray(height, call.stack.top),
@@ -79,9 +94,14 @@ function* moving(roots: ReadonlyArray<Roots>, work: (words: Array<Int32Array>) =
 /** Makes the heap larger, if the limit and the system allow, and says whether it did. The nursery must be empty. */
 function* grow(vm: Vm, atLeast: number): Work<boolean> {
   const { heap } = vm
-  const largest = Math.min(Math.max(16 * Math.ceil(maxCells(vm) / 8), 1 << 16) * vm.calls.size, MAX_CAPACITY)
+  // Each application may need about twice its limit, to have room for garbage and for a nursery.
+  const largest = Math.min(
+    Math.max(16 * Math.ceil(maxCells(vm) / 8), LEAST_MAX_CAPACITY) * vm.calls.size,
+    MAX_CAPACITY,
+  )
   let capacity = nextCapacity(heap.capacity)
   while (capacity < atLeast) capacity = nextCapacity(capacity)
+  // If the system refuses the memory, try half as much.
   for (capacity = Math.min(capacity, largest); capacity > heap.capacity; capacity >>= 1) {
     if (!(yield* hasMemoryFor(moving(allRoots(vm), (words) => heap.grow(capacity, words))))) continue
     vm.hot.discard()
@@ -103,6 +123,7 @@ export function* collectNursery(vm: Vm): Work<void> {
     call.survivors += marking.youngCount
   }
   stack.settled = stack.top
+  // Whatever has been interned since the last count is put down to the running application.
   call.oldCells += heap.oldCount - vm.counted.cells
   vm.counted.cells = heap.oldCount
   yield* heap.fitBuckets(0)
@@ -116,7 +137,10 @@ export function* collectNursery(vm: Vm): Work<void> {
 const growthBeforeCompacting = (survivors: number): number =>
   Math.min(2 * survivors, Math.max(survivors / 2, WORKING_CAPACITY))
 
-/** Marks what each application reaches from the address `from` upward, charges that to it, and frees the rest. */
+/**
+ * Marks what each application reaches from the address `from` upward, counts that against its limit, and frees the
+ * rest. `from` is the start of the young cells, or of the old ones for a collection of the whole heap.
+ */
 function* collectFrom(vm: Vm, from: Address): Work<void> {
   const { heap } = vm
   const roots = allRoots(vm)
@@ -137,6 +161,7 @@ function* collectFrom(vm: Vm, from: Address): Work<void> {
     vm.tuning.minSweep / 2,
   )
   if (!isWhole) return
+  // Generated code contains old addresses. They are marked last, so that they count against no application.
   yield* marking.keep(Int32Array.from(vm.hot.roots))
   yield* sweep(heap, marking)
   vm.counted.cells = heap.oldCount
@@ -162,19 +187,25 @@ function* mergeDuplicates(vm: Vm): Work<void> {
   yield* collectAll(vm)
 }
 
-/** Collects, and makes room for `wanted` cells and a window of work. Gives nil, or `Trap.MemoryOverflow`. */
+/**
+ * Collects, and makes room for `wanted` cells and a window of work. It gives nil, or `Trap.MemoryOverflow` if the
+ * application is over a limit or the system has no more memory.
+ */
 export function* makeRoom(vm: Vm, wanted: number): Work<AddressOrTrap> {
   const { heap, stack, call } = vm
+  // The heap filled before a whole window was over. `vm.program` is nil until the program has been loaded.
   const isTooSmall = vm.program !== NIL && heap.top > heap.limit && heap.room < vm.tuning.window
   call.wanted = 0
   yield* collectNursery(vm)
+  // A callback from a library shares its limits with the applications that wait for it, which hold `call.outer`.
   const words = call.outer.words + stack.top
+  // The cells that the application may have, once its stack and the program have been paid for.
   const allowed =
     maxCells(vm) - (words * BYTES_PER_WORD) / BYTES_PER_CELL - vm.programCells - call.outer.cells
   // Garbage may pass the limit by a quarter. Otherwise a program that stayed just under it would sweep at every pause.
   const tolerated = vm.hasOverflowed ? 0 : allowed + maxCells(vm) / 4
   const isTight = call.cells + wanted > tolerated || heap.size + wanted > 1.25 * maxCells(vm) * vm.calls.size
-  // Generated code keeps its constants alive, and it may be all that does.
+  // Generated code keeps its constants alive, and may be all that does, so it is dropped when memory is tight.
   if (isTight || vm.hot.isFull) vm.hot.discard()
   const isSwept = isTight || heap.oldCount > vm.sweepAt
   const isShortOfRoom = heap.room < wanted + heap.capacity / 8
@@ -192,7 +223,8 @@ export function* makeRoom(vm: Vm, wanted: number): Work<AddressOrTrap> {
     // The system may have less memory than the limit allows.
     if (heap.room < wanted + heap.slack) yield* mergeDuplicates(vm)
     if (heap.room < wanted + heap.slack || !(yield* hasMemoryFor(stack.enlarge()))) overflow = "memory"
-    // A short application of a small program never needs the table of calls.
+    // Enlarge the table that memoises calls. While a small program is being loaded that is put off, since a short
+    // application of it never needs the table.
     if (vm.program !== NIL || heap.capacity >= WORKING_CAPACITY)
       yield* hasMemoryFor(vm.memo.fit(maxWords(vm)))
   }
@@ -207,7 +239,10 @@ const allow = ({ heap }: Vm, work: number): void => {
   heap.setLimit(Math.max(Math.min(heap.top + work, heap.end), 0))
 }
 
-/** Sets the height of the running application's stack at which the next pause comes. */
+/**
+ * Sets the height of the running application's stack at which the next pause comes. That is at once if the applications
+ * that wait for this one have already passed the memory limit.
+ */
 export const limitStack = (vm: Vm): void => {
   const { cells, words } = vm.call.outer
   vm.stack.extend(cells > maxCells(vm) ? 0 : Math.max(maxWords(vm) - words, 0))
@@ -215,6 +250,7 @@ export const limitStack = (vm: Vm): void => {
 
 /** A window of work is made smaller if it takes more milliseconds than this, and larger if it takes under a fifth. */
 const WINDOW_TIME = 12
+/** The smallest fraction of `tuning.window` to which a window is shrunk. */
 const LEAST_SHARE = 1 / 8
 
 /**
@@ -233,7 +269,10 @@ export const fitWindow = (vm: Vm, millis: number): void => {
 export const openWindow = (vm: Vm): void => {
   allow(
     vm,
-    Math.min(Math.ceil(vm.tuning.window * vm.windowShare), Math.max(Math.floor(maxCells(vm) / 2), 1024)),
+    Math.min(
+      Math.ceil(vm.tuning.window * vm.windowShare),
+      Math.max(Math.floor(maxCells(vm) / 2), LEAST_WINDOW),
+    ),
   )
   limitStack(vm)
 }
