@@ -1,10 +1,12 @@
 /**
- * How generated code returns to the interpreter, which other machines call deoptimisation.
+ * How generated JavaScript hands its work back to the interpreter, which other machines call deoptimisation.
  *
- * Any call in generated code may give a trap. If that is an exception, the caller just returns it. If it is a pause,
- * the caller must also save what it still had to do. The generator has noted, for each call, the frames that the
- * interpreter would have had on its stack at that point. Those are now built and pushed, and the interpreter finishes
- * the job.
+ * Any call in generated code may give a trap, a negative number in place of a result (`heap/traps.ts`). If that is an
+ * exception, the caller just returns it. If it means that the machine must pause, or that the interpreter must redo the
+ * operation, the caller must also save what it still had to do. The interpreter keeps such work as frames on its own
+ * stack (`heap/stack.ts`). So the generator notes, for each call, the frames that the interpreter would have had at
+ * that point, with symbolic `Value`s (`values.ts`) for their words. When the exit is taken, those frames are built from
+ * the code's variables, and the interpreter finishes the job.
  */
 import type { Address } from "../heap/addresses.js"
 import { Trap } from "../heap/traps.js"
@@ -46,7 +48,11 @@ export class Exit {
     private readonly variables: ReadonlyArray<Named>,
   ) {}
 
-  /** Gives the trap that the generated function is to return. For a pause, it first spills the frames. */
+  /**
+   * Gives the trap that the generated function is to return. `saved` has the contents of `variables`. Unless the trap
+   * is an exception, this first adds the frames to `stack.spilled`, topmost word first. They wait there until every
+   * generated caller has added its own, and then go on the stack.
+   */
   leave(vm: Vm, trap: Trap, saved: ReadonlyArray<number>): Trap {
     if (trap !== Trap.Suspended && trap !== Trap.Retry) return trap
     this.recipe ??= new Recipe(

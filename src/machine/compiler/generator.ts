@@ -1,8 +1,15 @@
 /**
- * Writes a program as a JavaScript function, by running it on the symbolic values of `values.ts`.
+ * Writes a virtual program as a JavaScript function. It goes through the program as an interpreter would, but on
+ * symbolic `Value`s (`values.ts`), and adds to a `Source` (`source.ts`) the code for whatever is not known until run
+ * time. So a method that is said to apply or call something writes the code that will.
+ *
+ * A program is a tree in the heap, named by its address, and `code/forms.ts` lists the combinators. In the text, `H[a]`
+ * and `H[a|1]` are the head and tail of a tree, 0 is nil or false, and a negative result is a trap, which stands for an
+ * exception or a pause (`heap/traps.ts`). `m` is the table of calls, which memoises them (`interpreter/memo.ts`). `d`
+ * is how much of JavaScript's stack is left, and `DEEPER` how much is left to a callee.
  *
  * The function must do exactly what the interpreter would. So that it can hand over to the interpreter at any call,
- * every method here is given `frames`: those that the interpreter would have on its stack at that point (see
+ * every method here is given `frames`: the waiting work that the interpreter would have on its stack at that point (see
  * `exits.ts`). No frames means tail position, where a method may write the `return` itself and give no value.
  */
 import { forms, isLoop, Op } from "../../code/forms.js"
@@ -35,7 +42,10 @@ export interface Generated {
   readonly exits: ReadonlyArray<Exit>
 }
 
-/** Writes one function, which has the given name and takes its argument in the given shape. */
+/**
+ * Writes one function, which has the given name. `shape` says how its argument is divided among its parameters
+ * (`shapes.ts`).
+ */
 export class Generator {
   private readonly source: Source
   private readonly parameters: ReadonlyArray<Named>
@@ -54,6 +64,7 @@ export class Generator {
   generate(root: Address): Generated {
     const { source } = this
     source.block("start:for(;;)", () => {
+      // Every call starts by handing over to the interpreter if it is time to pause, or JavaScript's stack is low.
       source.poll(root, this.shape, [], "||d<0")
       const result = this.expand(root, this.shape, [])
       if (result !== undefined) source.emit(`return ${source.address(result)};`)
@@ -61,7 +72,7 @@ export class Generator {
     return { text: source.finish(this.name, this.parameters), exits: source.exits }
   }
 
-  /** Writes the function that finishes an inner loop of a `reduce` or a `sort`. */
+  /** Writes the function that finishes one round of a `reduce` or a `sort`, or one merge of a `sort`. */
   generateInner(program: Address, loop: InnerLoop): Generated {
     const { source } = this
     const combine = this.combining(program)
@@ -81,7 +92,7 @@ export class Generator {
         ? this.expand(program, x, frames)
         : this.call(program, x, frames)
     if (!isLoop(vm.opcodeOf(program)) || vm.memo.isSpent(program)) return plainly()
-    // While a loop has credit, it goes to the interpreter, which looks it up in the table of calls.
+    // While memoising a loop still pays, the loop goes to the interpreter, which looks it up in the table of calls.
     const recalling = (): Value | undefined => this.interpreted(constant(program), x, frames)
     return this.either(`m.isSpent(${program})`, plainly, recalling, frames)
   }
@@ -105,8 +116,10 @@ export class Generator {
     const op = vm.opcodeOf(program)
     const [first = NIL, second = NIL, third = NIL] = vm.operands(program, op)
     source.size++
+    // A pointer is a tree that describes paths into the argument (`pointers.ts`). Only a short one is unrolled.
     if (forms[op]!.operands[0]?.kind === "pointer" && !isShort(cells, first))
       return this.interpreted(constant(program), x, frames)
+    // Writes a call of a function of `heap/primitives.ts`. If that gives up, the interpreter redoes the combinator.
     const primitive = (name: string, operands: ReadonlyArray<Value>): Value =>
       this.checked(
         `${name}(h,${operands.map((each) => source.address(each)).join()})`,
@@ -178,9 +191,12 @@ export class Generator {
         return this.couple(first, a, first, b, frames)
       }
       case Op.Library: {
+        // Only a function that has been found already, and has a kernel (a fast path that works directly on the heap,
+        // see `library/builtIn.ts`), is called from here.
         const found = vm.functions.get(program)
         const traits = found && traitsOf(found)
         if (traits?.kernel === undefined) break
+        // The calls under way must not be memoised if the result can vary, nor saved to disk if they use a library.
         if (!traits.isRepeatable) source.emit("m.taint();")
         else if (vm.configuration.images !== undefined) source.emit("m.noteLibraryCall();")
         const { kernel } = traits
@@ -189,6 +205,7 @@ export class Generator {
           : this.onNumbers(program, kernel.arity, kernel.arithmetic, x, frames)
       }
       case Op.Note:
+        // A note changes nothing, unless it asks for parallel evaluation, which is left to the interpreter.
         if (granularityOf(vm, program) === undefined) return this.apply(first, x, frames)
         break
       default:
@@ -220,7 +237,7 @@ export class Generator {
     return this.either(`${source.address(test)}!==0`, taken, () => this.apply(onFalse, x, frames), frames)
   }
 
-  /** Writes an `if` and an `else`, and joins their results in one slot unless they are in tail position. */
+  /** Writes an `if` and an `else`, and joins their results in one variable unless they are in tail position. */
   private either(
     condition: string,
     onTrue: () => Value | undefined,
@@ -240,8 +257,8 @@ export class Generator {
   }
 
   /**
-   * Compares the halves of `x`. Old trees are equal only if their addresses are, so `equal` is called only for young
-   * ones.
+   * Compares the halves of `x`. The heap's old space, below the address `young`, holds each tree only once, and all
+   * constants are in it. So `equal` is called only if the addresses differ and one of them is young.
    */
   private compare(program: Address, x: Value, frames: Frames): Value {
     const { source } = this
@@ -253,7 +270,7 @@ export class Generator {
     const isByAddress = mayBeYoung.length === 0 || a === "0" || b === "0"
     if (isByAddress) return source.define(`${a}===${b}?${UNIT}:0`)
     const test = `${a}===${b}?${UNIT}:${mayBeYoung.join("||")}?equal(h,${a},${b}):0`
-    // A comparison with a small tree ends within a few pairs, and so never has to be tried again.
+    // A constant below `POISON` has at most seven pairs, so a comparison with it ends quickly and never gives a trap.
     const isBrief = [left, right].some((each) => each.kind === "constant" && each.address < POISON)
     return isBrief ? source.define(test) : this.checked(test, frames, again(program, x))
   }
@@ -267,7 +284,8 @@ export class Generator {
   }
 
   /**
-   * Calls a function on doubles, and keeps its result as a number. Where a NaN turns up, the interpreter takes over.
+   * Calls a library function on doubles, and keeps its result as a JavaScript number. An operand that is no double
+   * reads as NaN. Where a NaN turns up, which `n===n` detects, the interpreter takes over.
    */
   private onNumbers(
     program: Address,
@@ -302,7 +320,8 @@ export class Generator {
   }
 
   /**
-   * Applies `f` to the pair `(f, x)`, which may exist already. With `mayRecall`, the table of calls may answer instead.
+   * Applies `f` to the pair `(f, x)`, which is how virtual code recurs. The pair may exist already. With `mayRecall`,
+   * the table of calls may answer instead.
    */
   private recur(
     f: Value,
@@ -327,11 +346,13 @@ export class Generator {
   /** Calls a program's generated function. A tail call to this very function becomes a jump. */
   private call(program: Address, x: Value, frames: Frames): Value | undefined {
     const { source } = this
+    // A pair that is allocated already is passed by its address, unless that would hide which function recurs.
     const startsWithCode = x.kind === "unbuilt" && x.head.kind === "constant" && x.head.isCode
     const { callee, pieces } = this.linker.link(program, startsWithCode ? x : source.asBuilt(x))
     const addresses = pieces.map((piece) => source.address(piece))
     if (callee !== this.name || frames.length > 0)
       return this.invoke(`${callee}(${["DEEPER", ...addresses].join()})`, frames)
+    // The new arguments may be the present parameters in another order, so all are copied before any is assigned.
     const copies = addresses.map((address) => source.define(address).name)
     source.emit(
       `${this.parameters.map((each, index) => `${each.name}=${copies[index]};`).join("")}continue start;`,

@@ -1,9 +1,12 @@
 /**
- * The second tier, which keeps and runs the JavaScript functions that are generated for hot programs.
+ * The machine's second tier, after the interpreter: it keeps and runs the JavaScript functions that `generator.ts`
+ * writes for hot programs. A program here is any combinator within the whole, named by its fixed address in the heap's
+ * old space (`heap/heap.ts`). `heap.heat`, indexed by half that address, counts its runs, and it is hot at `vm.hotAt`.
  *
- * A generated function is called a unit. A program has one unit for each shape in which it is given its argument
- * (`shapes.ts`). A unit starts as a stub that calls the interpreter, and is generated when it is first called while its
- * program is hot. So code is never written for a branch that does not run.
+ * A generated function is called a unit. It gives an address or a trap, which is a negative number (`heap/traps.ts`). A
+ * program has one unit for each shape of its argument, a shape being a way to divide the argument among several
+ * parameters (`shapes.ts`). A unit starts as a stub that calls the interpreter, and is generated when it is called
+ * while it or its program is at least halfway to being hot. So code is never written for a unit that does not run.
  */
 import { isLoop } from "../../code/forms.js"
 import type { Address } from "../heap/addresses.js"
@@ -18,7 +21,9 @@ import { sizeOf } from "./inlining.js"
 import { placesTakenApart, split } from "./shapes.js"
 import { constant, Recipe, unbuilt, type Value, variable, variablesOf } from "./values.js"
 
-/** A generated function, or the stub that stands for it. `depth` is the native stack that is left, in words. */
+/**
+ * A generated function, or the stub that stands for it. `depth` is how much of JavaScript's stack is left, in words.
+ */
 interface Unit {
   run: (depth: number, ...pieces: Array<Address>) => AddressOrTrap
 }
@@ -34,7 +39,7 @@ interface Entry {
   readonly program: Address
   /** For any argument. */
   readonly plain: Unit
-  /** For an argument whose head is the program itself. It is given only the tail. */
+  /** For an argument whose head is the program itself, which is how virtual code recurs. It is given only the tail. */
   readonly recursive: Unit
   /** For the inner loops of a `reduce` or a `sort`. Each is generated on first use. */
   readonly inner: Partial<Record<InnerLoop, Unit>>
@@ -42,17 +47,20 @@ interface Entry {
 
 /** Once a program has an entry, its heat is this plus the entry's index. `MAX_FAMILIES` keeps that within 16 bits. */
 const ENTERED = 0x8000
+/** The most programs that may have units. Beyond that, none gets an entry until all the code has been discarded. */
 const MAX_FAMILIES = 20_000
 /** A program with this many units takes any further arguments whole. */
 const MAX_SHAPES = 6
 /**
- * No code is generated for a smaller heap, whose slack is too little for what generated code allocates between polls.
+ * Generated code checks for room only at calls and at the turns of loops, and in between allocates from the heap's
+ * slack, a reserve at its end. A heap of fewer cells than this has too little slack, so no code is generated for it.
  */
 const MIN_CAPACITY = 1 << 16
 /** An estimate of the native stack that a stub needs. */
 const STUB_WORDS = 64
 
 const NO_PLACES: ReadonlySet<number> = new Set()
+/** The shape of an argument of which nothing is known, and which is passed whole. */
 const ANY = variable("argument")
 /** The functions that generated code can call by name. */
 const runtime = {
@@ -133,8 +141,8 @@ export class HotCode implements Tier {
   }
 
   /**
-   * Gives a hot program an entry. If it cannot have one, it is cooled, so that the interpreter does not ask at every
-   * run.
+   * Gives a hot program an entry. If it cannot have one, its heat is halved, so that the interpreter does not ask at
+   * every run.
    */
   private admit(program: Address): Entry | undefined {
     const { heap, hotAt, tuning } = this.vm
@@ -169,7 +177,7 @@ export class HotCode implements Tier {
     return { unit, pieces: cut.pieces }
   }
 
-  /** A unit that interprets its program until that is warm, and then replaces itself with generated code. */
+  /** A unit that interprets its program until that is halfway to hot, and then replaces itself with generated code. */
   private stub(program: Address, shape: Value): Unit {
     const { vm } = this
     let recipe: Recipe | undefined
@@ -179,6 +187,7 @@ export class HotCode implements Tier {
         const isHot = Math.max(vm.heap.heat[program >> 1]!, calls++) >= vm.hotAt >> 1
         if (isHot && this.isEnabled && this.compile(unit, shape, (generator) => generator.generate(program)))
           return unit.run(depth - STUB_WORDS, ...pieces)
+        // The interpreter needs the argument whole, so the pieces are put together in the heap.
         const argument: Array<Address> = []
         recipe ??= new Recipe(variablesOf([shape]), [shape])
         recipe.build(vm.heap, pieces, argument)
@@ -202,6 +211,7 @@ export class HotCode implements Tier {
       },
     }
     const { text, exits } = write(new Generator(vm, linker, name, shape))
+    // These are the names that the generated text can use. `leave` hands over to the interpreter (`exits.ts`).
     const scope = {
       ...runtime,
       ...Object.fromEntries(objects.map((object, index) => [`o${index}`, object])),

@@ -1,21 +1,29 @@
 /**
- * Lets a generated function take its argument in pieces.
+ * Lets a generated JavaScript function take its argument in pieces.
  *
  * A virtual program has one argument, so callers keep building pairs that callees at once take apart. A generated
- * function therefore has a shape: an unbuilt tree whose leaves are its JavaScript parameters. The pairs of the shape
- * are never allocated.
+ * function therefore has a shape, which says how its argument is divided among its parameters. With the shape
+ * `(p0,(p1,p2))` it has three, and the two pairs are never allocated. A shape is a symbolic `Value` (`values.ts`), in
+ * which such pairs are called unbuilt.
+ *
+ * Programs and pointers here are addresses in the heap, with the head at `cells[a]` and the tail at `cells[a | 1]`. A
+ * pointer is a tree that describes paths into the argument: `(nil,nil)` stops, `(p,nil)` goes to the head, `(nil,p)` to
+ * the tail, and `(p,q)` branches.
  */
 import { Op } from "../../code/forms.js"
 import { type Address, NIL } from "../heap/addresses.js"
 import type { Vm } from "../interpreter/vm.js"
 import { unbuilt, type Value, variable } from "./values.js"
 
-/** A place in an argument: 1 is the whole, and 2n and 2n + 1 are the halves of n. */
+/**
+ * A place in an argument: 1 is the whole, and 2n and 2n + 1 are the head and tail of n. 0 stands for no known place.
+ */
 type Place = number
 
 /** The last place at which an argument may be split, which is four levels down. */
 const DEEPEST_SPLIT: Place = 31
-const MAX_PARAMETERS = 8
+/** The most pairs that a shape may have. Each adds one parameter to the first. */
+const MAX_CUTS = 8
 /** How many nodes of a program are looked at to find the places that it takes apart. */
 const SCAN_BUDGET = 300
 
@@ -33,6 +41,7 @@ export const placesTakenApart = (vm: Vm, root: Address): ReadonlySet<Place> => {
     if (left === NIL && right === NIL) return place
     if (left === NIL || right === NIL) {
       places.add(place)
+      // One half is nil, which is 0, so `|` gives the other.
       return scanPointer(left | right, 2 * place + (left === NIL ? 1 : 0))
     }
     scanPointer(left, place)
@@ -78,7 +87,13 @@ export const placesTakenApart = (vm: Vm, root: Address): ReadonlySet<Place> => {
   return places
 }
 
-/** Whether a function that recurs lies within so many levels of a value's root. */
+/** How many levels below a pair to look for a function that recurs, in deciding whether to cut the pair. */
+const CODE_SEARCH_DEPTH = 2
+
+/**
+ * Whether a function that recurs lies within so many levels of a value's root. Virtual code recurs by applying `f` to
+ * `(f,x)`, and that `f` is a constant marked `isCode`.
+ */
 const holdsCode = (value: Value, depth: number): boolean =>
   value.kind === "constant"
     ? value.isCode
@@ -108,8 +123,8 @@ export const split = (argument: Value, places: ReadonlySet<Place>): Split => {
       key += `${value.address} `
       return value
     }
-    const mayCut = value.kind === "unbuilt" && place <= DEEPEST_SPLIT && cuts < MAX_PARAMETERS
-    if (mayCut && (places.has(place) || holdsCode(value, 2))) {
+    const mayCut = value.kind === "unbuilt" && place <= DEEPEST_SPLIT && cuts < MAX_CUTS
+    if (mayCut && (places.has(place) || holdsCode(value, CODE_SEARCH_DEPTH))) {
       cuts++
       key += "("
       return unbuilt(cut(value.head, 2 * place), cut(value.tail, 2 * place + 1))

@@ -1,7 +1,10 @@
 /**
- * Variables at the points where paths join: after a conditional, and at the top of a loop. A symbolic value cannot
- * simply flow through such a point, since each path gives another one. A slot holds an address there, or a double that
- * has not been allocated.
+ * Variables for the points where the paths of generated code join: after a conditional, and at the top of a loop.
+ *
+ * The generator tracks each tree as a symbolic `Value` (`values.ts`), but a value cannot flow through such a point,
+ * since each path gives another one. So every path assigns to one slot. A slot holds the address of a tree in the heap,
+ * or else a double as a plain JavaScript number, which saves allocating the list of eight bytes that stands for it
+ * there. Everything here writes code, by adding to a `Source` (`source.ts`), and runs none.
  */
 import { POISON } from "../heap/addresses.js"
 import { Trap } from "../heap/traps.js"
@@ -10,7 +13,10 @@ import { type Double, unbuilt, type Value, type Variable } from "./values.js"
 
 const mayBeNumber = (value: Value): boolean => value.kind === "double" || value.kind === "maybeDouble"
 
-/** A variable to which several paths assign. */
+/**
+ * A JavaScript variable for an address, to which several paths assign. If a path gives a double, the address is set to
+ * -1 and a second variable has the number.
+ */
 export class Slot {
   private readonly address: Variable
   /** The variable for a number, once some path needs it. */
@@ -46,7 +52,10 @@ export class Slot {
   }
 }
 
-/** How a loop's state is taken apart: a pair of layouts, or one slot that may or may not hold a number. */
+/**
+ * How a loop's state is divided among slots. A pair of layouts divides its head and its tail. "address" is one slot
+ * that always holds an address, and "number" is one that may hold a double.
+ */
 export type Layout = "number" | "address" | readonly [Layout, Layout]
 
 /** How many levels down a state is searched for doubles. */
@@ -60,7 +69,10 @@ export const layoutOf = (value: Value, depth: number = MAX_DEPTH): Layout => {
   return halves.every((half) => half === "address") ? "address" : halves
 }
 
-/** An expression for whether the tree at an address has all the pairs of a layout. */
+/**
+ * An expression for whether the tree at an address has all the pairs of a layout. In generated code `H[a]` is a head
+ * and `H[a|1]` a tail, and a path that runs off the tree ends at `POISON`.
+ */
 export const fits = (layout: Layout, address: string): string =>
   typeof layout === "string"
     ? `${address}!==${POISON}`

@@ -1,11 +1,17 @@
 /**
- * The text of one generated function as it is being written, and what is known at the point that it has reached. Only
- * numbers and names made here go into the text: a program's constants appear as their addresses.
+ * The text of one JavaScript function as `generator.ts` writes it, and what is known at the point that it has reached.
+ * The methods take and give symbolic `Value`s (`values.ts`), which stand for the trees that the code will have when it
+ * runs. Only numbers and names made here go into the text: a program's constants appear as their addresses.
  *
- * In the text, `H` is the heap's cells, `h` the heap, `m` the table of calls, and `d` the words of native stack that
- * are left. An exit stores its trap in `r`, its number in `e`, and the variables that its frames need in `t0`, `t1` and
- * so on. It then jumps to a single call of `leave` at the end, because V8 discards optimised code on reaching a call
- * that it has not seen run.
+ * In the text, `h` is the heap (`heap/heap.ts`) and `H` its array of cells, in which the tree at address `a` has the
+ * halves `H[a]` and `H[a|1]`, its head and tail. Nil is 0. `m` is the table that memoises calls, and `d` the words of
+ * JavaScript's stack that are left. A function returns an address or a trap, which is a negative number for an
+ * exception or a pause (`heap/traps.ts`).
+ *
+ * An exit is a place where the function may hand over to the interpreter, by giving it the stack frames for the work
+ * that remains (`exits.ts`). An exit stores its trap in `r`, its number in `e`, and the variables that its frames need
+ * in `t0`, `t1` and so on. It then jumps to a single call of `leave` at the end, because V8 discards optimised code on
+ * reaching a call that it has not seen run.
  */
 import { type Address, NIL, POISON } from "../heap/addresses.js"
 import { CELLS_PER_DOUBLE, readDouble } from "../heap/doubles.js"
@@ -25,9 +31,15 @@ import {
   variablesOf,
 } from "./values.js"
 
-/** About how many combinators run between two polls. Generated code counts its steps only by this estimate. */
+/**
+ * About how many combinators run between two polls, which are the checks for whether to pause. Generated code counts
+ * its steps only by this estimate.
+ */
 const STEPS_PER_POLL = 8
+/** How often one function may go back to a `checkpoint`. */
 const MAX_REWRITES = 8
+/** An estimate of the words of JavaScript's stack that a call takes, apart from its variables. */
+const FRAME_OVERHEAD_WORDS = 32
 
 /** What the code so far has established, which holds until the end of the present block. */
 interface Facts {
@@ -53,10 +65,13 @@ export class Source {
   readonly exits: Array<Exit> = []
   /** How many combinators, variables and pairs there are so far. It bounds the size of the native frame. */
   size = 0
+  /** How many doubles the function has, each of which it might allocate as a list. */
   private doubleCount = 0
+  /** How many variables `outerDouble` has made. They are `n0`, `n1` and so on. */
   private outerCount = 0
   private rewrites = 0
   private text = ""
+  /** The most variables that any exit saves. */
   private savedCount = 0
   private facts: Facts = {
     built: new Map(),
@@ -119,8 +134,9 @@ export class Source {
   }
 
   /**
-   * Notes how far the function has got, and gives a way to take back all that is written afterwards. That says whether
-   * it did so: nested rewriting takes exponential time, so a function is allowed only a few.
+   * Notes how far the text has got, and gives a function that discards all that has been written since. That function
+   * gives false, and discards nothing, after `MAX_REWRITES` uses, because rewriting nested loops takes exponential
+   * time.
    */
   checkpoint(): () => boolean {
     const { text, size, doubleCount } = this
@@ -213,6 +229,7 @@ export class Source {
         value = half
       }
     }
+    // Both halves of nil, and of `POISON`, are `POISON`. So one test at the end covers every pair on the path.
     if (unproven.length > 0) this.emit(`if(${this.address(value)}===${POISON})return ${failure};`)
     for (const each of unproven) this.assumePair(each)
     return value
@@ -224,21 +241,25 @@ export class Source {
   }
 
   /**
-   * Counts a call or a turn of a loop, and pauses if it is time to. Evaluation then resumes by applying `program` to
-   * `x`, or with `x` as a result if `program` is nil.
+   * Writes a poll, which counts a call or a turn of a loop, and exits if it is time to pause or if the code `orIf`,
+   * such as `||d<0`, says so. The interpreter then resumes by applying `program` to `x`, or with `x` as a result if
+   * `program` is nil.
    */
   poll(program: Address, x: Value, frames: Frames, orIf: string = ""): void {
     this.exitIf(`h.top>h.limit${orIf}`, String(Trap.Retry), frames, again(program, x))
     this.emit(`h.limit-=${STEPS_PER_POLL};`)
   }
 
-  /** Raises an exception. The value that this gives is only for the unreachable code that follows. */
+  /** Writes the return of an exception. The value that this gives is only for the unreachable code that follows. */
   fail(failure: Trap): Value {
     this.emit(`return ${failure};`)
     return constant(NIL)
   }
 
-  /** Leaves with a trap if a condition holds, saving these frames if the trap is a pause. */
+  /**
+   * Writes an exit that is taken if a condition holds. `trap` is an expression. Unless it gives an exception, the
+   * interpreter gets these frames, and on top of them `retry`, which starts the failed operation again.
+   */
   exitIf(condition: string, trap: string, frames: Frames, retry?: PendingFrame): void {
     const simplify = ({ frame, words }: PendingFrame): PendingFrame => ({
       frame,
@@ -256,13 +277,14 @@ export class Source {
   }
 
   /**
-   * The whole function. `DEEPER` in the text becomes the native stack that is left to its callees. The same count
+   * The text of the whole function. `DEEPER` in the text becomes the stack that is left to its callees. The same count
    * bounds what a nest of calls can allocate between two polls, so it includes the cells of doubles.
    */
   finish(name: string, parameters: ReadonlyArray<Named>): string {
     const saved = Array.from({ length: this.savedCount }, (_, index) => `,t${index}`)
     const numbers = Array.from({ length: this.outerCount }, (_, index) => `,n${index}`)
-    const frameWords = this.size + CELLS_PER_DOUBLE * this.doubleCount + this.savedCount + 32
+    const frameWords =
+      this.size + CELLS_PER_DOUBLE * this.doubleCount + this.savedCount + FRAME_OVERHEAD_WORDS
     return (
       `function ${name}(d${parameters.map((each) => `,${each.name}`).join("")}){` +
       `let r=0,e=0${[...saved, ...numbers].map((each) => `${each}=0`).join("")};` +

@@ -1,6 +1,9 @@
 /**
- * The symbolic values on which the generator runs a program. Each says what is known about a tree at the time when the
- * code is written. Pairs and doubles are kept in this form for as long as possible, since most are taken apart again
+ * The symbolic values on which `generator.ts` runs a program in order to write it as JavaScript. Each says what is
+ * known about a tree at the time when the code is written.
+ *
+ * At run time a tree is an address in the heap (`heap/heap.ts`), and a double, or floating-point number, is a list of
+ * eight bytes there. Pairs and doubles are kept symbolic for as long as possible, since most are taken apart again
  * before anything needs their address, and then they are never allocated.
  */
 import type { Address } from "../heap/addresses.js"
@@ -10,7 +13,11 @@ import type { Heap } from "../heap/heap.js"
 /** A tree, as the generator knows it. */
 export type Value = Constant | Variable | Double | MaybeDouble | Unbuilt
 
-/** An old tree. `isCode` marks a function that is passing itself along in order to recur. */
+/**
+ * A tree that is known already. It is in the heap's old space, where nothing moves, so the code can contain its
+ * address. `isCode` marks a function that is passed to itself as the head of its argument, which is how virtual code
+ * recurs.
+ */
 export interface Constant {
   readonly kind: "constant"
   readonly address: Address
@@ -78,8 +85,9 @@ export const variablesOf = (values: ReadonlyArray<Value>): Array<Named> => {
 }
 
 /**
- * Builds symbolic values at run time, given the contents of their variables. It is how generated code hands its state
- * back to the interpreter.
+ * Allocates the trees that some symbolic values stand for, at run time, given the contents of their variables. It is
+ * how generated code hands its state back to the interpreter. The constructor flattens the values into lists of
+ * numbers, so that `build` needs no recursion. A slot is an index into `slots`.
  */
 export class Recipe {
   /**
