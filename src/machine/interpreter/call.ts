@@ -1,6 +1,11 @@
 /**
- * The state of one application of a program. The applications of one machine share its heap and its generated code, and
- * each has its own stack.
+ * The state of one application of a program to an argument. The applications of one machine (`vm.ts`) share its heap
+ * and its generated code, and each has its own stack.
+ *
+ * The interpreter pauses from time to time, so that the host (the code in `host/`) can collect garbage, call a library
+ * or let other fibers run. Much of this state is what the two leave for each other. An address names a tree in the
+ * heap, and a trap is a negative number for an exception or a pause (`heap/traps.ts`). Memory is counted in cells, or
+ * pairs, of which `heap/heap.ts` describes the kinds: old, survivors, and those in the nursery.
  */
 import type * as Either from "effect/Either"
 import type * as Random from "effect/Random"
@@ -22,7 +27,10 @@ const NOTHING: Holdings = { cells: 0, words: 0 }
 export interface LocalAttempt {
   /** The exception level at which the attempt began. */
   readonly level: number
-  /** `Memo.effects` when the attempt began. It can be abandoned only while there has been no further effect. */
+  /**
+   * How many side effects the machine had had (`Memo.effects`) when the attempt began. The attempt can be abandoned
+   * only while there has been no further one.
+   */
   readonly effects: number
   /** The time of the attempt's first pause, on the clock of `performance.now`. */
   since: number | undefined
@@ -50,12 +58,16 @@ export class Call {
   trap: AddressOrTrap = NIL
   /** How many free cells the next collection must provide, for an operation that is waiting to be tried again. */
   wanted = 0
-  /** What this application's exclusive work threw. Another application may have been driving that work at the time. */
+  /**
+   * What a long heap operation of this application (`Vm.exclusiveWork`) threw. It is stored because another application
+   * may have been running that operation at the time.
+   */
   broken: { readonly thrown: unknown } | undefined = undefined
+  /** The evaluation under a `par` note that is under way, if there is one. */
   attempt: LocalAttempt | undefined = undefined
   /** The row of the profile that this application's steps count toward. */
   row = 0
-  /** How many steps this application has taken. */
+  /** How many steps this application has taken. A step is the evaluation of one combinator. */
   steps = 0
   /** The exact count and the budget of a metered application. */
   meter: Meter | undefined = undefined
@@ -65,11 +77,14 @@ export class Call {
   hasEnded = false
   /** How many pairs have been copied into the heap for it: its argument, and the answers of libraries. */
   taken = 0
-  /** How many old cells this application keeps alive: exact after a sweep, and an upper bound from then on. */
+  /** How many old cells this application keeps alive: exact after they have been collected, and then an upper bound. */
   oldCells = 0
   /** Likewise how many survivors, which is exact after they have been compacted. */
   survivors = 0
-  /** What is held by the applications that have called back into this one. It counts against the same limits. */
+  /**
+   * If a library has called back into virtual code to make this application, the memory that is held by the
+   * applications that wait for it. That counts against the same limits.
+   */
   outer: Holdings = NOTHING
 
   constructor(

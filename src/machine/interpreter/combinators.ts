@@ -1,8 +1,18 @@
 /**
- * The combinators and frames that the interpreter's main loop leaves out. `code/forms.ts` says what each combinator
- * means, and `heap/stack.ts` what each frame does.
+ * The combinators that the main loop in `interpreter.ts` leaves out. `start` begins to apply one. Work that must wait
+ * for another program's result is pushed as a frame on the machine's stack, and `resume` goes on with it when the
+ * result comes. `code/forms.ts` says what each combinator means, and `heap/stack.ts` what each frame does.
  *
- * A function here ends in one of three ways: with a result, with a `Trap`, or with a tail call through `vm.apply`.
+ * A function here ends in one of three ways: with a result, with a `Trap` (a negative number for an exception or a
+ * pause, see `heap/traps.ts`), or with a tail call through `vm.apply`. It must be brief, so an operation on a large
+ * tree gives `Trap.Retry` and is then done in slices: by a generator, with breaks for other fibers, while the machine
+ * is paused.
+ *
+ * A tree is an address in the heap (`heap/heap.ts`), with its head at `cells[a]` and its tail at `cells[a | 1]`.
+ * Interning a tree gives it a fixed address below `heap.young`, and it is then called old. Only an old program has a
+ * count of its runs, its heat, and so can become hot and get generated code. A pointer is a tree that describes paths
+ * into another (`project` in `heap/primitives.ts`). `heap.extraSteps` corrects the count of steps for `Metered`
+ * (`meter.ts`).
  */
 import { forms, isLoop, Op } from "../../code/forms.js"
 import type { Work } from "../../tree/work.js"
@@ -20,8 +30,9 @@ import type { InnerLoop } from "./tier.js"
 import type { Vm } from "./vm.js"
 
 /**
- * Takes the first step of applying a program to `x`. It tries, in order, the table of calls, generated code, a single
- * step, and work in slices. `depth` is how many words of the native stack generated code may still use.
+ * Takes the first step of applying a program to `x`. It tries, in order, the table of memoised calls (`memo.ts`),
+ * generated code, a single step, and work in slices. `depth` is how many words of JavaScript's stack generated code may
+ * still use.
  */
 export const start = (vm: Vm, program: Address, x: Address, depth: number): AddressOrTrap => {
   const op = vm.opcodeOf(program)
@@ -69,6 +80,7 @@ function* finish(vm: Vm, program: Address, x: Address, work: long.Long): Work<vo
 const outcomeOf = (vm: Vm, program: Address, x: Address, result: long.Outcome): AddressOrTrap => {
   if (typeof result === "number") return result
   vm.call.wanted = result.wanted
+  // A limit of 0 tells the host that a collection is due.
   vm.heap.setLimit(0)
   // The combinator will be counted again when it starts again.
   vm.heap.extraSteps--
@@ -141,6 +153,7 @@ const dispatch = (vm: Vm, op: Op, program: Address, x: Address): AddressOrTrap =
       return lists.round(vm, program, x)
     case Op.Sort: {
       const runs = singletons(heap, x)
+      // A trap is passed on, and an empty list is sorted already.
       return runs <= NIL ? runs : lists.round(vm, program, runs)
     }
     case Op.Transfer:
@@ -153,6 +166,7 @@ const dispatch = (vm: Vm, op: Op, program: Address, x: Address): AddressOrTrap =
       stack.push2(Frame.Couple, first, cells[x | 1]!)
       return vm.apply(first, cells[x]!)
     case Op.Mapcur:
+      // `(nil, w)` is the program `field(w)`, which picks the function and the list out of the argument.
       stack.push(Frame.MapcurStart)
       return vm.applyUncounted(heap.pair(NIL, first), x)
     case Op.Guard:
@@ -162,7 +176,7 @@ const dispatch = (vm: Vm, op: Op, program: Address, x: Address): AddressOrTrap =
       stack.push2(Frame.Assign, first, x)
       return vm.apply(second, x)
     case Op.Recur:
-      // The main loop could not follow the pointer, so the field (nil, w) does that, here as for mapcur.
+      // The main loop could not follow the pointer, so that is left to `field`, as for `mapcur`.
       stack.push(Frame.Recur)
       return vm.applyUncounted(heap.pair(NIL, first), x)
     case Op.Field:
@@ -197,6 +211,7 @@ export const resume = (vm: Vm, frame: Frame, value: Address, depth: number): Add
   const { heap, stack } = vm
   const { cells } = heap
   const count = wordsUnder(frame)
+  // `last` is the frame's top word, and `first` the one under it. A frame of three words pops its lowest itself.
   const last = count > 0 ? stack.pop() : NIL
   const first = count > 1 ? stack.pop() : NIL
   switch (frame) {
@@ -278,6 +293,7 @@ const nextTurn = (
   inner?: InnerLoop,
 ): AddressOrTrap => {
   const { heap, hot } = vm
+  // A loop that was built since the last collection may run only once, and so is not worth interning yet.
   if (loop >= heap.nursery || x === NIL) return interpreted(vm, loop, x)
   const old = heap.intern(loop)
   if (old < 0) {
@@ -327,6 +343,7 @@ const splitField = (vm: Vm, pointer: Address, x: Address): AddressOrTrap => {
   const { heap } = vm
   const { cells } = heap
   for (let steps = 0; cells[pointer] === NIL || cells[pointer | 1] === NIL; steps++) {
+    // The pointer goes back to the interpreter if it is very long, or has reached its end, where both halves are nil.
     if (steps === LONG || cells[pointer] === cells[pointer | 1])
       return vm.applyUncounted(heap.pair(NIL, pointer), x)
     heap.charge(1)
@@ -340,7 +357,11 @@ const splitField = (vm: Vm, pointer: Address, x: Address): AddressOrTrap => {
   return vm.applyUncounted(heap.pair(NIL, cells[pointer]!), x)
 }
 
-/** One step of putting `value` in `store` at the places that a pointer names. A store that is too small grows. */
+/**
+ * One step of putting `value` in a copy of the tree `store`, at the places that a pointer names. A store that is too
+ * small grows. The function does not recur: it pushes an `Assign` frame for the rest of the pointer, and returns the
+ * value that the frame is to be given.
+ */
 const assign = (vm: Vm, pointer: Address, value: Address, store: Address): AddressOrTrap => {
   const { heap, stack } = vm
   const { cells } = heap

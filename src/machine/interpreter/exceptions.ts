@@ -1,9 +1,13 @@
 /**
- * Exceptions, and unwinding the stack to a `guard`.
+ * Exceptions, and unwinding the stack to a `guard`, the combinator that applies a program with a handler for its
+ * failure.
  *
  * In avram an exception cannot be caught, only reworded. Code runs at a level, which is 0 at first, and its failure is
  * an exception one level higher. A guard's handler sees only exceptions of that level, and itself runs at that level.
  * So the handler's result is still an exception, and a failure of the handler passes every enclosing guard.
+ *
+ * An exception arrives here as a trap, a negative number in place of a result (`heap/traps.ts`). The stack is the
+ * machine's own, and `heap/stack.ts` lists its kinds of frame.
  */
 import { STRIDE, type Work } from "../../tree/work.js"
 import { type Address, NIL } from "../heap/addresses.js"
@@ -11,17 +15,23 @@ import { type AddressOrTrap, messages, Trap } from "../heap/traps.js"
 import { Frame, wordsUnder } from "../heap/stack.js"
 import type { Vm } from "./vm.js"
 
-/** Drops frames until it finds a handler, which it applies, or a `Return` frame, where it gives `Trap.Raised`. */
+/**
+ * Drops frames until it finds a handler, which it applies, or the `Return` frame of whoever called the interpreter,
+ * where it gives `Trap.Raised`. The unused parameter is there because the interpreter calls all its helpers alike.
+ */
 export const unwind = (vm: Vm, _program: Address, trap: Trap): AddressOrTrap => {
   const { stack, call } = vm
   if (trap !== Trap.Raised) call.raise(trap)
   if (!dropFrames(vm)) {
+    // The stack is too deep to unwind at one go, so the machine pauses and does the rest with breaks for other fibers.
     vm.exclusiveWork = dropTheRest(vm)
     return Trap.Suspended
   }
+  // The exception is still only a trap, so its message is built now.
   if (call.exception < 0) call.exception = vm.message(messages.get(call.exception)!)
   const frame: Frame = stack.pop()
   const handler = frame === Frame.Guard ? stack.pop() : NIL
+  // This drops nothing, but records for the garbage collector how low the stack has been.
   stack.cutTo(stack.top)
   if (frame === Frame.Return) return Trap.Raised
   const { exception } = call
@@ -31,7 +41,7 @@ export const unwind = (vm: Vm, _program: Address, trap: Trap): AddressOrTrap => 
   return vm.apply(handler, exception)
 }
 
-/** Unwinds a very deep stack in slices, while the machine is paused. */
+/** Unwinds a very deep stack while the machine is paused, and then has the interpreter call `unwind` again. */
 function* dropTheRest(vm: Vm): Work<void> {
   while (!dropFrames(vm)) yield
   vm.call.resumeWith(Trap.Raised)
@@ -48,7 +58,8 @@ const dropFrames = ({ stack, call, profiler }: Vm): boolean => {
     if (frame === Frame.Handled) call.level--
     else if (frame === Frame.Marked) call.attempt = undefined
     else if (frame === Frame.Profile) profiler?.switchTo(call, ~words[stack.top]!)
-    // Only the frames of recur's own pointer can lie above a Recur frame, and their failure is reported as recur's.
+    // A `Recur` frame waits only for `recur` to pick its function out of its argument, so a failure above it is one of
+    // `recur`, and gets that message.
     else if (frame === Frame.Recur && call.exception === Trap.InvalidDeconstruction)
       call.exception = Trap.InvalidRecursion
   }

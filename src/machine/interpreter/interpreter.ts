@@ -1,10 +1,18 @@
 /**
- * The interpreter, which is the first of the machine's two tiers. It runs a program straight off its tree, keeps what
- * remains to be done on the machine's own stack, and allocates only the pairs that the program makes.
+ * The interpreter, which is the first of the machine's two tiers. The second is JavaScript that is generated for hot
+ * programs, those whose count of runs, or heat, has reached `hotAt`. The interpreter runs a program straight off its
+ * tree, keeps what remains to be done as frames on the machine's own stack (`heap/stack.ts`), and allocates only the
+ * pairs that the program makes.
+ *
+ * A tree is an address in the heap (`heap/heap.ts`), with its head at `cells[a]` and its tail at `cells[a | 1]`.
+ * Addresses below `young` are old, or interned: they never move, and equal trees share one. Above them come the young
+ * trees that have survived a collection, and from `nursery` up the newest. A trap is a negative number in place of a
+ * result, for an exception or a pause (`heap/traps.ts`).
  *
  * The main loop handles the seven combinators that make up most of every program: field, constant, compose, couple,
- * conditional, recur and refer. It recognises their forms by hand, because a table would slow every step. The others
- * are in `combinators.ts`, because V8 recompiles a whole function when one of its branches is first taken.
+ * conditional, recur and refer. It recognises their forms (`code/forms.ts`) by hand, because a table would slow every
+ * step. The others are in `combinators.ts`, because V8 recompiles a whole function when one of its branches is first
+ * taken.
  */
 import type { Work } from "../../tree/work.js"
 import { type Address, NIL, POISON, UNIT } from "../heap/addresses.js"
@@ -16,16 +24,19 @@ import { unwind } from "./exceptions.js"
 import { highWord, lowWord, UNKNOWN } from "./memo.js"
 import type { Vm } from "./vm.js"
 
-/** An estimate of the native stack that one call of `interpret` needs, in words. */
+/** An estimate of the native stack, which is JavaScript's own, that one call of `interpret` needs, in words. */
 const NATIVE_WORDS = 64
 
 /**
- * A short cut that saves pushing a frame. If `program` is a field whose pointer is short and does not branch, this
- * gives the part of `tree` that it picks. For any other program, or if the tree has no such part, it gives `POISON`.
+ * A short cut that saves pushing a frame. A field picks parts of its argument by a pointer, a tree in which `(p,nil)`
+ * means go to the head, `(nil,p)` go to the tail, `(nil,nil)` stop, and `(p,q)` branch. If `program` is a field whose
+ * pointer is short and does not branch, this gives the part of `tree` that it picks. For any other program, or if the
+ * tree has no such part, it gives `POISON`, an address that is no tree.
  */
 const pick = (cells: Int32Array, program: Address, tree: Address): Address => {
   let pointer = cells[program | 1]!
   if (cells[program] !== NIL || pointer === NIL) return POISON
+  // A path of 32 moves or more is left to `project`, which charges for its length.
   for (let steps = 0; steps < 32; steps++) {
     const left = cells[pointer]!
     const right = cells[pointer | 1]!
@@ -34,6 +45,7 @@ const pick = (cells: Int32Array, program: Address, tree: Address): Address => {
       tree = cells[tree | 1]!
     } else if (right === NIL) tree = cells[tree]!
     else break
+    // One half is nil, which is 0, so `|` gives the other.
     pointer = left | right
   }
   return POISON
@@ -67,6 +79,7 @@ export const interpret = (vm: Vm, program: Address, value: AddressOrTrap, depth:
     let operand = program
     if (program !== NIL) {
       // Apply a program. Its tree is (left, right), or ((f, g), right) if left is a pair.
+      // Allocating raises `heap.top` and each step lowers `heap.limit`, so either brings the next pause nearer.
       if (heap.top > heap.limit || top > stack.limit) break
       heap.limit--
       const left = cells[program]!
@@ -77,7 +90,8 @@ export const interpret = (vm: Vm, program: Address, value: AddressOrTrap, depth:
       let call: AddressOrTrap = NIL
 
       if ((program - young) >>> 0 < survivorWords) {
-        // The program was built at run time, and has survived a collection.
+        // The program was built at run time, and has survived a collection. The unsigned comparison tests both
+        // `young <= program` and `program < nursery`.
         handler = internCode
       } else if (left === NIL) {
         if (right !== NIL) {
@@ -162,6 +176,7 @@ export const interpret = (vm: Vm, program: Address, value: AddressOrTrap, depth:
       // Give a result to the top frame.
       if (heap.top > heap.limit || top > stack.limit) break
       const frame: Frame = words[--top]!
+      // The collector scans only the part of the stack that has changed since it last ran.
       if (top < stack.settled) stack.settled = top
       if (frame === Frame.Apply) {
         // compose(f, g) has the result of g, and applies f to it.
@@ -214,7 +229,9 @@ export const interpret = (vm: Vm, program: Address, value: AddressOrTrap, depth:
   return Trap.Suspended
 }
 
-/** Applies a program by its generated code. If it can have none, it has been cooled, and the loop will interpret it. */
+/**
+ * Applies a program by its generated code. If it can have none, its heat has been lowered, and the loop interprets it.
+ */
 const enterHotCode: Handler = (vm, program, x, depth) => {
   const result = vm.hot.enter(program, x, depth)
   if (result !== Trap.Retry) return result
@@ -241,11 +258,14 @@ const internCode: Handler = (vm, program, x) => {
   return vm.apply(old, x)
 }
 
+/** Does what `internCode` does for a large program, while the machine is paused and with breaks for other fibers. */
 function* internLargeCode({ heap, stack }: Vm, program: Address, x: Address): Work<void> {
   stack.push2(Frame.Evaluate, yield* heap.internInSlices(program), x)
 }
 
-/** Gives the remembered answer to the call `(f, x)`, or else starts the call under a frame that will remember it. */
+/**
+ * Gives the memoised answer to the call `(f, x)` (`memo.ts`), or else starts the call under a frame that will keep it.
+ */
 const recall: Handler = (vm, f, pair) => {
   const answer = mayLoop(vm, f) ? UNKNOWN : lookUpOrAwait(vm, pair)
   return answer === UNKNOWN ? vm.apply(f, pair) : answer
@@ -273,7 +293,10 @@ export const recallNested = (vm: Vm, depth: number, pair: Address): AddressOrTra
  */
 const mayLoop = (vm: Vm, f: Address): boolean => vm.heap.cells[f] === UNIT
 
-/** Applies a program for generated code, which waits on the native stack. On a pause, the new frames are spilled. */
+/**
+ * Applies a program for generated code, which waits on the native stack. On a pause, the new frames are set aside in
+ * `stack.spilled`, because the generated callers have yet to save their own frames, which belong underneath.
+ */
 export const interpretNested = (vm: Vm, depth: number, program: Address, value: Address): AddressOrTrap => {
   const { stack } = vm
   const base = stack.top

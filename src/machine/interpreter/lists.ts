@@ -1,6 +1,13 @@
 /**
- * The steps of the combinators that apply a program along a list. Each step pushes a frame for the rest of the list and
- * applies the program to one item. The results wait in `Join` frames, which build the new list from its end.
+ * The interpreter's version of the combinators that apply a program along a list.
+ *
+ * No function here loops, because the interpreter must be able to pause between any two items. Each pushes a frame on
+ * the machine's stack (`heap/stack.ts`) for the rest of the list, and has the interpreter apply the program to one
+ * item, by returning `vm.apply`. When that result comes back, `resume` in `combinators.ts` keeps it in a `Join` frame
+ * and calls the function again. At the end of the list those frames build the new list, last item first.
+ *
+ * A list is an address in the heap, with its first item at `cells[a]` and the rest at `cells[a | 1]`. `program` is the
+ * whole combinator. `heap.extraSteps` counts items toward the exact total that `Metered` reports (`meter.ts`).
  */
 import { Op } from "../../code/forms.js"
 import { type Address, NIL } from "../heap/addresses.js"
@@ -25,7 +32,7 @@ export const filter = (vm: Vm, program: Address, list: Address): AddressOrTrap =
   return vm.apply(vm.operand(program, Op.Filter, 0), vm.heap.cells[list]!)
 }
 
-/** Recurs on `f` with the first item of a list. */
+/** Recurs on `f` with the first item of a list, which means applying `f` to the pair of `f` and the item. */
 export const mapcur = (vm: Vm, f: Address, list: Address): AddressOrTrap => {
   if (list === NIL) return NIL
   if (f === NIL) return Trap.InvalidRecursion
@@ -35,7 +42,11 @@ export const mapcur = (vm: Vm, f: Address, list: Address): AddressOrTrap => {
   return vm.apply(f, heap.pair(f, heap.cells[list]!))
 }
 
-/** Feeds the state machine `f` the next item. `turn` is its last result: `(state, output)`, or nil to stop. */
+/**
+ * Feeds the state machine `f` of a `transfer` the next item, or nil once the input has run out. `turn` is the last
+ * result of `f`: `(state, output)`, or nil to stop. The output waits in a `Prefix` frame, to go before all later
+ * output.
+ */
 export const transfer = (vm: Vm, f: Address, input: Address, turn: Address): AddressOrTrap => {
   if (turn === NIL) return NIL
   const { heap, stack } = vm
@@ -46,7 +57,11 @@ export const transfer = (vm: Vm, f: Address, input: Address, turn: Address): Add
   return vm.apply(f, heap.pair(cells[turn]!, input === NIL ? NIL : cells[input]!))
 }
 
-/** Starts a round of a `reduce`, which halves a non-empty list. A `sort` is a `reduce` that merges sorted runs. */
+/**
+ * Starts a round of a `reduce`, which halves a non-empty list by combining its items two by two, or gives the item if
+ * only one is left. A `sort` goes the same way: its items are sorted lists, called runs, and it combines them by
+ * merging.
+ */
 export const round = (vm: Vm, program: Address, list: Address): AddressOrTrap => {
   const { cells } = vm.heap
   if (cells[list | 1] === NIL) return cells[list]!

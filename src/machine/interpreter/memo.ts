@@ -1,17 +1,21 @@
 /**
  * The table of calls, which memoises recursive calls and loops.
  *
- * Virtual code is pure, and the heap interns trees, so the interned address of the pair `(f, x)` identifies a call and
- * can index a table of answers. If `f` is a loop, such as a `map`, the pair stands for `f` applied to `x`. For any
- * other `f` it stands for what `refer` and `recur` do, which is to apply `f` to the pair itself.
+ * Virtual code is pure, and the heap can intern a tree, which gives it a fixed address in the old space that all equal
+ * trees share (`heap/heap.ts`). So the interned address of the pair `(f, x)` identifies a call and can index a table of
+ * answers. If `f` is a loop, such as a `map`, the pair stands for `f` applied to `x`. For any other `f` it stands for
+ * what the combinators `refer` and `recur` do, which is to apply `f` to the pair itself.
  *
  * Interning the pair costs time, which is wasted on a function that never repeats a call. So each function has a
- * credit, which look-ups spend and hits earn, and a function that has run out is not looked up for a while.
+ * credit, which look-ups spend and hits earn, and a function that has run out is not looked up for a while. Time is
+ * measured in steps, a step being the evaluation of one combinator, and `heap.steps` is the clock.
  *
- * The table keeps no tree alive: every sweep empties it, and the collector sweeps before it reports an overflow.
+ * The table keeps no tree alive: every sweep, or collection of the old space, empties it, and the collector sweeps
+ * before it reports an overflow.
  *
- * An entry is portable if it would hold in another process too, and so may be saved in an image. That rules out a call
- * that used a library, since the other process may lack the library or have another under its name.
+ * An entry is portable if it would hold in another process too, and so may be saved in an image, the file that a later
+ * run starts from (`image/format.ts`). That rules out a call that used a library, since the other process may lack the
+ * library or have another under its name.
  */
 import { copying, inStrides, type Work } from "../../tree/work.js"
 import type { Address } from "../heap/addresses.js"
@@ -29,9 +33,14 @@ const STEPS_PER_CREDIT = 16
 const CELLS_PER_CREDIT = 8
 /** A function's credit starts at 0, and its calls are looked up while the credit is above this. */
 const FLOOR = -128
+/** The most credit that a function can save up. */
 const CEILING = 4096
-/** A function that falls to the floor sits out this many calls for each credit that it last spent. */
+/**
+ * A function that falls to the floor sits out this many calls for each credit that it last spent. The wait is stored as
+ * credit below the floor, and each call that is not looked up gives one back.
+ */
 const WAIT = 32
+/** The longest such wait, in calls. */
 const LONGEST_WAIT = 30_000
 /** A function whose argument or answer was too large to intern sits out this many calls, since trying costs much. */
 const WAIT_IF_TOO_LARGE = 1 << 22
@@ -59,10 +68,17 @@ export const ageOf = (notes: number): number => notes >> AGE_SHIFT
 /** An entry's notes as they are to stand in the next image. */
 export const aged = (notes: number): number => notes + (1 << AGE_SHIFT)
 
+/** The table is off if the stack is limited to fewer words than this. */
+const MIN_STACK_WORDS = 1 << 14
+/** Calls are looked up only in this lowest share of the stack that is allowed, and never above `MAX_HEIGHT` words. */
+const STACK_SHARE = 1 / 16
+const MAX_HEIGHT = 1 << 16
+
 const EMPTY = new Int32Array(0)
 
-// A `Remember` frame holds the step at which its call began. The count can outgrow a word of the stack, so it takes
-// two. They are complemented, so that the collector does not take them for addresses.
+// While a call runs, a `Remember` frame on the machine's stack (`heap/stack.ts`) holds the step at which it began. The
+// count can outgrow a word of the stack, so it takes two. They are complemented, so that the collector does not take
+// them for addresses.
 const WORD = 2 ** 30
 
 /** The upper part of a count of steps, as a word of the stack. */
@@ -82,7 +98,10 @@ export class Memo {
   private localUntil = -1
   /** The steps that the new entries for an image took, added up. A call inside another counts twice. */
   private carriedCost = 0
-  /** Calls are looked up only while the stack is lower than this, so that their frames never cause an overflow. */
+  /**
+   * Calls are looked up only while the stack is lower than this, so that their frames never cause an overflow. It is 0
+   * while the table is off.
+   */
   private maxHeight = 0
   /** Each function's credit, indexed by half its address. */
   private credit: Int32Array = EMPTY
@@ -110,7 +129,9 @@ export class Memo {
     return this.maxHeight === 0 || this.credit[f >> 1]! <= FLOOR + REFUND + 1
   }
 
-  /** Interns the pair `(f, x)`, at the expense of `f`. It gives a trap where `Heap.intern` does. */
+  /**
+   * Interns the pair `(f, x)`, at the expense of `f`. It gives `Trap.Retry`, which is negative, if that is too large.
+   */
   callOf(pair: Address): AddressOrTrap {
     return this.internFor(this.heap.cells[pair]!, pair, 1)
   }
@@ -121,6 +142,7 @@ export class Memo {
     if (answer === UNKNOWN) return answer
     const notes = this.answers[call | 1]!
     this.earn(this.heap.cells[call]!, notes & GAIN_MASK)
+    // A hit on an entry that is not portable passes that on to the calls under way. Any other hit resets the age.
     if (notes >= NOT_PORTABLE) this.noteLibraryCall()
     else this.answers[call | 1] = notes & (FOR_IMAGE | GAIN_MASK)
     return answer
@@ -164,7 +186,7 @@ export class Memo {
     this.localUntil = Infinity
   }
 
-  /** About how many steps an image of the entries that this machine has made would save another. */
+  /** About how many steps another machine would save, if it had an image of the entries that this one has made. */
   get learnt(): number {
     return this.worth === Infinity ? 0 : Math.min(this.carriedCost, this.heap.steps)
   }
@@ -174,7 +196,7 @@ export class Memo {
     return call < this.answers.length && (this.answers[call | 1]! & FOR_IMAGE) !== 0
   }
 
-  /** The answer in a call's entry. Unlike `lookUp`, this is no hit. */
+  /** The answer in a call's entry. Unlike `lookUp`, this earns no credit and leaves the entry's age alone. */
   answerTo(call: Address): Address {
     return this.answers[call]! - 1
   }
@@ -216,7 +238,7 @@ export class Memo {
   *fit(maxWords: number): Work<void> {
     const { capacity, oldTop } = this.heap
     this.maxHeight = 0
-    if (this.worth === Infinity || maxWords < 1 << 14) return
+    if (this.worth === Infinity || maxWords < MIN_STACK_WORDS) return
     if (this.credit.length < capacity) {
       const answers = new Int32Array(2 * capacity)
       const credit = new Int32Array(capacity)
@@ -225,7 +247,7 @@ export class Memo {
       this.answers = answers
       this.credit = credit
     }
-    this.maxHeight = Math.min(Math.floor(maxWords / 16), 1 << 16)
+    this.maxHeight = Math.min(Math.floor(maxWords * STACK_SHARE), MAX_HEIGHT)
   }
 
   /** Adds to a function's credit. A gain larger than a refund also ends its wait. */

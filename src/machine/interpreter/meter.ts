@@ -1,10 +1,11 @@
 /**
- * Counts steps exactly, for `Metered`. `docs/budgets.md` defines a step.
+ * Counts steps exactly, for the public module `Metered`, which runs a program on a budget. A step is the evaluation of
+ * one combinator, or one item of a list combinator. `docs/budgets.md` has the full definition.
  *
- * A metered machine has no generated code and no table of calls, so every combinator goes through the interpreter's
- * loop, which already counts it in `Heap.steps`. `Heap.extraSteps` holds the corrections. List combinators add their
- * items to it, and the machine subtracts whatever it applies for its own purposes, such as a combinator that it starts
- * again after a collection. So the count does not depend on when the machine paused or on what the heap held.
+ * A metered machine generates no code and memoises no calls, so every combinator goes through the interpreter's loop,
+ * which already counts it in `Heap.steps`. `Heap.extraSteps` holds the corrections. List combinators add their items to
+ * it, and the machine subtracts whatever it applies for its own purposes, such as a combinator that it starts again
+ * after a garbage collection. So the count does not depend on when the machine paused or on what the heap held.
  */
 
 /** The steps that a metered call may take and has taken. Its callbacks draw on the same budget. */
@@ -13,7 +14,11 @@ export interface Budget {
   used: number
 }
 
-/** A pointer can share its subtrees and so have 2^60 forks. This many count as a step, so that a budget stops it. */
+/**
+ * A pointer is a tree that describes paths into another, and a fork is where it branches. Following one is a single
+ * step, but by sharing its subtrees a pointer can have 2^60 forks. So this many count as a further step, and a budget
+ * stops it.
+ */
 const FORKS_PER_STEP = 256
 
 /** The meter of one call. */

@@ -1,9 +1,14 @@
 /**
- * The `note` combinator, where its annotation asks for parallel evaluation.
+ * The `note` combinator, where its annotation asks for parallel evaluation. `note(f, k)` gives the same result as `f`,
+ * and the annotation `k` is only advice. Here it is the pair of the name `par` or `npar` and a number, the granularity.
  *
- * A `par` or `npar` note applies to the first `map`, `reduce`, `sort` or `couple` that its function reaches, which may
- * be deep inside that function. To get there the note is pushed inward, one level at each step: a note on `compose(f,
- * g)` is rewritten as the composition of a note on `f` and a note on `g`, and so on.
+ * Such a note applies to the first `map`, `reduce`, `sort` or `couple` that its function reaches, which may be deep
+ * inside that function. To get there the note is pushed inward, one level at a time: a note on `compose(f, g)` is
+ * rewritten as the composition of a note on `f` and a note on `g`, and so on.
+ *
+ * On arrival the machine attempts the work itself, in case it is cheap, above a `Marked` frame on its stack. If the
+ * attempt goes on for long, `host/handOver.ts` cuts the stack back to that frame and spreads the work over workers.
+ * Programs and arguments here are addresses of trees in the heap.
  */
 import { forms, Op } from "../../code/forms.js"
 import { standardTable } from "../../data/characters.js"
@@ -23,13 +28,14 @@ export const granularityOf = (vm: Vm, note: Address): number | undefined => {
   let name = ""
   for (let rest = annotation.head; rest !== null; rest = rest.tail)
     name += String.fromCharCode(standardTable().codeOf(rest.head))
+  // A number is a list of bits, the least significant first, with nil for 0.
   let granularity = 0
   for (let rest = annotation.tail, bit = 1; rest !== null; rest = rest.tail, bit *= 2)
     if (rest.head !== null) granularity += bit
   return NAMES.includes(name) ? Math.min(granularity, Number.MAX_SAFE_INTEGER) : undefined
 }
 
-/** Takes the first step of applying a note. Notes are ignored while an outer one is being attempted. */
+/** Starts to apply a note to `x`, by a tail call through `vm.apply`. A note within an attempt is ignored. */
 export const applyNote = (vm: Vm, note: Address, x: Address): Address => {
   const { heap, call } = vm
   const f = vm.operand(note, Op.Note, 0)
@@ -44,7 +50,8 @@ export const applyNote = (vm: Vm, note: Address, x: Address): Address => {
     case Op.Reduce:
     case Op.Sort:
     case Op.Couple: {
-      // The machine starts the work itself. If the work is known to be heavy, it pauses at once to have it spread.
+      // Work that was worth spreading last time is spread at once, as is all work if the settings allow no wait. A
+      // limit of 0 on the heap brings on the pause at which the host does that.
       const isEager = vm.configuration.spreading?.patience === 0 || vm.heavy.has(f)
       call.attempt = {
         level: call.level,
@@ -61,6 +68,7 @@ export const applyNote = (vm: Vm, note: Address, x: Address): Address => {
     case Op.Refer:
       return vm.apply(noted(operands[0]!), heap.pair(operands[0]!, x))
     case Op.Recur: {
+      // The function to recur on is picked out of the argument. If that fails, the plain `recur` deals with it.
       const pair = project(heap, operands[0]!, x, BRANCHES_IN_A_STEP)
       return pair > NIL && heap.cells[pair] !== NIL
         ? vm.apply(noted(heap.cells[pair]!), pair)

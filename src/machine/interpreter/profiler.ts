@@ -1,4 +1,10 @@
-/** Counts the invocations and steps of each `profile` combinator, for the public module `Profile`. */
+/**
+ * Counts the invocations and steps of each `profile` combinator, for the public module `Profile`.
+ *
+ * A step, or reduction, is the evaluation of one combinator. `profile` applies a program under a name, and each name
+ * has a row of counts. Steps go to the present row of the running application, its `Call`. Entering a `profile` changes
+ * that row, and leaves a frame on the machine's stack (`heap/stack.ts`) that changes it back afterwards.
+ */
 import * as Context from "effect/Context"
 import { equals, type Tree } from "../../tree/Tree.js"
 import { complete } from "../../tree/work.js"
@@ -36,7 +42,10 @@ export class Profiler {
     this.rows[0]!.invocations++
   }
 
-  /** Counts an invocation under an interned name, and charges the steps that follow to that name. */
+  /**
+   * Counts an invocation under a name, and charges the steps that follow to that name. The name must be interned, which
+   * gives it a fixed address in the heap.
+   */
   enter(call: Call, name: Address): void {
     const { stack } = call
     // In a tail call the frame on top already restores the right row. A second would make a profiled loop grow the
@@ -58,7 +67,7 @@ export class Profiler {
     this.countedSteps = this.heap.steps
   }
 
-  /** Empties the cache of names by address, before a sweep. */
+  /** Empties the cache of names by address, before a collection that may give those addresses to other trees. */
   forgetAddresses(): void {
     this.rowsByAddress.clear()
   }

@@ -1,6 +1,11 @@
 /**
  * The thresholds at which the machine generates code, pauses and collects. They are not public. No setting changes a
  * result, so the tests force them to extremes, to reach rare paths with small programs.
+ *
+ * `heap/heap.ts` defines the heap's terms. In short, a cell is a pair, interning a tree copies it to the old space
+ * where equal trees share one address, a sweep collects that space, and survivors are the other cells that have
+ * outlived a collection. A step is the evaluation of one combinator. An image is a saved copy of memoised calls
+ * (`image/format.ts`).
  */
 import * as Context from "effect/Context"
 import type { Heap } from "../heap/heap.js"
@@ -12,11 +17,11 @@ export interface Settings {
    * How often a combinator is interpreted before code is generated for it. New code is slow until V8 has optimised it.
    */
   readonly hotAt: number
-  /** The fewest combinators that are worth a generated function of their own. */
+  /** The fewest combinators that are worth a generated JavaScript function, or unit, of their own. */
   readonly minUnitSize: number
   /** The size, in combinators, variables and pairs, at which a generated function stops inlining. */
   readonly maxUnitSize: number
-  /** Words of the native stack that generated code may use. Node's default stack has about 120,000. */
+  /** Words of JavaScript's own stack that generated code may use. Node's default stack has about 120,000. */
   readonly stackBudget: number
   /** The most work between two pauses, counted as words allocated plus steps taken. */
   readonly window: number
@@ -33,7 +38,8 @@ export interface Settings {
   /** The heap's first size, in cells. */
   readonly firstCapacity: number
   /**
-   * How many cells may be visited to intern a tree within one step. A larger tree is interned in slices, or not at all.
+   * How many cells may be visited to intern a tree within one step. A larger tree is interned with breaks for other
+   * fibers, or not at all.
    */
   readonly internBudget: number
   /** Called at every pause and after every collection. Tests check the heap's invariants with it. */

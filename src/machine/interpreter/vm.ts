@@ -1,6 +1,11 @@
 /**
- * The state of one virtual machine: a program, its heap, its generated code and its table of calls. Many applications
- * of the program can be under way at once. Each is a `Call`, and they take turns to run.
+ * The state of one virtual machine: a program, its heap, its generated code and its table of memoised calls. Many
+ * applications of the program can be under way at once. Each is a `Call`, and they take turns to run. The host, the
+ * code in `host/`, runs them, and acts whenever the interpreter pauses.
+ *
+ * Trees are addresses in the heap, whose terms `heap/heap.ts` defines. In short, a cell is a pair. New cells are in the
+ * nursery, and those that outlive a collection are survivors. An interned tree is in the old space, where equal trees
+ * share one fixed address, and a sweep collects that space. A step is the evaluation of one combinator.
  */
 import type * as Random from "effect/Random"
 import { forms, type Op, opcodeOf } from "../../code/forms.js"
@@ -35,7 +40,7 @@ export interface Configuration extends Services {
   readonly isWorker: boolean
   /** Whether this machine counts steps exactly. See `meter.ts`. */
   readonly isMetered: boolean
-  /** Where images are kept, if the application has asked for that. */
+  /** Where to keep images, the files that carry memoised calls from one run to the next, if anywhere. */
   readonly images: Store | undefined
 }
 
@@ -49,6 +54,7 @@ export class Vm {
   readonly table: CharacterTable
   readonly limits: Limits.Settings
   readonly tuning: Tuning.Settings
+  /** How often a combinator is interpreted before code is generated for it. It is a copy of `tuning.hotAt`. */
   readonly hotAt: number
 
   /** The interned program, which is never collected. */
@@ -64,9 +70,11 @@ export class Vm {
   call: Call
   /** The stack of `call`. */
   stack: Stack
-  /** A long heap operation of `call`, done in slices. It must finish before anything else touches the heap. */
+  /**
+   * A long heap operation of `call`, which yields now and then. It must finish before anything else touches the heap.
+   */
   exclusiveWork: Work<void> | undefined = undefined
-  /** Whether the interpreter is on the native stack. */
+  /** Whether the interpreter is running at this moment, further up JavaScript's stack. */
   isRunning = false
   /** Whether the machine may be used again after its first application, as a loaded program is. */
   isShared = false
@@ -113,7 +121,7 @@ export class Vm {
     this.hot = makeTier(this)
   }
 
-  /** The generator of the fiber whose application is running. */
+  /** The random number generator of the fiber whose application is running. */
   get random(): Random.Random {
     return this.call.random
   }
@@ -131,6 +139,7 @@ export class Vm {
   /** One of a combinator's operands, counting from the left. */
   operand(program: Address, op: Op, index: number): Address {
     const { cells } = this.heap
+    // The path's bits, from the lowest, are 0 for a head and 1 for a tail. Its highest 1 marks the end.
     for (let { path } = forms[op]!.operands[index]!; path > 1; path >>= 1)
       program = cells[program | (path & 1)]!
     return program
@@ -159,7 +168,7 @@ export class Vm {
     return heap.steps - this.counted.steps + (heap.isMetered ? heap.extraSteps : 0)
   }
 
-  /** Counts a fork of a pointer that is being followed piece by piece. */
+  /** For a metered call, counts one branching of a pointer, the tree of paths that `field` or `assign` follows. */
   countFork(): void {
     const { meter, steps } = this.call
     if (meter !== undefined) this.heap.extraSteps += meter.stepsForFork(steps + this.pendingSteps)
@@ -184,6 +193,7 @@ export class Vm {
   message(text: string): Address {
     let string = NIL
     for (let at = text.length - 1; at >= 0; at--) {
+      // A character's address is twice its id.
       string = this.heap.pair(2 * this.table.ids[text.charCodeAt(at)]!, string)
     }
     return this.heap.pair(string, NIL)
