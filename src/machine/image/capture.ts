@@ -1,8 +1,10 @@
 /**
- * Makes an image of a machine.
+ * Makes an image of a machine: a file from which a later run of the same program gets this run's memoised calls.
  *
- * The image holds the program, the remembered calls that another process may use, and only the cells that those reach.
- * The cells are renumbered to close the gaps between them.
+ * The image holds the program, the remembered calls (`interpreter/memo.ts`) that another process may use, and only the
+ * cells that those reach. A cell is a pair in the heap (`heap/heap.ts`), two words at an even address, and a call is
+ * the address of its pair `(function, argument)`. All of these are in the old space, from `FIRST_OLD` to `oldTop`. The
+ * cells are renumbered to close the gaps between them. `format.ts` has the file's layout.
  *
  * Most of what one run remembers is about its own input, and no later run asks for it. If images kept everything they
  * would grow, and load more slowly, for ever. So each call has an age, which is how many images it has been in since it
@@ -50,7 +52,10 @@ function* select(
     : undefined
 }
 
-/** The new address of each marked cell, by half its old one. The small trees keep their addresses. */
+/**
+ * The new address of each marked cell, indexed by half its present one, and 0 for the unmarked. Addresses below
+ * `FIRST_OLD` are the same in every heap, and do not change.
+ */
 function* renumber(marking: Marking, oldTop: Address): Work<Int32Array> {
   const moved = new Int32Array(oldTop / 2)
   let next = 0
@@ -64,6 +69,7 @@ function* renumber(marking: Marking, oldTop: Address): Work<Int32Array> {
   return moved
 }
 
+/** Fills in an image's cells and calls, with every address changed to its new one in `moved`. */
 function* write({ heap, memo }: Vm, { calls }: Selection, moved: Int32Array, image: Image): Work<void> {
   const { cells } = heap
   yield* inStrides(FIRST_OLD / 2, moved.length, (from, to) => {
@@ -84,7 +90,10 @@ function* write({ heap, memo }: Vm, { calls }: Selection, moved: Int32Array, ima
   })
 }
 
-/** The file of a machine's image, or undefined if no call would fit in `maxBytes`. It must run as exclusive work. */
+/**
+ * The bytes of a machine's image, or undefined if no call would fit in `maxBytes`. Nothing else may touch the heap
+ * until this ends, so it must run as the machine's `exclusiveWork`. `key` is from `identity.ts`.
+ */
 export function* capture(vm: Vm, key: string, maxBytes: number): Work<Uint8Array | undefined> {
   const byAge = yield* callsByAge(vm)
   let selection: Selection | undefined

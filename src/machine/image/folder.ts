@@ -1,5 +1,6 @@
 /**
- * Keeps images as files in a folder.
+ * Keeps images as files in a folder. An image is a cache of one program's memoised calls, saved for its later runs
+ * (`format.ts`).
  *
  * A machine believes the answers in an image, so whoever can write one decides what the program gives. An image is
  * therefore read only if it is a regular file that this user owns and nobody else can write.
@@ -29,7 +30,9 @@ export const currentUser = (fs: FileSystem): Effect.Effect<number | undefined, P
     Effect.map(({ uid }) => Option.getOrUndefined(uid)),
   )
 
-/** The bytes of an image, or undefined if the file is too large or is not to be trusted. */
+/**
+ * The bytes of an image, or undefined if the file is too large or is not to be trusted. `user` gives this user's id.
+ */
 export const readImage = Effect.fnUntraced(function* (
   fs: FileSystem,
   folder: string,

@@ -1,25 +1,27 @@
 /**
- * An image is what a machine has learnt about its program: part of its old space, and the calls that it remembers.
- * This file is the form in which one is stored. It is a cache's private format, and any build may change it.
+ * An image is a cache that lets a later run of a program skip work that an earlier one did. It holds the program, the
+ * calls that the machine memoised (`interpreter/memo.ts`), and the trees that those refer to. The trees are cells, or
+ * pairs of words, copied from the heap's old space (`heap/heap.ts`), where each tree is stored only once. This file is
+ * the form in which an image is stored. The format is private, and any build may change it.
  *
  * The file is an array of 32-bit words in the host's byte order:
  *
  *     checksum (2 words) | program | programCells | length of cells | cells ... | calls ...
  *
- * The checksum also covers a key that is not in the file. So a file that is damaged, cut short, or was made under
- * another key fails the one test.
+ * The checksum also covers a key that is not in the file, and that names the build and the settings (`identity.ts`). So
+ * a file that is damaged, cut short, or was made under another key fails the one test.
  */
 import { inStrides, STRIDE, type Work } from "../../tree/work.js"
 import type { Address } from "../heap/addresses.js"
 
 /** An image's parts, which are views of its file's bytes. */
 export interface Image {
-  /** The program's address among `cells`, and how many of the cells it takes. */
+  /** The program's address in a heap that has these `cells`, and how many of the cells it takes. */
   readonly program: Address
   readonly programCells: number
-  /** The old space from `FIRST_OLD` upward. It has no free cells. */
+  /** The old space from its first address, `FIRST_OLD`, upward. It has no free cells. */
   readonly cells: Int32Array
-  /** Entries of the table of calls, as `Memo.restore` takes them. */
+  /** The memoised calls, three words each, as `Memo.restore` takes them. */
   readonly calls: Int32Array
 }
 
@@ -34,6 +36,7 @@ export const bytesOfImage = (words: number): number => 4 * (HEADER_WORDS + words
  * always shows. It guards against accidents only: what keeps out a forged image is that the file is its owner's alone.
  */
 class Checksum {
+  // The seeds are digits of pi, and the multipliers in `add` are odd numbers that mix bits well.
   low = 0x243f6a88
   high = 0x13198a2e
 
@@ -86,7 +89,10 @@ export function* encode(outline: Outline, key: string, fill: (image: Image) => W
   return new Uint8Array(words.buffer)
 }
 
-/** The image in a file, or undefined if `encode` did not make these bytes under this key. They must start on a word. */
+/**
+ * The image in a file, or undefined if `encode` did not make these bytes under this key. The bytes must start at a
+ * multiple of four in their buffer.
+ */
 export function* decode(bytes: Uint8Array, key: string): Work<Image | undefined> {
   if (bytes.length % 4 !== 0 || bytes.length < bytesOfImage(0)) return undefined
   const words = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length / 4)

@@ -1,8 +1,12 @@
 /**
- * Which image belongs to a program.
+ * Decides which image belongs to a program. An image is a saved copy of a program and its memoised calls (`format.ts`).
  *
  * A hash of the program finds the file. Two programs can be made to share a hash, so it is never trusted: the program
  * inside the image is then compared with the real one, pair by pair.
+ *
+ * The real program comes packed in an array (`tree/packed.ts`), where the pair at an even address `a` has the halves
+ * `cells[a]` and `cells[a + 1]`. An image's cells are laid out likewise, but start at the address `FIRST_OLD`.
+ * Addresses below `SMALL_END` are the trees of at most seven pairs, and mean the same in both.
  */
 import { type Packed, SMALL_END } from "../../tree/packed.js"
 import { STRIDE, type Work } from "../../tree/work.js"
@@ -12,8 +16,9 @@ import { BUILD_ID } from "./build.js"
 import { checksumOf, type Image } from "./format.js"
 
 /**
- * All that a remembered answer depends on, beside the call itself. A call that fits within one run's limits might
- * overflow in another's, and a call that is remembered outside `Profile.gather` might contain a `profile`.
+ * The key of an image, which is all that a remembered answer depends on beside the call itself. A call that fits within
+ * one run's limits might overflow in another's, and a call that is remembered outside `Profile.gather` might contain a
+ * `profile`.
  */
 export const keyOf = ({ version, limits, rows }: Configuration): string =>
   [BUILD_ID, version, limits.memory, limits.recursionDepth, rows === undefined ? "plain" : "profiled"].join(
@@ -31,8 +36,9 @@ export function* nameOf({ cells, root }: Packed, key: string): Work<string> {
 /**
  * Whether an image's program is this one.
  *
- * The image is interned, so each pair of the program can equal only one of its cells. A packed pair comes after its
- * halves. So one pass down from the root finds the cell that each pair must be, or finds a contradiction.
+ * An image holds each tree only once, so each pair of the program can equal only one of its cells, its counterpart. A
+ * packed pair comes after its halves. So one pass down from the root finds the counterpart that each pair must have, or
+ * finds a contradiction.
  */
 export function* isImageOf(image: Image, { cells, root }: Packed): Work<boolean> {
   if (root < SMALL_END) return image.program === root
@@ -55,6 +61,7 @@ const matchRange = (
   for (let at = to - 1; at >= from; at--) {
     const half = packed[at]!
     const savedHalf = saved[counterparts[at >> 1]! - FIRST_OLD + (at & 1)]!
+    // A small half must be the same in both. Any other gets its counterpart here, or must agree with the one it has.
     const isMatch =
       half < SMALL_END
         ? savedHalf === half
