@@ -40,7 +40,7 @@ const checkOldSpace = ({ cells, chain, buckets, oldTop, oldCount, freeList }: He
 }
 
 /** Throws unless the heap and the stacks are sound. Give it to a machine as the tuning's `inspect`. */
-export const checkInvariants = (heap: Heap, running: Call, calls: ReadonlySet<Call>): void => {
+export const checkInvariants = (heap: Heap, running: Call, calls: Iterable<Call>): void => {
   const { cells, oldTop, young, nursery, top } = heap
   if (!(oldTop <= young && young <= nursery && nursery <= top && top <= cells.length))
     broken("the spaces are in order", top)

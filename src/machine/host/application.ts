@@ -8,6 +8,7 @@ import * as Exit from "effect/Exit"
 import * as Random from "effect/Random"
 import { MemoryOverflow } from "../../errors/machine.js"
 import { isOutOfMemory } from "../../errors/outOfMemory.js"
+import { hostEventLoop } from "../../scheduler/eventLoop.js"
 import { type CurrentFiber, failWith, startTask, type Task } from "../../scheduler/tasks.js"
 import { recordEvaluation } from "../../telemetry/metrics.js"
 import { isTracing, traced } from "../../telemetry/tracing.js"
@@ -104,10 +105,10 @@ const withImageSaved = <A, E>(rest: Effect.Effect<A, E>, vm: Vm, call: Call): Ef
 
 /** {@link startCall}, and an entry in the metrics when the call ends. */
 const startRecordedCall: typeof startCall = (fiber, vm, call, body) => {
-  const began = performance.now()
+  const began = hostEventLoop.now()
   const rest = withImageSaved(startCall(fiber, vm, call, body), vm, call)
   const record = (exit: Exit.Exit<unknown, unknown>): void =>
-    recordEvaluation(fiber, exit, call.steps, performance.now() - began)
+    recordEvaluation(fiber, exit, call.steps, hostEventLoop.now() - began)
   if (!Exit.isExit(rest)) return Effect.onExit(rest, (exit) => Effect.sync(() => record(exit)))
   record(rest)
   return rest

@@ -6,6 +6,7 @@
  * lets other work in, and resumes it.
  */
 import * as Effect from "effect/Effect"
+import { hostEventLoop } from "../../scheduler/eventLoop.js"
 import { failWith, type Task } from "../../scheduler/tasks.js"
 import type { Tree } from "../../tree/pair.js"
 import type { Work } from "../../tree/work.js"
@@ -63,9 +64,9 @@ export function* resume(vm: Vm, call: Call): Work<AddressOrTrap> {
   call.trap = NIL
   // The budget is checked at pauses. Bringing the next one forward saves a small budget from a whole window of work.
   if (meter !== undefined) heap.setLimit(Math.min(heap.limit, heap.top + WINDOW_PER_STEP * (meter.left + 16)))
-  const began = performance.now()
+  const began = hostEventLoop.now()
   const result = proceed(vm, NIL, trap)
-  if (heap.top > heap.limit) fitWindow(vm, performance.now() - began)
+  if (heap.top > heap.limit) fitWindow(vm, hostEventLoop.now() - began)
   countSteps(vm)
   return result
 }

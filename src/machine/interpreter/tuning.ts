@@ -43,7 +43,7 @@ export interface Settings {
    */
   readonly internBudget: number
   /** Called at every pause and after every collection. Tests check the heap's invariants with it. */
-  readonly inspect?: (heap: Heap, running: Call, calls: ReadonlySet<Call>) => void
+  readonly inspect?: (heap: Heap, running: Call, calls: Iterable<Call>) => void
 }
 
 /** The thresholds that production uses. */

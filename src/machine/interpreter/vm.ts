@@ -22,6 +22,7 @@ import type { Store } from "../image/store.js"
 import type { LibraryFunction } from "../library/definition.js"
 import type { Services } from "../library/services.js"
 import type { Call } from "./call.js"
+import { CallSet } from "./callSet.js"
 import { Memo } from "./memo.js"
 import { Profiler, type Row } from "./profiler.js"
 import type { Tier } from "./tier.js"
@@ -65,7 +66,7 @@ export class Vm {
   next: Address = NIL
 
   /** The applications under way. */
-  readonly calls: Set<Call> = new Set()
+  readonly calls: CallSet = new CallSet()
   /** The application that is running, or that ran last. No other may refer to the nursery. */
   call: Call
   /** The stack of `call`. */
