@@ -9,7 +9,8 @@ const root = dirname(import.meta.dirname)
 // Inside the package, so that "avram-effect" and its subpaths resolve to the built dist/.
 const folder = join(root, `dist-docs-${process.pid}`)
 
-const filesIn = (name) => readdirSync(join(root, name), { recursive: true }).map((file) => `${name}/${file}`)
+const filesIn = (name) =>
+  readdirSync(join(root, name), { recursive: true, encoding: "utf8" }).map((file) => `${name}/${file}`)
 
 /** A page as it stands, or a source file without the asterisks that begin the lines of its JSDoc. */
 const markdownOf = (page) => {
