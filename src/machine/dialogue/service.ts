@@ -1,4 +1,7 @@
-/** What a dialogue needs from the host: a way to start commands. `Interaction.ts` exports these types. */
+/**
+ * What a dialogue between virtual code and other programs needs from the host: a way to start commands. A service that
+ * is jailed forbids all dialogues, as the command's `--jail` does. `Interaction.ts` exports these types.
+ */
 import * as Effect from "effect/Effect"
 import type * as Option from "effect/Option"
 import type * as Scope from "effect/Scope"

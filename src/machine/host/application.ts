@@ -1,6 +1,10 @@
 /**
  * Runs one call of a program as an Effect. The call's work is a task, so it runs in slices and can be interrupted. This
  * file adds what surrounds every call: its place in a machine, progress reports, a span and the metrics.
+ *
+ * A call is one use of the program, such as applying it to a tree, and a machine (`interpreter/vm.ts`) holds the
+ * program and the heap that its calls share. A task is a generator that `scheduler/tasks.ts` runs for a few
+ * milliseconds at a time, and each such run is a slice.
  */
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
@@ -93,7 +97,7 @@ const startCall = <A, E>(
   })
 }
 
-/** Under an image cache, has a call that was not interrupted save what the machine has learnt. */
+/** Under `ImageCache.layer`, has a call that was not interrupted save the machine's memoised calls for later runs. */
 const withImageSaved = <A, E>(rest: Effect.Effect<A, E>, vm: Vm, call: Call): Effect.Effect<A, E> => {
   const { images } = vm.configuration
   return images === undefined

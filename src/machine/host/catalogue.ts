@@ -1,6 +1,7 @@
 /**
- * Finds library functions by name, for the `library` and `have` combinators. The names are trees, and are spelt in the
- * standard characters whatever version is emulated.
+ * Finds library functions by name, for two combinators: `library`, which calls one, and `have`, which lists those that
+ * exist. A name comes from virtual code as a tree: a list of characters, which are the standard ones whatever version
+ * of avram is emulated. `call` is the application of the program that is asking (`interpreter/call.ts`).
  */
 import * as Effect from "effect/Effect"
 import { toBytes, toText } from "../../bytes/bytes.js"

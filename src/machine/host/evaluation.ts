@@ -4,6 +4,12 @@
  * The interpreter is plain code that cannot yield or wait. When it needs a collection, a library or just a break, it
  * saves its state on the call's stack and returns `Trap.Suspended`. The loop here deals with the cause of that pause,
  * lets other work in, and resumes it.
+ *
+ * A call is one application of the program (`interpreter/call.ts`). Its values are addresses of trees in the heap, or
+ * traps, which are negative numbers for an exception or a pause (`heap/traps.ts`). The calls of one machine share its
+ * heap, so each must `acquire` that again after it has yielded (`ownership.ts`). A window is the work that is allowed
+ * between two pauses (`collector.ts`). A metered call has a budget of steps, a step being about one combinator
+ * (`interpreter/meter.ts`).
  */
 import * as Effect from "effect/Effect"
 import { hostEventLoop } from "../../scheduler/eventLoop.js"

@@ -4,6 +4,11 @@
  * A filter applies its program millions of times, and each application may take well under a microsecond. So all of
  * them are one call of the machine, and they run in a plain loop, with no generator and no Effect, until one needs a
  * pause or the loop needs to read or write.
+ *
+ * Arguments and results are addresses of trees in the heap (`heap/heap.ts`), where a pair is a cell of two words,
+ * `cells[a]` and `cells[a | 1]`. New cells are made at `heap.top`, in the nursery. A trap is a negative number in place
+ * of a result, for an exception or a pause (`heap/traps.ts`). After yielding, the call must `acquire` the heap again,
+ * and a long operation on the heap, called exclusive work, must end first (`ownership.ts`).
  */
 import * as Option from "effect/Option"
 import type { ByteSink, ByteSource } from "../../bytes/channels.js"
@@ -166,6 +171,7 @@ class LineMap implements Filter {
     if (this.input === "ended") return "ended"
     const { vm, chunk, at } = this
     if (this.heldSize === 0) {
+      // `takeShortLine` builds the line's list from here upward.
       const string = vm.heap.top
       const length = takeShortLine(vm, chunk, at)
       if (length >= 0) {
@@ -226,6 +232,7 @@ class ByteTransducer implements Filter {
     const last = vm.stack.words[0]!
     if (last === NIL) return "ended"
     if (this.at === chunk?.length) return "needs input"
+    // A character's address is twice its id. Nil tells the program that the input has ended.
     const character = chunk === undefined ? NIL : 2 * vm.table.ids[chunk[this.at++]!]!
     return vm.heap.pair(vm.heap.cells[last]!, character)
   }
@@ -233,6 +240,7 @@ class ByteTransducer implements Filter {
   accept(result: Address): Address {
     const { stack, heap } = this.vm
     stack.cutTo(0)
+    // This frame is never resumed. It only holds the result, so any kind with one word would do.
     stack.push1(Frame.Join, result)
     return result === NIL ? NIL : heap.cells[result | 1]!
   }

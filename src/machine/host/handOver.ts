@@ -1,8 +1,11 @@
 /**
- * Decides when a combinator under a `par` note is handed to other threads.
+ * Decides when work is handed to other threads. A program asks for that with a `par` note, an annotation on a `map`,
+ * `reduce`, `sort` or `couple` (`interpreter/notes.ts`).
  *
  * Shipping work costs more than cheap work does, so the machine first attempts the combinator itself. If the attempt
- * outlasts the spreader's patience and has had no side effects, it is abandoned, and the whole combinator is spread.
+ * has had no side effects, and outlasts the `patience` of the pool of workers (`spreader.ts`), it is abandoned, and the
+ * whole combinator is spread over the workers. The attempt's state is the frames on the call's stack (`heap/stack.ts`)
+ * from a `Marked` frame upward, so abandoning it is just dropping those.
  */
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
@@ -45,7 +48,7 @@ function* withdraw(
   attempt: LocalAttempt,
 ): Work<Omit<Marked, "locally" | "services"> | undefined> {
   const { stack, heap } = vm
-  // The attempt began with a `Marked` frame, which holds the note and the argument.
+  // Find the `Marked` frame with which the attempt began. Its three words are the note, the argument and its kind.
   let top = stack.top
   for (let count = 1; stack.words[top - 1] !== Frame.Marked; count++) {
     top -= 1 + wordsUnder(stack.words[top - 1]!)
@@ -63,6 +66,7 @@ function* withdraw(
     attempt.dueAt = performance.now() + affordable / PAIRS_PER_MILLI
     return undefined
   }
+  // Spread this combinator at once next time. Only an address below `young` is fixed, and so can identify it.
   if (f < heap.young) vm.heavy.add(f)
   stack.cutTo(top - 3)
   call.level = attempt.level
@@ -76,7 +80,7 @@ export function* handOver(vm: Vm, call: Call, waiting: () => Waiting): Task<bool
   const { spread, patience } = vm.configuration.spreading!
   const marked = yield* exclusively(vm, call, withdraw(vm, call, call.attempt!))
   if (marked === undefined) return false
-  // The workers may call libraries, and this machine would not know.
+  // The workers may call libraries without this machine knowing, so the calls under way must not be saved to disk.
   vm.memo.noteLibraryCall()
   const began = performance.now()
   const answer = yield* waitFor(

@@ -1,6 +1,11 @@
 /**
- * Starts a machine from its program's image, and decides when to save a new one. All of this runs only under
- * `ImageCache.layer`. The folder `image/` has the format, and what goes into an image.
+ * Starts a machine from its program's image, and decides when to save a new one. An image is a file with the program
+ * and the table of calls, which is the answers that an earlier run memoised (`interpreter/memo.ts`). All of this runs
+ * only under `ImageCache.layer`. The folder `image/` has the format, and what goes into an image.
+ *
+ * An image's trees are cells, or pairs, of the heap's old space (`heap/heap.ts`). A sweep is a garbage collection of
+ * that space. It empties the table of calls, and replaces `vm.sweepToken`, which is how this file tells that there has
+ * been one. Work is measured in steps, a step being the evaluation of one combinator.
  */
 import * as Effect from "effect/Effect"
 import type * as Random from "effect/Random"
@@ -50,7 +55,10 @@ export function* findImage(vm: Vm, store: Store, program: Packed): Task<Image | 
   return image && (yield* isImageOf(image, program)) ? image : undefined
 }
 
-/** Fills a new machine from an image, and returns whether there was room. It must run as exclusive work. */
+/**
+ * Fills a new machine from an image, and returns whether there was room. Nothing else may touch the heap until this
+ * ends, so it must run `exclusively` (`ownership.ts`).
+ */
 export function* restore(vm: Vm, image: Image): Work<boolean> {
   const { heap, call } = vm
   const { overflowed } = call
@@ -81,6 +89,7 @@ export const saveIfWorthwhile = (vm: Vm, store: Store, random: Random.Random): E
   history.sweepToken = vm.sweepToken
   // Each save asks for twice as much as the last, so a long-lived machine saves only a few times.
   history.worthSaving = 2 * vm.memo.learnt
+  // Only a call can own the heap, so an empty one is made for the purpose.
   const capturing = () =>
     exclusively(
       vm,

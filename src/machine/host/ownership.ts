@@ -1,5 +1,7 @@
 /**
- * Lets the concurrent calls of one machine share its heap without a lock.
+ * Lets the concurrent calls of one machine share its heap without a lock. A call is one application of the machine's
+ * program, and has a stack of its own. The nursery is the part of the heap where new pairs are made (`heap/heap.ts`).
+ * It is collected by scanning the stack of just one call.
  *
  * One call at a time owns the heap, and only the owner may refer to the nursery. A call can lose the heap whenever it
  * yields or waits, so before it does, it leaves every tree that it needs on its stack, where the collector updates it.
@@ -26,7 +28,7 @@ export const emptyStack = (): Stack => {
   return stack
 }
 
-/** Charges the steps that were taken since the last charge to the call that owns the heap. */
+/** Adds the steps (combinators evaluated) since the last count to the total of the call that owns the heap. */
 export const countSteps = (vm: Vm): void => {
   const { call, heap } = vm
   const steps = vm.pendingSteps

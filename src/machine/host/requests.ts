@@ -1,6 +1,10 @@
 /**
- * Serves the combinators that reach outside the machine: `library`, `have` and `interact`. The interpreter cannot wait
- * for an effect, so it pauses with a `Request` frame on top of the stack, which holds the combinator and its argument.
+ * Serves the combinators that reach outside the machine: `library` calls a JavaScript function, `have` lists such
+ * functions, and `interact` talks to other programs. The interpreter cannot wait for an effect, so it pauses with a
+ * `Request` frame on top of the call's stack. That is three words: the combinator, its argument, and the frame's kind.
+ *
+ * The first two are addresses of trees in the heap. Other calls may use the heap while this one waits, and a collection
+ * may move the argument, so the call must `acquire` the heap again (`ownership.ts`) and only then read the argument.
  */
 import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
@@ -31,18 +35,22 @@ type Answer = Either.Either<Tree, Refusal> | Address
 export function* serve(vm: Vm, call: Call, waiting: Waiting): Task<void> {
   const { stack } = call
   const program = stack.words[stack.top - 3]!
+  // The interpreter leaves `call.answer` if it has called the function itself, but could not take in the result.
   const answer = call.answer ?? (yield* answerTo(vm, call, program, waiting))
   call.answer = undefined
   yield* acquire(vm, call)
   const argument = stack.words[stack.top - 2]!
   stack.cutTo(stack.top - 3)
   if (typeof answer !== "number") return yield* takeAnswer(vm, call, answer, 1)
-  // The combinator has been counted once already.
+  // The combinator will be applied again, and a metered call must not count it as a second step.
   vm.heap.extraSteps--
   stack.push2(Frame.Evaluate, answer, argument)
 }
 
-/** Has the call resume with a result, or with an exception that is so many levels above its own. */
+/**
+ * Has the call resume with a result, or with an exception that is so many levels above its own. An ordinary failure is
+ * one level up (`interpreter/exceptions.ts`).
+ */
 export function* takeAnswer(
   vm: Vm,
   call: Call,
@@ -59,7 +67,7 @@ export function* takeAnswer(
   else yield* takeMessage(vm, call, error.lines, raise)
 }
 
-/** Carries out a request. Whatever may give another result next time is marked so in the table of calls. */
+/** Carries out a request. If it may give another result next time, `taint` stops the calls under way being memoised. */
 function* answerTo(vm: Vm, call: Call, program: Address, waiting: Waiting): Task<Answer> {
   const { libraries, isWorker } = vm.configuration
   const op = vm.opcodeOf(program)

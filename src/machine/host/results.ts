@@ -1,4 +1,11 @@
-/** Copies a call's result out of the heap as a `Tree`, or its exception as a tagged error. */
+/**
+ * Copies the outcome of a call (one application of the program) out of the heap: its result as a `Tree`, or its
+ * exception as a tagged error.
+ *
+ * Inside the heap a tree is an address (`heap/heap.ts`). A young tree, one that has not been interned, may be moved by
+ * a collection whenever the call yields. So a long copy runs `exclusively`, which keeps other calls off the heap until
+ * it ends (`ownership.ts`).
+ */
 import { toBytes } from "../../bytes/bytes.js"
 import { listOfBytes } from "../../data/characters.js"
 import { MemoryOverflow, UncaughtException } from "../../errors/machine.js"

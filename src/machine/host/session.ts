@@ -1,4 +1,10 @@
-/** Makes machines, for one call or for many. A machine keeps the services that were in force when it was made. */
+/**
+ * Makes machines, for one call or for many. A machine keeps the services that were in force when it was made.
+ *
+ * A machine (`interpreter/vm.ts`) is one program with its heap, the code generated for it and its memoised results. A
+ * call is one use of it, and a `Body` (`application.ts`) says what the call does. A program is kept warm by reusing one
+ * machine for all its calls, so that later ones gain from the work of the earlier.
+ */
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import { tableOf } from "../../data/characterTable.js"

@@ -1,4 +1,12 @@
-/** Reads strings straight from the heap's cells into bytes, which is much cheaper than making a `Tree` of them first. */
+/**
+ * Reads strings straight from the heap into bytes, which is much cheaper than making a `Tree` of them first.
+ *
+ * A string is a list of characters, named by its address in the heap (`heap/heap.ts`): its first item is `cells[a]` and
+ * the rest is `cells[a | 1]`. Every character is a small tree, one of at most seven pairs. Those have fixed addresses
+ * below `POISON`, and `table.codes`, indexed by half the address, gives the byte, or a negative number for no
+ * character. A program may also build a copy of a character elsewhere in the heap, and interning that gives the fixed
+ * address.
+ */
 import { toText } from "../../bytes/bytes.js"
 import { LINE_FEED } from "../../data/ascii.js"
 import { InvalidTextFormat } from "../../errors/data.js"
@@ -45,7 +53,7 @@ export class Output {
     return index
   }
 
-  /** Adds one stride of a string, and returns the rest of the string or `NOT_TEXT`. */
+  /** Adds up to `STRIDE` characters of a string, and returns the rest of the string or `NOT_TEXT`. */
   private putSome(string: Address): number {
     const { heap, table } = this.vm
     const stop = this.length + STRIDE

@@ -4,6 +4,10 @@
  *
  * These traits are looked up by the function's `call` property. An application that wraps a built-in function replaces
  * `call`, so its wrapper has no traits and is never bypassed.
+ *
+ * The faster form, a kernel, works directly on the machine's heap (`heap/heap.ts`). A tree there is a number, its
+ * address. An old, or interned, address stays the same until a sweep collects the old space. `POISON` is the address
+ * that the head or tail of nil gives, and a trap is a negative number in place of a result.
  */
 import type * as Effect from "effect/Effect"
 import type * as Random from "effect/Random"

@@ -16,7 +16,9 @@ export type Prepare = (program: Tree) => Effect.Effect<Applier, Failure>
 /** A program as a function. */
 export type Applier = (argument: Tree) => Effect.Effect<Tree, Failure>
 
-/** The memory that a call holds, in cells of the old space and in words of stack. */
+/**
+ * The memory that a call holds: the pairs that it keeps alive in the heap, called cells, and the words of its stack.
+ */
 export interface Holdings {
   readonly cells: number
   readonly words: number

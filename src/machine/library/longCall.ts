@@ -1,6 +1,7 @@
 /**
- * The service that makes the calls of `Routines`. A routine is synchronous and may run for long, and only some hosts
- * can stop one: Node's runner moves a slow call to a worker thread. The default runner simply makes the call.
+ * The service that makes the calls of the public module `Routines`. A routine is a synchronous function, such as a
+ * numerical solver, that may run for long, and only some hosts can stop one: Node's runner cuts a slow call short and
+ * makes it again in a worker thread. The default runner simply makes the call.
  */
 import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"

@@ -1,4 +1,7 @@
-/** The services that can change a program's results. Work may go to another thread only if these can go with it. */
+/**
+ * The services that can change a program's results. Part of a program's work may be sent to a worker in another thread
+ * only if the worker can be given the same ones.
+ */
 import type * as Limits from "../../services/Limits.js"
 import type { Provided } from "./provided.js"
 
