@@ -1,6 +1,7 @@
 /**
- * The set of a machine's calls that are under way. Usually there is just one, and a `Set` would rebuild its table each
- * time that it was emptied, which is a large part of the cost of a short call. So one call is kept outside the `Set`.
+ * The set of a machine's calls that are under way, a call being one application of its program (`call.ts`). Usually
+ * there is just one, and a `Set` would rebuild its table each time that it was emptied, which is a large part of the
+ * cost of a short call. So one call is kept outside the `Set`.
  */
 import type { Call } from "./call.js"
 
