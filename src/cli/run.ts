@@ -75,5 +75,5 @@ export const runProgram = (run: Run, environment: Environment): Command =>
         ? inMode(inSequence)
         : (yield* loadSpreading).spreading(servers, jobs, environment, inMode)
     const equipped = withProfile(withProgress(withInteraction(mode, run), environment))
-    return yield* withImageCache(showingExceptions(program, equipped), environment)
-  })
+    return yield* showingExceptions(program, equipped)
+  }).pipe((command) => withImageCache(command, environment))

@@ -30,6 +30,7 @@ import type { Work } from "../tree/work.js"
 import { fromBytes } from "./ByteChannel.js"
 import { load } from "./FormattedInput.js"
 import { type Argument, argumentMaker, type MakeArgument, type Options } from "./parameters/argument.js"
+import { CodeCache } from "./parameters/codeCache.js"
 import { readFirst } from "./parameters/search.js"
 import { type Parameter, parseParameters } from "./parameters/words.js"
 
@@ -41,7 +42,7 @@ export const loadCode = (
   name: string,
 ): Effect.Effect<Tree, CantRead | InvalidRawFileFormat | MemoryOverflow, FileSystem | Reporter> =>
   Effect.flatMap(readFirst(name, [name, `${name}.avm`]), ({ path, bytes }) =>
-    load(fromBytes(bytes, path), "raw"),
+    Effect.flatMap(CodeCache, (recall) => recall(bytes, load(fromBytes(bytes, path), "raw"))),
   )
 
 /** Sorts the words that follow a code file into files and options. Every word is something, so it cannot fail. */

@@ -6,9 +6,12 @@
  * the next process starts from it. Results are the same with and without it. `docs/cache.md` has the rules.
  */
 import { FileSystem } from "@effect/platform/FileSystem"
+import * as Context from "effect/Context"
 import * as Effect from "effect/Effect"
 import * as Layer from "effect/Layer"
 import * as Scope from "effect/Scope"
+import { CodeCache } from "../files/parameters/codeCache.js"
+import { recallFrom } from "./image/codeFiles.js"
 import { currentUser, readImage, writeImage } from "./image/folder.js"
 import { ImageStore, type Store } from "./image/store.js"
 
@@ -47,8 +50,7 @@ export const layer = (
   folder: string,
   { imageSize = 24 * 2 ** 20, folderSize = 256 * 2 ** 20 }: Options = {},
 ): Layer.Layer<never, never, FileSystem> =>
-  Layer.scoped(
-    ImageStore,
+  Layer.scopedContext(
     Effect.gen(function* () {
       const fs = yield* FileSystem
       const scope = yield* Scope.Scope
@@ -60,7 +62,7 @@ export const layer = (
           ? Effect.void
           : Effect.catchAll(writeImage(fs, folder, name, bytes, folderSize), ignore)
       const maxBytes = Math.min(imageSize, folderSize) || 0
-      return {
+      const store: Store = {
         maxBytes,
         read: (name) => Effect.catchAll(readImage(fs, folder, name, maxBytes, user), ignore),
         // The fiber cannot be interrupted, so closing the scope waits for it.
@@ -70,6 +72,7 @@ export const layer = (
             Effect.uninterruptible,
             Effect.asVoid,
           ),
-      } satisfies Store
+      }
+      return Context.make(ImageStore, store).pipe(Context.add(CodeCache, recallFrom(store)))
     }),
   )

@@ -4,6 +4,10 @@ import * as Effect from "effect/Effect"
 import * as Either from "effect/Either"
 import * as Option from "effect/Option"
 import * as Code from "../../src/code/Code.js"
+import * as ByteChannel from "../../src/files/ByteChannel.js"
+import * as Parameters from "../../src/files/Parameters.js"
+import { CodeCache, type Recall } from "../../src/files/parameters/codeCache.js"
+import * as RawFile from "../../src/files/RawFile.js"
 import * as Libraries from "../../src/libraries/Libraries.js"
 import * as ImageCache from "../../src/machine/ImageCache.js"
 import { defaultTuning, type Settings, Tuning } from "../../src/machine/interpreter/tuning.js"
@@ -136,7 +140,7 @@ describe("an image is ignored", () => {
         for (let round = 0; round < 30; round++) {
           let damaged = sound.slice()
           // The header is small, so it gets a share of its own.
-          const somewhere = () => random.below(round % 2 === 0 ? sound.length : 20)
+          const somewhere = () => random.below(round % 2 === 0 ? sound.length : 32)
           if (round % 6 === 4) damaged = damaged.subarray(0, round === 4 ? 0 : somewhere() & ~3)
           else if (round % 6 === 5) damaged = new Uint8Array([...sound, 0, 0, 0, 0])
           else if (round % 6 === 3) damaged.fill(0xaa, somewhere())
@@ -198,6 +202,59 @@ describe("an image is ignored", () => {
       yield* Effect.provide(Machine.apply(learner, job(1)), ImageCache.layer("/cache"))
       yield* onlyImage
       expect(yield* Effect.provide(metered, ImageCache.layer("/cache"))).toMatchObject({ steps })
+    }))
+})
+
+describe("a code file", () => {
+  const bulky = (id: number) => compose(left, couple(learner, constant(numbers(id * 2 ** 40, 900))))
+  const save = (program: Tree.Tree) => ByteChannel.writeFile("/p.avm", (sink) => RawFile.write(sink, program))
+  /** Reads the file and runs it in one start, and says whether the file had to be decoded. */
+  const runFile = Effect.gen(function* () {
+    let wasDecoded = false
+    const recall = yield* CodeCache
+    const watched: Recall = (bytes, decode) =>
+      recall(
+        bytes,
+        Effect.tap(decode, () => (wasDecoded = true)),
+      )
+    const program = yield* Effect.provideService(Parameters.loadCode("/p"), CodeCache, watched)
+    expect(Tree.equals(yield* Machine.apply(program, job(1)), job(1))).toBe(true)
+    return { wasDecoded, program }
+  }).pipe(Effect.provide(ImageCache.layer("/cache")))
+
+  test("is decoded only once, and again when it changes, even if its old image has the new one's name", () =>
+    Effect.gen(function* () {
+      const fs = yield* FileSystem
+      const outcome = (id: number) =>
+        Effect.map(runFile, ({ wasDecoded, program }) => [wasDecoded, Tree.equals(program, bulky(id))])
+      yield* save(bulky(1))
+      expect([yield* outcome(1), yield* outcome(1)]).toEqual([
+        [true, true],
+        [false, true],
+      ])
+      const old = yield* onlyImage
+      yield* save(bulky(2))
+      expect(yield* outcome(2)).toEqual([true, true])
+      yield* fs.rename(old, (yield* images).find((path) => path !== old)!)
+      expect([yield* outcome(2), yield* outcome(2)]).toEqual([
+        [true, true],
+        [false, true],
+      ])
+    }))
+
+  test("gives its program, but not its calls, to another version", () =>
+    Effect.gen(function* () {
+      const emulated = Code.map(Code.version)
+      yield* save(compose(left, couple(emulated, constant(numbers(2 ** 40, 900)))))
+      const answer = Effect.flatMap(Parameters.loadCode("/p"), (program) =>
+        Machine.apply(program, numbers(0)),
+      ).pipe(
+        Effect.map((result) => Code.showData(result!.head)),
+        Effect.provide(ImageCache.layer("/cache")),
+      )
+      expect(yield* answer).toBe("<'0.13.0'>")
+      yield* onlyImage
+      expect(yield* Effect.provide(answer, Version.layerEmulating("0.1.0"))).toBe("<'0.1.0'>")
     }))
 })
 

@@ -328,10 +328,15 @@ export class Heap {
   }
 }
 
-/** Copies some words, adding `shift` to each that is a young address. */
-const shifting = (source: Int32Array, target: Int32Array, young: Address, shift: number): Work<void> => {
+/** Copies some words, adding `shift` to each that is an address from `lowest` upward. */
+export const shifting = (
+  source: Int32Array,
+  target: Int32Array,
+  lowest: Address,
+  shift: number,
+): Work<void> => {
   const shiftRange = (from: number, to: number): void => {
-    for (let at = from; at < to; at++) target[at] = source[at]! < young ? source[at]! : source[at]! + shift
+    for (let at = from; at < to; at++) target[at] = source[at]! < lowest ? source[at]! : source[at]! + shift
   }
   return inStrides(0, source.length, shiftRange, 4 * STRIDE)
 }

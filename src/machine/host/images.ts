@@ -9,14 +9,17 @@
  */
 import * as Effect from "effect/Effect"
 import type * as Random from "effect/Random"
+import { toBytes } from "../../bytes/bytes.js"
 import { sliced } from "../../scheduler/slicing.js"
 import { type Task, waitFor } from "../../scheduler/tasks.js"
 import type { Packed } from "../../tree/packed.js"
+import type { Pair } from "../../tree/pair.js"
 import type { Work } from "../../tree/work.js"
 import { FIRST_OLD } from "../heap/addresses.js"
 import { Stack } from "../heap/stack.js"
 import { capture } from "../image/capture.js"
-import { decode, type Image } from "../image/format.js"
+import { originOf } from "../image/codeFiles.js"
+import { areSameWords, decode, type Image, wordsOf } from "../image/format.js"
 import { isImageOf, keyOf, nameOf } from "../image/identity.js"
 import type { Store } from "../image/store.js"
 import { Call } from "../interpreter/call.js"
@@ -25,7 +28,7 @@ import { bytesOfCells, makeRoom } from "./collector.js"
 import { exclusively } from "./ownership.js"
 
 /** What a machine has done with its image. */
-interface History {
+interface History extends Pick<Image, "key" | "source"> {
   readonly name: string
   /** The machine's `sweepToken` when it last read or saved an image, if it has. */
   sweepToken: object | undefined
@@ -43,15 +46,26 @@ const maxBytesOf = ({ limits }: Vm, store: Store): number =>
   Math.min(store.maxBytes, (8 * SHARE_OF_MEMORY * limits.memory) / bytesOfCells(1))
 
 /** Reads the image of a program that a new machine is about to install, if the store has one that is sound. */
-export function* findImage(vm: Vm, store: Store, program: Packed): Task<Image | undefined> {
-  const key = keyOf(vm.configuration)
-  const name = yield* nameOf(program, key)
+export function* findImage(vm: Vm, store: Store, program: Pair, packed: Packed): Task<Image | undefined> {
+  const settings = keyOf(vm.configuration)
+  const key = wordsOf(toBytes(settings))
+  const origin = originOf(program)
+  const name = origin?.name ?? (yield* nameOf(packed.cells.subarray(0, packed.root + 2), settings))
   // The image is saved after the call, so the heap's arrays must not be given to another machine when the call ends.
   vm.isShared = true
-  if (!histories.has(vm))
-    histories.set(vm, { name, sweepToken: undefined, worthSaving: vm.tuning.worthSaving })
+  if (!histories.has(vm)) {
+    const source = origin?.source ?? new Int32Array(0)
+    histories.set(vm, { name, key, source, sweepToken: undefined, worthSaving: vm.tuning.worthSaving })
+  }
+  // If the program was taken from its image, that need not be read or compared again.
+  const image = origin?.image ?? (yield* readImageOf(packed, store, name))
+  if (origin !== undefined) origin.image = undefined
+  return image && (yield* areSameWords(image.key, key)) ? image : undefined
+}
+
+function* readImageOf(program: Packed, store: Store, name: string): Task<Image | undefined> {
   const bytes = yield* waitFor(store.read(name))
-  const image = bytes && (yield* decode(bytes, key))
+  const image = bytes && (yield* decode(bytes))
   return image && (yield* isImageOf(image, program)) ? image : undefined
 }
 
@@ -91,11 +105,7 @@ export const saveIfWorthwhile = (vm: Vm, store: Store, random: Random.Random): E
   history.worthSaving = 2 * vm.memo.learnt
   // Only a call can own the heap, so an empty one is made for the purpose.
   const capturing = () =>
-    exclusively(
-      vm,
-      new Call(new Stack(), random),
-      capture(vm, keyOf(vm.configuration), maxBytesOf(vm, store)),
-    )
+    exclusively(vm, new Call(new Stack(), random), capture(vm, history, maxBytesOf(vm, store)))
   return store.save(
     history.name,
     Effect.orElseSucceed(sliced(capturing), () => undefined),

@@ -34,7 +34,7 @@ export function* install(vm: Vm, call: Call, program: Pair): Task<void> {
   yield* acquire(vm, call)
   if (vm.program !== NIL || (images === undefined && installIfSmall(vm, program))) return
   const packed = yield* packInSlices(program)
-  const image = images && (yield* findImage(vm, images, packed))
+  const image = images && (yield* findImage(vm, images, program, packed))
   yield* exclusively(vm, call, installPacked(vm, packed, image))
 }
 

@@ -92,21 +92,28 @@ function* write({ heap, memo }: Vm, { calls }: Selection, moved: Int32Array, ima
 
 /**
  * The bytes of a machine's image, or undefined if no call would fit in `maxBytes`. Nothing else may touch the heap
- * until this ends, so it must run as the machine's `exclusiveWork`. `key` is from `identity.ts`.
+ * until this ends, so it must run as the machine's `exclusiveWork`.
  */
-export function* capture(vm: Vm, key: string, maxBytes: number): Work<Uint8Array | undefined> {
+export function* capture(
+  vm: Vm,
+  { key, source }: Pick<Image, "key" | "source">,
+  maxBytes: number,
+): Work<Uint8Array | undefined> {
+  const room = maxBytes - 4 * (key.length + source.length)
   const byAge = yield* callsByAge(vm)
   let selection: Selection | undefined
   for (let ages = OLDEST; ages > 0 && selection === undefined; ages--)
-    selection = yield* select(vm, byAge.slice(0, ages), maxBytes)
+    selection = yield* select(vm, byAge.slice(0, ages), room)
   if (selection === undefined || selection.calls.length === 0) return undefined
   const chosen = selection
   const moved = yield* renumber(chosen.marking, vm.heap.oldTop)
   const outline = {
+    key,
+    source,
     program: moved[vm.program >> 1]!,
     programCells: vm.programCells,
     cellWords: 2 * chosen.marking.oldCount,
     callWords: ENTRY_WORDS * chosen.calls.length,
   }
-  return yield* encode(outline, key, (image) => write(vm, chosen, moved, image))
+  return yield* encode(outline, (image) => write(vm, chosen, moved, image))
 }

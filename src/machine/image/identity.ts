@@ -12,24 +12,21 @@ import { type Packed, SMALL_END } from "../../tree/packed.js"
 import { STRIDE, type Work } from "../../tree/work.js"
 import { FIRST_OLD } from "../heap/addresses.js"
 import type { Configuration } from "../interpreter/vm.js"
-import { BUILD_ID } from "./build.js"
 import { checksumOf, type Image } from "./format.js"
 
 /**
- * The key of an image, which is all that a remembered answer depends on beside the call itself. A call that fits within
+ * The key of an image, which is all that a remembered answer depends on beside the call and the build. A call that fits within
  * one run's limits might overflow in another's, and a call that is remembered outside `Profile.gather` might contain a
  * `profile`.
  */
 export const keyOf = ({ version, limits, rows }: Configuration): string =>
-  [BUILD_ID, version, limits.memory, limits.recursionDepth, rows === undefined ? "plain" : "profiled"].join(
-    " ",
-  )
+  [version, limits.memory, limits.recursionDepth, rows === undefined ? "plain" : "profiled"].join(" ")
 
 const hex = (word: number): string => (word >>> 0).toString(16).padStart(8, "0")
 
-/** The name of the image of a program under a key: 16 hexadecimal digits. */
-export function* nameOf({ cells, root }: Packed, key: string): Work<string> {
-  const { low, high } = yield* checksumOf(cells.subarray(0, root + 2), key)
+/** The name of an image, from the words of its program or of its code file, and a key: 16 hexadecimal digits. */
+export function* nameOf(words: Int32Array, key: string): Work<string> {
+  const { low, high } = yield* checksumOf(words, key)
   return hex(low) + hex(high)
 }
 
