@@ -1,9 +1,14 @@
 /**
- * Applies one program to many arguments, on a pool of workers. The results are always the sequential ones: the same
- * order, the same effects, and the first exception. Cheap work stays in this thread, and so does work that needs
- * `interact`, `have`, a random draw or an application's own library.
+ * Applies one program to many arguments, on a pool of workers, which are other threads or other processes. The outcome
+ * is always that of applying it to one argument after another: the same results in the same order, the same effects,
+ * and the same first exception. Cheap work stays in this thread, and so does work that a worker could not do in the
+ * same way: running other programs (`interact`), asking which libraries there are (`have`), drawing a random number, or
+ * calling an application's own library.
  *
- * `NodeParallel` has the pools of threads and of servers. Under any pool, `Code.par` notes spread their work too.
+ * `NodeParallel` has the pools of threads and of servers. Providing a pool also activates `Code.par` notes, the
+ * annotations with which a program marks parts of its own work to be spread over the workers.
+ *
+ * Work is sent in blocks. A block is a run of consecutive arguments or lines that one worker evaluates in one request.
  */
 import * as Chunk from "effect/Chunk"
 import * as Effect from "effect/Effect"
@@ -64,13 +69,17 @@ export const layerInThread = ({ workers = 2 }: { readonly workers?: number } = {
     Effect.map(Effect.replicateEffect(makeEvaluator(), Math.max(Math.floor(workers), 1) || 1), (evaluators) =>
       contextOf({
         workers: evaluators.map((exchange) => ({ ready: Effect.void, exchange })),
+        // No work is tried locally first, and each block holds about 5 ms of work.
         patience: 0,
         blockMillis: 5,
       }),
     ),
   )
 
-/** Evaluates all the blocks on the pool in the context. `program` is what a worker applies to a block. */
+/**
+ * Evaluates all the blocks on the pool in the context. `program` is what a worker runs: on the block's whole list of
+ * arguments if `form` is "tree", and on each of its lines if `form` is "lines".
+ */
 const spreadBlocks = <E, R>(
   program: Code.Code,
   form: Terms["form"],
@@ -81,8 +90,9 @@ const spreadBlocks = <E, R>(
   )
 
 /**
- * Applies a program to each argument that `pull` gives, until it gives none. `accept` takes the results in order, a
- * few at a time. For those that come from a worker, it is also told how many pairs they occupy.
+ * Applies a program to each argument that `pull` gives, until it gives none. `accept` takes the results in order, a few
+ * at a time. Results from a worker come a block at a time, with the number of pairs (tree nodes) that they occupy.
+ * Results that were computed locally come singly, with no such number.
  */
 const applyToEach = <E1, R1, E2, R2>(
   program: Tree,
@@ -185,6 +195,7 @@ export const map = (
     const results: Array<Tree> = []
     let pairsHeld = 0
     const collect = Effect.fnUntraced(function* (more: ReadonlyArray<Tree>, pairs?: number) {
+      // Without `pairs`, this is a single local result. It counts for its own pairs, and one more as an item of a list.
       pairsHeld += pairs ?? 1 + (yield* sliced(() => pairsIn(more[0]!)))
       yield* reservePairs(pairsHeld)
       for (const result of more) results.push(result)

@@ -1,4 +1,8 @@
-/** A block is the piece of work that `schedule.ts` hands out: some consecutive lines of text, or some arguments. */
+/**
+ * When one program is applied to many inputs in parallel, the inputs are cut into blocks. A block is some consecutive
+ * lines of text, or some consecutive arguments. `schedule.ts` decides whether each is evaluated locally, in the
+ * caller's thread, or on a worker, which is another thread or process.
+ */
 import type * as Effect from "effect/Effect"
 import type * as Option from "effect/Option"
 import type { MemoryOverflow } from "../errors/machine.js"
@@ -6,13 +10,14 @@ import type { Stopwatch } from "./stopwatch.js"
 
 /** A block can be evaluated either locally or on a worker. Its results go to the same consumer both ways. */
 export interface Block<E, R> {
-  /** The block's size: its bytes if it is lines, and its items if it is arguments. */
+  /** The block's size: the number of bytes in a block of lines, or of arguments in a block of arguments. */
   readonly units: number
   /** An estimate, from `units` alone, of the milliseconds that sending it to a worker would cost. */
   readonly sendingMillis: number
   /**
    * Evaluates the block in this thread and hands on its results. The stopwatch is paused while the consumer runs. Where
-   * starting an evaluation is costly, this one may go on with each block that `following` gives, until that gives none.
+   * starting an evaluation is costly, the same evaluation may go on to later blocks, by running `following` for each
+   * until it gives none.
    */
   readonly evaluate: (
     stopwatch: Stopwatch,

@@ -1,9 +1,14 @@
 /**
- * Spreads a `map`, `reduce`, `sort` or `couple` that the machine has handed over because of a `Code.par` note.
+ * Evaluates a `map`, `reduce`, `sort` or `couple` on a pool of workers, which are other threads or processes. These are
+ * combinators of the virtual machine, and `couple(f, g)` takes `x` to the pair `(f(x), g(x))`. The machine hands one
+ * over when the program has marked it with a `Code.par` note, an annotation that asks for parallel evaluation.
  *
  * Workers can do one thing, which is to map a function over a list, so each combinator is put in those terms. `reduce`
  * and `sort` become rounds of maps over pairs of neighbours, which is also how the machine pairs their items. So the
  * results are the sequential ones even for a function that is not associative.
+ *
+ * The items go to the workers in blocks, which are runs of consecutive items. A block may instead be evaluated locally,
+ * by the machine that handed the work over. `sliced` runs a long conversion with pauses for other fibers.
  */
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
@@ -32,9 +37,10 @@ type MapOver = (items: ReadonlyArray<Tree>) => Effect.Effect<ReadonlyArray<Tree>
 const MERGE_ABOVE = 1 / 4
 
 /**
- * Results that would share a subtree in the machine come back with a copy of it in each block, and the copies can
- * overflow a limit that the sequential run keeps. The machine stores equal parts of a program once, so passing the
- * results through it as a constant merges the copies. Results that are too large for that are left as they are.
+ * Makes equal subtrees of the results shared again. Results that would share a subtree in the machine come back from
+ * the workers with a copy of it in each block, and the copies can exceed a memory limit that a sequential run stays
+ * within. The machine stores equal parts of a program once, so passing the results through it as a constant merges the
+ * copies. Results that are too large for that are left as they are.
  */
 const mergeCopies = (
   results: ReadonlyArray<Tree>,
@@ -46,7 +52,10 @@ const mergeCopies = (
     return yield* sliced(() => itemsOf(merged))
   }).pipe(Effect.orElseSucceed(() => results))
 
-/** Prepares to map `f` over any number of lists. They share one copy of the program and one set of measurements. */
+/**
+ * Prepares to map `f` over any number of lists. All those lists share one copy of the program and one set of
+ * measurements.
+ */
 const mapperOf = Effect.fnUntraced(function* (
   pool: Workers,
   f: Pair,
@@ -75,7 +84,8 @@ const mapperOf = Effect.fnUntraced(function* (
     const nextBlock = (size: number) =>
       Effect.sync(() => {
         if (taken >= items.length || resultBytes > services.limits.memory) return Option.none()
-        // Blocks get smaller toward the end, so that all the workers finish together.
+        // A block has at most half of one worker's share of the remaining items. So blocks get smaller toward the end,
+        // and the workers finish together. `granularity` is the note's own bound on a block, or 0 if it sets none.
         const share = Math.ceil((items.length - taken) / (2 * pool.workers.length))
         const block = items.slice(taken, taken + Math.min(size, share, granularity || Infinity))
         taken += block.length
@@ -91,7 +101,10 @@ const mapperOf = Effect.fnUntraced(function* (
   return mapOver
 })
 
-/** Combines neighbouring items, round after round, until one is left. An odd item waits for the next round. */
+/**
+ * Combines neighbouring items, round after round, until one is left. An odd last item waits for the next round. With no
+ * items at all, the result is `empty`.
+ */
 const reduceInRounds = Effect.fnUntraced(function* (
   combine: MapOver,
   first: ReadonlyArray<Tree>,
@@ -124,6 +137,7 @@ const merge = (predicate: Pair): Pair => {
     couple(field(left("head")), recur(join(self, join(left("tail"), right())))),
     couple(field(right("head")), recur(join(self, join(left(), right("tail"))))),
   )
+  // If either list is empty, the result is the other one.
   return refer(conditional(field(left()), conditional(field(right()), step, field(left())), field(right())))
 }
 
@@ -132,6 +146,7 @@ export const spreadCombinator: (pool: Workers, marked: Marked) => Effect.Effect<
   Effect.fnUntraced(function* (pool, marked) {
     const { program, argument } = marked
     const { op, operands } = partsOf(program)
+    // The operands are those of `map(f)`, `reduce(f, result for no items)`, `sort(predicate)` or `couple(f, g)`.
     const [first, second = null] = operands
     switch (op) {
       case Op.Map: {

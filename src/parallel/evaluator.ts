@@ -1,5 +1,7 @@
 /**
- * The worker's side of `wire.ts`: receives programs, and evaluates blocks with them.
+ * What a worker runs. A worker is a thread or process that evaluates on behalf of clients. It receives a client's
+ * program in pieces, and then applies it to blocks, which are runs of arguments or lines. `wire.ts` has the format of
+ * the requests and replies.
  *
  * A loaded program is kept between blocks, because it gets faster as its hot parts are compiled. But it also keeps its
  * heap, and a worker is never told that a client has finished. So the least recently used programs are dropped while
@@ -22,12 +24,15 @@ export type Evaluator = (request: Uint8Array) => Effect.Effect<Uint8Array>
 
 /** A program that is arriving in pieces, or is loaded. */
 interface Program {
+  /** While the program is arriving, its buffer and how many bytes have come. Afterwards, the function that runs it. */
   state: { readonly code: Uint8Array; received: number } | BlockFunction
   /** The most memory that the program has been seen to use, in bytes. */
   memory: number
 }
 
+/** The most programs that are kept, however little memory they use. */
 const MAX_PROGRAMS = 8
+/** After this long without a request, all programs are dropped. */
 const IDLE_TIME = "10 seconds"
 /** A program that has used this many bytes is large enough for `releaseMemory` to be worth running. */
 const MUCH_MEMORY = 1 << 22
@@ -54,6 +59,7 @@ export const makeEvaluator = ({
 }: EvaluatorSettings = {}): Effect.Effect<Evaluator, never, Scope.Scope> =>
   Effect.gen(function* () {
     const own = yield* Limits.Limits
+    // The only service of this process that requests are given: the way to run a library's long synchronous calls.
     const context = Context.make(RoutineRunner, yield* RoutineRunner)
     const idleTimer = yield* FiberHandle.make()
     /**
@@ -81,6 +87,7 @@ export const makeEvaluator = ({
       let memory = [...programs.values()].reduce((sum, program) => sum + program.memory, 0)
       for (const [key, program] of programs) {
         const fits = programs.size <= MAX_PROGRAMS && memory <= own.memory * memoryShare
+        // The most recently used program is kept even if it does not fit.
         if (fits || programs.size === 1) return
         programs.delete(key)
         memory -= program.memory
@@ -101,7 +108,8 @@ export const makeEvaluator = ({
       markUsed(key, program)
       const upload = program.state
       if (typeof upload === "function") return bareReply("Done")
-      // Two runs of one client may send the same program at once, so a piece can come twice.
+      // Two runs of one client may send the same program at once, so a piece can come twice. A piece that would leave a
+      // gap is ignored.
       if (offset <= upload.received) {
         upload.code.set(bytes, offset)
         upload.received = Math.max(upload.received, offset + bytes.length)
@@ -131,7 +139,7 @@ export const makeEvaluator = ({
         Effect.catchAllDefect(Effect.fail),
         Effect.catchAll((error) => {
           if (!(error instanceof MemoryOverflow)) return Effect.succeed(bareReply("Declined"))
-          // The program's heap is as large as a heap can be, and is not worth keeping.
+          // The program's heap may have grown right up to the limit, so the program is dropped to free it.
           programs.delete(request.terms)
           return Effect.succeed(bareReply("OverLimit"))
         }),

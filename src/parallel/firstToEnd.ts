@@ -1,7 +1,7 @@
 /**
  * A race that is safe to interrupt at any moment. `Effect.raceFirst` and `Effect.timeout` hang if their fiber is
- * interrupted between making the two contestants and starting them, and the fibers that talk to workers are
- * interrupted all the time.
+ * interrupted between making the two contestants and starting them, and the fibers that talk to worker threads and
+ * servers are interrupted all the time.
  */
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"

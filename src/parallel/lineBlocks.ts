@@ -1,4 +1,11 @@
-/** Cuts a source of text into blocks for `Parallel.mapLines`. A block never splits a line, and is sized in bytes. */
+/**
+ * Cuts a source of text into blocks for `Parallel.mapLines`, which applies a program to each line. A block is a run of
+ * whole lines that is evaluated in one go, either locally or on a worker (another thread or process). Its size is
+ * counted in bytes.
+ *
+ * Every block ends in a line feed, except for the last. That one holds only what follows the text's last line feed,
+ * which counts as a line even if it is empty.
+ */
 import * as Effect from "effect/Effect"
 import * as Option from "effect/Option"
 import type { ByteSink, ByteSource } from "../bytes/channels.js"
@@ -12,12 +19,15 @@ import type { Block, NextBlock } from "./block.js"
 import { mapBlockOfLines } from "./lineMap.js"
 import { sizeOf } from "./wire.js"
 
-/** A program that takes less than this for each byte, 0.1 µs, gains too little from workers to be spread. */
+/** The cost that is assumed for sending a byte to a worker, 0.1 µs. A program that takes less stays in this thread. */
 const SENDING_MILLIS_PER_BYTE = 1e-4
 /** The machine needs at least this many bytes of memory for each byte of a line. */
 const MEMORY_PER_BYTE = 8
 
-/** The blocks of `source`. Locally the loaded program `run` evaluates them, and either way the results go to `sink`. */
+/**
+ * The blocks of `source`. `run` is the program, loaded in this thread, for the blocks that are evaluated locally.
+ * Wherever a block is evaluated, its results go to `sink`.
+ */
 export const lineBlocks = <ReadError, WriteError>(
   run: Loaded,
   { inputSize, memory }: Limits.Settings,
@@ -44,6 +54,7 @@ export const lineBlocks = <ReadError, WriteError>(
         return mapBlockOfLines(run, pieces, untimedSink, followingPieces)
       },
       input: Effect.succeed(pieces),
+      // Any bytes are valid text, so a worker's output is never rejected as malformed.
       deliver: (output) => Effect.as(output.length > 0 ? sink.write(output) : Effect.void, true),
     }
   }

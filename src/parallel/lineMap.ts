@@ -1,5 +1,6 @@
 /**
- * Applies a program to each line of one block of text. The caller's thread and the workers both use this.
+ * Applies a program to each line of one block of text. A block is a run of consecutive lines, cut from a longer text so
+ * that several threads can share the work. The caller's thread and those others, the workers, both use this.
  *
  * A text is its bytes split at line feeds, so a text that ends in a line feed ends in an empty line, and the program is
  * applied to that line too. A block from the middle of a text also ends in a line feed, but has no such empty line.
@@ -15,12 +16,16 @@ import { mapLines } from "../machine/host/filters.js"
 import type { Loaded } from "../machine/host/session.js"
 import type { Failure } from "../machine/library/callBack.js"
 
-/** Stops the machine's line map after a block of whole lines. The end of the input would make it add an empty line. */
+/**
+ * The error with which a read stops `mapLines` after a block of whole lines. Reporting the end of the input instead
+ * would make `mapLines` apply the program to one more, empty line.
+ */
 class EndOfBlock extends Data.TaggedClass("EndOfBlock") {}
 
 /**
- * Maps a loaded program over a block that is given in pieces, and writes the resulting lines to `sink`. The same call
- * of the machine then goes on with each block that `following` gives, which is as cheap as a plain line map.
+ * Maps a loaded program over a block that is given in pieces, and writes the resulting lines to `sink`. It then goes on
+ * with each block that `following` gives, within the same call of the virtual machine, so that a text in many blocks is
+ * as cheap to map as a text in one.
  */
 export const mapBlockOfLines = <E1, E2 = never>(
   run: Loaded,

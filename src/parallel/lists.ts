@@ -1,9 +1,16 @@
-/** Conversions between a list and an array that can pause, since a spread list may have millions of items. */
+/**
+ * Converts between lists and arrays. A list is a tree: either nil (`null`), or the pair of its first item and the rest.
+ * A list that is shared out among workers may have millions of items, so each conversion is a `Work`, a generator that
+ * yields now and then to let other fibers run.
+ */
 import { Cursor } from "../tree/cursor.js"
 import { join, type Tree } from "../tree/Tree.js"
 import { STRIDE, type Work } from "../tree/work.js"
 
-/** Taking an item out of a packed list may make up to a thousand objects, so this pauses often. */
+/**
+ * A large list may be packed, which means stored in a typed array rather than as objects. Taking an item out of such a
+ * list may make up to a thousand objects, so `itemsOf` pauses after only this many items.
+ */
 const ITEMS_PER_PAUSE = 128
 
 /** `Tree.toArray` as pausable work. */

@@ -1,6 +1,7 @@
 /**
  * A thread or a connection that is opened when it is first needed, and opened again after it is lost. It belongs to the
- * pool's scope and not to whoever needed it first, so interrupting that caller does not close it.
+ * scope in which `onDemand` ran, which is that of a pool of workers, and not to whoever needed it first. So
+ * interrupting that caller does not close it.
  */
 import * as Cause from "effect/Cause"
 import * as Deferred from "effect/Deferred"
@@ -19,7 +20,7 @@ export interface Opened<A> {
   readonly lost: Effect.Effect<never, WorkerLost>
 }
 
-/** The way to a resource that may not be open. */
+/** A handle on a resource that may or may not be open at present. */
 export interface OnDemand<A> {
   /** Opens the resource if need be, and runs `f` on it. If the resource is lost meanwhile, `f` is interrupted. */
   readonly use: <B>(f: (value: A) => Effect.Effect<B, WorkerLost>) => Effect.Effect<B, WorkerLost>
@@ -60,6 +61,7 @@ export const onDemand = <A>(
         }),
         Effect.catchAllCause((cause) => Effect.sync(() => failUsers(Cause.squash(cause)))),
         Effect.scoped,
+        // No new attempt begins while this fiber lives, so sleeping here is what delays the retry.
         Effect.andThen(() => (wasOpen ? Effect.void : Effect.sleep(RETRY_AFTER))),
         Effect.interruptible,
         fork,
@@ -71,6 +73,7 @@ export const onDemand = <A>(
     return {
       use: (f) =>
         Effect.suspend(() => {
+          // Begin a new attempt if there has been none, or if the last one's fiber has ended.
           if (current === undefined || current.holder.unsafePoll() !== null) current = begin()
           const { opened, ended } = current
           return Effect.flatMap(Deferred.await(opened), (value) =>

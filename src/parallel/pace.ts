@@ -1,9 +1,12 @@
 /**
- * Measures one program's work, and decides from that how large its blocks are and whether they go to workers at all.
+ * Measures one program's work, and decides from that how large its blocks are and whether they go to workers at all. A
+ * block is a run of consecutive arguments or lines that is evaluated in one go, either locally (in the caller's thread)
+ * or on a worker (another thread or process). Its size is counted in units, which are arguments or bytes of text.
  *
  * Sending a block costs time in the caller's thread, so only work that takes longer than sending it can gain. The
  * difference between the two is summed over the blocks, as the `surplus`. The work counts as heavy once the surplus
- * reaches the pool's `patience`, and as light again when cheap blocks have brought it back to zero.
+ * reaches `patience`, a number of milliseconds that the pool of workers sets. It counts as light again when cheap
+ * blocks have brought the surplus back to zero. Only heavy work goes to workers.
  */
 import * as Effect from "effect/Effect"
 import type { Block } from "./block.js"
@@ -18,6 +21,7 @@ const MILLIS_PER_BLOCK = 1
 const MAX_SURPLUS = 4
 /** A block has at most this many times the units of the one before, since the first items may be the cheapest. */
 const GROWTH = 4
+/** About how many bytes a block's input or output may have, if the pool does not say. */
 const DEFAULT_BLOCK_BYTES = 1 << 21
 
 /** The measurements of one program on one pool. They may outlast a call of `schedule`, as over the rounds of a sort. */
@@ -26,13 +30,17 @@ export class Pace {
   readonly heavy: Effect.Latch = Effect.unsafeMakeLatch(false)
   isHeavy = false
   private surplus = 0
-  /** How many units make a block of the right duration, and how many make one of the most bytes. */
+  /** How many units would make a block take the pool's `blockMillis`, going by the last block. */
   private unitsByTime = 1
+  /** How many units a block for a worker may have without being too large to send, or to fit the worker's limits. */
   private unitsByBytes = Infinity
+  /** The size in bytes of the smallest block that a worker has evaluated. */
   private fewestBytes = Infinity
   private readonly records = new Map<Worker, WorkerRecord>()
 
-  /** `isKnownHeavy` says that the work has already been tried, and need not prove itself again. */
+  /**
+   * `isKnownHeavy` says that the work has already been tried and found slow, so that it counts as heavy from the start.
+   */
   constructor(
     private readonly pool: Workers,
     isKnownHeavy: boolean,
@@ -59,6 +67,7 @@ export class Pace {
   /** Notes that a block took `millis` of work, locally or on a worker. */
   evaluated(block: Sized, millis: number): void {
     const largest = Math.max(GROWTH * block.units, this.unitsByTime)
+    // The extra microsecond avoids a division by zero.
     this.unitsByTime = Math.min(largest, (block.units * this.pool.blockMillis) / (millis + 0.001))
     this.addSurplus(millis - block.sendingMillis - MILLIS_PER_BLOCK)
   }
@@ -74,6 +83,7 @@ export class Pace {
     // send that part more often. So a block may always be twice as large as the smallest so far.
     this.fewestBytes = Math.min(this.fewestBytes, bytes)
     const allowed = Math.max(this.pool.blockBytes ?? DEFAULT_BLOCK_BYTES, 2 * this.fewestBytes)
+    // The 1 avoids a division by zero, and the 0.5 makes `remoteSize` round to the nearest unit instead of down.
     this.unitsByBytes = (block.units * allowed) / (bytes + 1) + 0.5
   }
 

@@ -1,7 +1,8 @@
 /**
- * The service through which `Parallel` reaches its workers. A worker is anything that answers the requests of
- * `wire.ts`: a thread, one thread of a server, or an entity of a cluster. Work is sent in blocks, and a block is a
- * run of consecutive lines or arguments that one worker evaluates in one request.
+ * The service through which `Parallel` reaches its pool of workers, to apply one program to many inputs at once. A
+ * worker is anything that answers the requests of `wire.ts`: a thread, one thread of a server, or an entity of
+ * @effect/cluster. Work is sent in blocks, and a block is a run of consecutive lines or arguments that one worker
+ * evaluates in one request.
  */
 import * as Context from "effect/Context"
 import * as Data from "effect/Data"
@@ -20,15 +21,15 @@ export interface Worker {
   readonly reportLowLimits?: Effect.Effect<void>
 }
 
-/** A pool: its workers, and the settings that suit their distance. */
+/** A pool: its workers, and settings that suit the cost of reaching them, which is higher over a network. */
 export interface Workers {
   /**
    * The list may grow when a worker becomes ready, because a server says how many threads it has only on connecting.
    */
   readonly workers: ReadonlyArray<Worker>
   /**
-   * How many milliseconds of heavy work are done locally before workers start. With 0, all work is sent, however
-   * cheap.
+   * How many milliseconds of work are done in the caller's own thread before workers start. Only the time beyond what
+   * sending the work would have cost counts. With 0, all work is sent, however cheap.
    */
   readonly patience: number
   /** How many milliseconds of work a block should hold. */

@@ -1,12 +1,13 @@
-/** Turns a pool into the services that a layer provides. */
+/** Turns a pool of workers (threads or processes that evaluate for us) into the services that its layer provides. */
 import * as Context from "effect/Context"
 import { Spreader } from "../machine/host/spreader.js"
 import { spreadCombinator } from "./combinators.js"
 import { Pool, type Workers } from "./pool.js"
 
 /**
- * `Pool`, which the functions of `Parallel` ask for, and `Spreader`, through which the machine hands over a combinator
- * under a `Code.par` note. A pool with no workers has no `Spreader`, so notes then cost nothing.
+ * Makes a context with two services. `Pool` is the one that the functions of `Parallel` ask for. `Spreader` is how the
+ * virtual machine hands over work that a program has marked as parallel, with the annotation called a `Code.par` note.
+ * A pool with no workers has no `Spreader`, so notes then cost nothing.
  */
 export const contextOf = (pool: Workers): Context.Context<Pool> =>
   Context.add(

@@ -1,8 +1,11 @@
 /**
- * The client's side of `wire.ts`: loads one program into workers, and has them evaluate blocks with it.
+ * Loads one program into workers, and has them evaluate blocks with it. A worker is another thread or process, a pool
+ * is a set of workers, and a block is a run of the program's arguments or input lines. This is the client's side of the
+ * protocol in `wire.ts`.
  *
  * Workers keep the programs that they were sent lately, by an id that the client chooses. Each pool remembers the ids
- * of its latest programs, so a later run of the same code does not send it again.
+ * of its latest programs, so a later run of the same code does not send it again. Every request carries the program's
+ * terms, which are that id and the settings that the code is to run under, as JSON.
  */
 import * as Effect from "effect/Effect"
 import type { MemoryOverflow } from "../errors/machine.js"
@@ -42,8 +45,9 @@ interface Named {
   readonly loaded: WeakMap<Worker, string>
 }
 
-/** A pool remembers at most this many programs, and forgets a larger one than this when its run ends. */
+/** A pool remembers at most this many programs. */
 const REMEMBERED_PROGRAMS = 8
+/** A program of more bytes than this is not remembered, so each run of it sends it again. */
 const REMEMBERED_BYTES = 1 << 22
 
 const latestPrograms = new WeakMap<Workers, ReadonlyArray<Named>>()
@@ -88,6 +92,7 @@ export const remoteProgram = (
   const encode = Effect.map(
     sliced(() => name(pool, program)),
     (named) => {
+      // A worker can offer only the standard libraries, so an application's own are left out of the terms.
       const builtIn = libraries.filter(({ origin }) => standardLibraries.includes(origin))
       const terms = encodeTerms({
         id: named.id,
@@ -106,6 +111,7 @@ export const remoteProgram = (
   const upload: RemoteProgram["loadInto"] = Effect.fnUntraced(function* (worker) {
     const { code, terms, loaded } = yield* encoded
     let kind: Reply["kind"] = "NeedsProgram"
+    // The worker answers `NeedsProgram` to each piece until it has the whole program. Any other answer is final.
     for (let offset = 0; kind === "NeedsProgram" && offset < code.length; offset += PIECE_BYTES) {
       const bytes = code.subarray(offset, offset + PIECE_BYTES)
       kind = (yield* send(worker, { terms, piece: { total: code.length, offset } }, [bytes])).kind

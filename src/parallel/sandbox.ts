@@ -1,8 +1,9 @@
 /**
- * Loads a client's program for a worker to run. A worker's result must be exactly the one that the client would have
+ * Loads a client's program for a worker to run. The worker is a thread or process that evaluates blocks, which are runs
+ * of arguments or lines, on the client's behalf. A worker's result must be exactly the one that the client would have
  * got, so the program is given nothing whose behaviour could differ between them: no files, no other processes, and
- * only the functions of built-in libraries whose results depend on their arguments alone. A block that needs more
- * than that fails here, and the client evaluates it.
+ * only the functions of built-in libraries whose results depend on their arguments alone. A block that needs more than
+ * that fails here, and the client evaluates it.
  */
 import * as Effect from "effect/Effect"
 import { MemoryOverflow } from "../errors/machine.js"
@@ -38,6 +39,7 @@ const repeatablePart = ({ name, functions }: Library.Library): Library.Library =
     Effect.map(functions, (all) => entriesOf(all).filter(([, f]) => traitsOf(f)?.isRepeatable)),
   )
 
+/** Decodes a tree, and fails if the bytes are malformed. One that would exceed the memory limit is not decoded. */
 const treeIn = (bytes: Uint8Array, { memory }: Limits.Settings): Effect.Effect<Tree, unknown> =>
   pairsInEncoding(bytes) * Limits.bytesPerPair > memory
     ? Effect.fail(new MemoryOverflow({ limit: "memory" }))
@@ -46,12 +48,17 @@ const treeIn = (bytes: Uint8Array, { memory }: Limits.Settings): Effect.Effect<T
         (tree) => tree !== undefined,
       )
 
+/** For blocks that are one encoded tree: applies the program to that tree, and encodes the result. */
 const onTree = (run: Loaded, limits: Limits.Settings): BlockFunction =>
   Effect.fnUntraced(function* (input) {
     const result = yield* run(undefined, applyingTo(yield* treeIn(input, limits)))
     return [yield* sliced(() => encodeTree(result))]
   })
 
+/**
+ * For blocks of text: applies the program to each line. The output is held until the block is done, so it may take only
+ * a quarter of the memory limit.
+ */
 const onLines =
   (run: Loaded, { memory }: Limits.Settings): BlockFunction =>
   (input) => {
@@ -65,10 +72,12 @@ const onLines =
     return Effect.as(mapBlockOfLines(run, [input], sink), output)
   }
 
-/** Loads the encoded program `code`, to run under the client's `terms`. */
+/** Loads the encoded program `code`, to run under the client's `terms`: its version, limits and libraries. */
 export const loadSandboxed = (terms: Terms, code: Uint8Array): Effect.Effect<BlockFunction, unknown> => {
   const libraries = standardLibraries.filter(({ name }) => terms.libraries.includes(name))
-  // The machine adds a row here for each `profile` combinator that it reaches. The client must count those itself.
+  // If the client is gathering a profile, the machine adds a row after this first one for each `profile` combinator
+  // that it reaches. Those counts would never reach the client, so once a row has been added every block fails here,
+  // and the client evaluates it.
   const profile: Array<Row> = [{ name: null, invocations: 0, reductions: 0 }]
   return Effect.flatMap(treeIn(code, terms.limits), load).pipe(
     Effect.map((run): BlockFunction => {

@@ -1,14 +1,16 @@
 /**
- * Spreads blocks of work over a pool's workers, and hands on their results in order.
+ * Spreads blocks of work over a pool's workers, and hands on their results in order. A block is a run of consecutive
+ * arguments or lines to apply a program to, and a worker is another thread or process.
  *
- * The calling fiber starts by evaluating blocks itself, one after another. Once `Pace` finds the work heavy, a fiber is
- * forked for each worker. That fiber gets its worker ready, and then repeatedly reads the next block, queues a delivery
- * for it, and sends it. While any worker is taking blocks, the calling fiber only runs the queued deliveries, in order.
- * When none is, because the work has turned light or the workers are gone, it evaluates blocks itself again.
+ * The calling fiber starts by evaluating blocks itself, one after another. `Pace` times them, and calls the work heavy
+ * if it is slow enough to be worth sending, and otherwise light. Once the work is heavy, a fiber is forked for each
+ * worker. That fiber gets its worker ready, and then repeatedly reads the next block, queues a delivery for it, and
+ * sends the block to the worker. While any worker is taking blocks, the calling fiber only runs the queued deliveries,
+ * in order. When none is, because the work has turned light or the workers are gone, it evaluates blocks itself again.
  *
- * A delivery waits for the worker's reply, and hands on the results. If the worker did not succeed, the delivery
- * evaluates the block locally. So all effects and the first exception happen in the calling fiber, in their
- * sequential order.
+ * A delivery is an effect that waits for the worker's reply to one block, and hands on the results. If the worker did
+ * not succeed, the delivery evaluates the block locally. So all effects and the first exception happen in the calling
+ * fiber, in their sequential order.
  */
 import * as Deferred from "effect/Deferred"
 import * as Effect from "effect/Effect"
@@ -43,7 +45,7 @@ const LOOK_AHEAD = 4
 
 const wallClock = (): number => performance.now()
 
-/** One run. A method that is a generator is the body of an `Effect.gen`. */
+/** The state of one call of {@link schedule}. A method that is a generator is the body of an `Effect.gen`. */
 class Schedule<E, R> {
   /** The workers that have a fiber, and how many of them are taking blocks. */
   private readonly recruited = new Set<Worker>()
@@ -73,6 +75,8 @@ class Schedule<E, R> {
 
   /** The calling fiber's loop. */
   *run(): Effect.fn.Return<void, E, R> {
+    // `patience` is how many milliseconds of slow work are done locally before workers start. With 0 they start at
+    // once, so there is no need to watch for a slow block.
     if (this.pool.patience > 0) yield* this.fork(this.watchLongBlocks())
     // Workers that are ready at once get the chance to take the very first block.
     if (this.pace.isHeavy) yield* Effect.zipRight(this.recruit(), Effect.yieldNow())
@@ -92,7 +96,7 @@ class Schedule<E, R> {
 
   /**
    * Reads a block for the calling fiber to evaluate itself. It gives none if there are deliveries to run or to wait
-   * for.
+   * for, and at the end of the input, which it queues as the last delivery.
    */
   private *nextLocalBlock(): Effect.fn.Return<Option.Option<Block<E, R>>, E, R> {
     yield* this.endLocalBlock()
@@ -141,21 +145,25 @@ class Schedule<E, R> {
     return Effect.forEach(recruits, start, { discard: true })
   }
 
-  /** Gets a worker ready, and gives it blocks until it is suspended or the work turns light. */
+  /**
+   * Gets a worker ready, and gives it blocks until the work turns light or the worker is suspended. A worker that
+   * fails, or costs more time than it saves, is suspended for a while, and the next call begins by waiting that out.
+   */
   private *employ(worker: Worker): Effect.fn.Return<void, never, R> {
     const record = this.pace.recordOf(worker)
     if (record.suspension > 0) yield* Effect.sleep(record.suspension)
     record.resume()
     yield* this.pace.heavy.await
 
-    // Local work goes on while the program is sent, which may take long. A pool with no patience must do no local work,
-    // so its workers are sent the program with their first block.
+    // Local work goes on while the program is sent, which may take long. A pool whose patience is 0 is meant to send
+    // every block, so its workers become active at once, and are sent the program with their first block.
     const load = this.pool.patience > 0 ? this.program.loadInto(worker) : Effect.succeed("Done")
     const loaded = yield* Effect.orElseSucceed(Effect.zipRight(worker.ready, load), () => "Lost")
     if (loaded === "Lost") return record.lost()
     // A server that has just connected may have added its other threads to the pool.
     yield* this.recruit()
     if (loaded === "OverLimit") yield* worker.reportLowLimits ?? Effect.void
+    // The worker has refused the program. The 0 says that this cost the calling fiber no waiting.
     if (loaded !== "Done") return record.suspend(0)
 
     this.activeWorkers++
@@ -189,7 +197,7 @@ class Schedule<E, R> {
     )
   }
 
-  /** Runs in the calling fiber, when the block's turn has come. */
+  /** A block's delivery. It runs in the calling fiber, once the results of all earlier blocks have been handed on. */
   private *deliver(assignment: Assignment<E, R>): Effect.fn.Return<void, E, R> {
     assignment.awaitedSince = wallClock()
     const output = yield* Deferred.await(assignment.output)
@@ -207,6 +215,7 @@ class Schedule<E, R> {
     const record = this.pace.recordOf(worker)
     const input = yield* Effect.exit(block.input)
     const reply = yield* Effect.exit(Effect.flatMap(input, (parts) => this.program.evaluateOn(worker, parts)))
+    // This is about 0 if the calling fiber is still busy with earlier blocks, and so has not waited for this one.
     const waitedMillis = wallClock() - (assignment.awaitedSince ?? wallClock())
     if (Exit.isFailure(input) || Exit.isFailure(reply)) {
       yield* Deferred.succeed(assignment.output, undefined)
@@ -223,8 +232,9 @@ class Schedule<E, R> {
     }
     record.declined(waitedMillis)
     if (kind === "OverLimit") {
-      // The local evaluation may need the whole memory limit, so this worker takes no more until that has ended. If it
-      // ends well, the program is not at fault, and it is the worker's limits that are too low.
+      // The block will now be evaluated locally, which may need the whole memory limit, so this worker takes no other
+      // block meanwhile. If the local evaluation succeeds, the program is not at fault and the worker's limits are too
+      // low. The user is told so once the worker has declined enough blocks to be suspended.
       this.pace.exceededLimits(block)
       yield* assignment.delivered.await
       if (record.suspension > 0) yield* worker.reportLowLimits ?? Effect.void

@@ -1,9 +1,12 @@
 /**
- * Keeps a `map` from sending the same data in every block. After `distribute`, for instance, each item of a list holds
- * the same large table. Sharing is kept within a block but not between blocks, so every block would carry the table.
+ * Keeps a parallel `map` from sending the same data again and again. Its items go to workers (other threads or
+ * processes) in blocks, which are runs of consecutive items. The items may all share a subtree: `distribute`, for
+ * instance, pairs one value, perhaps a large table, with each item of a list. Sharing is kept within a block but not
+ * between blocks, so every block would carry the table.
  *
- * A program, though, is sent to each worker only once. So when the items share most of their pairs, they all become a
- * constant in the program, arranged as the leaves of a balanced tree, and a block carries only the paths to its items.
+ * A program, though, is sent to each worker only once. So when the items share most of their pairs (tree nodes), they
+ * all become a constant in the program, arranged as the leaves of a balanced tree, and a block carries only the paths
+ * to its items.
  */
 import {
   compose,
@@ -49,8 +52,10 @@ function* balance(items: ReadonlyArray<Tree>): Work<{ tree: Tree; paths: Readonl
   /** The paths from any node of `level` to the leaves under it, from left to right. */
   let paths: Array<Tree> = [null]
   while (level.length > 1) {
+    // An odd number of nodes is padded with nil. The paths that lead into the padding are cut off at the end.
     level = yield* pairsOf(level.length % 2 === 0 ? level : level.concat(null))
     const longer: Array<Tree> = []
+    // `unit` is true, the step to the head, and nil is the step to the tail.
     for (const step of [unit, null])
       for (const path of paths) if (longer.push(join(step, path)) % STRIDE === 0) yield
     paths = longer
@@ -61,9 +66,11 @@ function* balance(items: ReadonlyArray<Tree>): Work<{ tree: Tree; paths: Readonl
 /** A mapping that gives the same results as `f` over the items of `list`, and that is cheap to send in blocks. */
 export function* withoutRepeats(f: Pair, list: Tree): Work<Mapping> {
   const items = yield* itemsOf(list)
+  // The middle item stands for all of them, since measuring each one would cost nearly as much as sending it.
   const typicalSize = yield* pairsIn(items[items.length >> 1] ?? null)
   if (typicalSize < LARGE_ITEM || typicalSize * items.length < SHARED_FACTOR * (yield* pairsIn(list)))
     return { f, items }
   const { tree, paths } = yield* balance(items)
+  // The new function pairs a path with the tree, looks up the item at that path, and applies `f` to it.
   return { f: compose(f, compose(lookUp(), couple(identity, constant(tree)))), items: paths }
 }

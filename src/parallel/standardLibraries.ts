@@ -1,4 +1,7 @@
-/** The built-in libraries as a list. Every worker has these, and no worker has an application's own. */
+/**
+ * The built-in libraries of functions that virtual code can call, as a list. Every worker (a thread or process that
+ * evaluates on a client's behalf) has these, and no worker has the libraries that an application defines itself.
+ */
 import * as Libraries from "../libraries/Libraries.js"
 import type { Library } from "../machine/Library.js"
 

@@ -1,6 +1,7 @@
 /**
- * Times the evaluation of a block, to learn whether the work is heavy enough for workers. Time that the consumer of the
- * results takes, such as a wait on a full pipe, is left out, because workers would not shorten it.
+ * Times the evaluation of a block (a run of a program's arguments or input lines), to learn whether the work is slow
+ * enough to be worth sending to other threads, the workers. Time that the consumer of the results takes, such as a wait
+ * on a full pipe, is left out, because workers would not shorten it.
  */
 import * as Effect from "effect/Effect"
 

@@ -1,9 +1,14 @@
 /**
- * How a tree travels to and from a worker. The file format would spell out a shared subtree once for each use, which
- * can be exponential, so a tree travels in the packed form of `tree/packed.ts`, which keeps sharing.
+ * Encodes a tree as bytes, to send it to or from a worker (another thread or process). Avram's file format would spell
+ * out a shared subtree once for each use, which can be exponential, so a tree travels in the packed form of
+ * `tree/packed.ts`, which keeps sharing.
+ *
+ * A packed tree is an array of integers, `cells`. Each pair has an even address `a`, and the addresses of its head and
+ * tail are in `cells[a]` and `cells[a + 1]`. Every such array begins with the same small trees, which are nil and all
+ * those of up to seven pairs. They fill the addresses below `SMALL_END`.
  *
  * The encoding is a sequence of little-endian 32-bit addresses: the root, and then the head and tail of each pair. The
- * small trees, which begin every packed array and fill the addresses below `SMALL_END`, are left out.
+ * small trees are left out, since the receiver has them already.
  */
 import { countOf, newCells, SMALL_END } from "../tree/packed.js"
 import { packInSlices, type Tree } from "../tree/pair.js"
@@ -28,6 +33,7 @@ export function* pairsIn(tree: Tree): Work<number> {
 /** The bytes of a tree. */
 export function* encodeTree(tree: Tree): Work<Uint8Array> {
   const { cells, root } = yield* packInSlices(tree)
+  // The root is the last pair and takes two cells, unless the whole tree is a small one.
   const end = Math.max(root + 2, SMALL_END)
   const view = new DataView(new ArrayBuffer(offsetOf(end)))
   view.setInt32(0, root, true)
@@ -56,6 +62,7 @@ export function* decodeTree(bytes: Uint8Array): Work<Tree | undefined> {
     for (let at = from; at < to; at += 2) {
       const head = (cells[at] = view.getInt32(offsetOf(at), true))
       const tail = (cells[at + 1] = view.getInt32(offsetOf(at + 1), true))
+      // `smallJoin` takes the trees' numbers, which are half their addresses, and gives 0 unless their pair is small.
       const isSmall = smallJoin(head >> 1, tail >> 1) !== 0
       isWellFormed &&= isAddressBelow(head, at) && isAddressBelow(tail, at) && !isSmall
     }

@@ -1,9 +1,11 @@
 /**
- * The requests that a client sends to a worker, and the worker's replies, as bytes. Threads, servers and clusters all
- * carry these same bytes.
+ * The requests that a client sends to a worker, and the worker's replies, as bytes. The client has a program to apply
+ * to many inputs, and a worker is another thread or process that does part of that work. Threads, servers and clusters
+ * all carry these same bytes.
  *
- * A client first loads its program into a worker, in pieces so that no message is large. Then it sends blocks of input.
- * Every request names the program by its `Terms`. Numbers in headers are little-endian and have 32 bits.
+ * A client first loads its program into a worker, in pieces so that no message is large. Then it sends blocks, each of
+ * which is a run of consecutive arguments or lines. Every request names the program by its terms (`Terms`), which are
+ * an id for the code and the settings that it is to run under. Numbers in headers are little-endian and have 32 bits.
  *
  *     request:  length of the terms | size of the program, or 0 for a block | offset | terms | piece or input
  *     reply:    kind | microseconds of work | output
@@ -23,7 +25,10 @@ export interface Terms {
   readonly limits: Limits.Settings
   /** The names of the built-in libraries that the client has. */
   readonly libraries: ReadonlyArray<string>
-  /** Whether the client is gathering a profile. A worker then declines a block that reaches a `profile` combinator. */
+  /**
+   * Whether the client is gathering a profile. A worker then declines a block whose evaluation reaches a `profile`
+   * combinator, because the counts must be made in the client.
+   */
   readonly countsProfiles: boolean
 }
 
@@ -59,8 +64,9 @@ export interface Reply {
 /** The most bytes of a program in one request. */
 export const PIECE_BYTES: number = 1 << 19
 
-/** Copying pauses before a part of this many bytes, as well as within a much larger one. */
+/** `joinBytes` lets other work run before it copies a part of at least this many bytes, unless that is the first. */
 const LARGE_PART = 1 << 14
+/** The sizes of the headers in bytes: three numbers for a request, and two for a reply. */
 const REQUEST_HEADER = 12
 const REPLY_HEADER = 8
 
@@ -128,7 +134,7 @@ export const decodeReply = (bytes: Uint8Array): Reply =>
         output: bytes.subarray(REPLY_HEADER),
       }
 
-/** Terms as JSON. That has no infinity, so a lifted limit becomes the largest number. */
+/** Terms as JSON. JSON cannot hold `Infinity`, so an infinite limit is sent as the largest finite number. */
 export const encodeTerms = (terms: Terms): string =>
   JSON.stringify(terms, (_, value: unknown) => (value === Infinity ? Number.MAX_VALUE : value))
 

@@ -1,8 +1,11 @@
 /**
- * Tracks whether one worker is worth using for one program. A worker is suspended, which means that it gets no blocks
- * for a while, if it keeps declining them or if using it costs more time than it saves, as behind a slow link. The
- * other workers go on. Each suspension is longer than the last, so the time lost in trying a useless worker again
- * stays small.
+ * Tracks whether one worker is worth using for one program. A worker is another thread or process, to which the caller
+ * sends blocks: runs of arguments or lines to apply the program to. A worker declines a block that it cannot evaluate,
+ * and the caller then evaluates that block itself.
+ *
+ * A worker is suspended, which means that it gets no blocks for a while, if it keeps declining them or if using it
+ * costs more time than it saves, as behind a slow link. The other workers go on. Each suspension is longer than the
+ * last, so the time lost in trying a useless worker again stays small.
  */
 import type { Workers } from "./pool.js"
 
@@ -16,14 +19,17 @@ export interface RoundTrip {
   readonly bytes: number
 }
 
-/** The caller's own time, in milliseconds, to encode, send, receive and decode. */
+/** The caller's own time, in milliseconds, to encode, send, receive and decode: so much a block, and so much a byte. */
 const MILLIS_PER_BLOCK = 0.5
 const MILLIS_PER_BYTE = 3e-5
 /**
  * Only half of the caller's waiting counts as a cost, so that a lone worker, which is always waited for, can be used.
  */
 const WAITING_WEIGHT = 0.5
-/** A worker's credit starts at the duration of one block, and is capped at that of this many. */
+/**
+ * A worker's credit, the time that it has saved on balance, starts at the intended duration of one block (the pool's
+ * `blockMillis`). It is capped at this many times that duration.
+ */
 const MAX_CREDIT = 10
 /** A worker is suspended when it has declined this many blocks in a row. */
 const MAX_DECLINES = 3
@@ -49,11 +55,12 @@ export class WorkerRecord {
   /** Notes a block that the worker evaluated. */
   succeeded({ workMillis, waitedMillis, bytes }: RoundTrip): void {
     this.declines = 0
-    // A pool with no patience sends all work, whether or not that pays.
+    // A `patience` of 0 means that the pool is to be sent all work, whether or not that pays.
     if (this.pool.patience === 0) return
     this.credit += workMillis - MILLIS_PER_BLOCK - MILLIS_PER_BYTE * bytes - WAITING_WEIGHT * waitedMillis
     if (this.credit < 0) this.suspend(-this.credit)
     else if (this.credit >= MAX_CREDIT * this.pool.blockMillis) {
+      // The worker has proved its worth, so its earlier suspensions no longer lengthen the next.
       this.credit = MAX_CREDIT * this.pool.blockMillis
       this.nextSuspension = SHORTEST_SUSPENSION
     }

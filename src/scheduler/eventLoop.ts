@@ -1,4 +1,7 @@
-/** What the scheduler needs from the JavaScript host: a clock, and a way to run in the next pass of the event loop. */
+/**
+ * The scheduler runs long computations a few milliseconds at a time. This is what it needs from the JavaScript host: a
+ * clock, and a way to run in the next pass of the event loop.
+ */
 
 /** A host's event loop. */
 export interface EventLoop {
@@ -19,7 +22,7 @@ export interface EventLoop {
 const isWorkerd =
   (globalThis as { navigator?: { userAgent?: string } }).navigator?.userAgent === "Cloudflare-Workers"
 
-/** A browser delays a nested timer by 4 ms, and a message not at all. */
+/** Defers by posting a message, because a browser delays a nested timer by 4 ms but does not delay a message. */
 const deferByMessage = (callback: () => void): void => {
   const { port1, port2 } = new MessageChannel()
   port1.addEventListener("message", () => {

@@ -13,10 +13,12 @@ export const makeLock = (): Lock => {
   const queue = new WaitingList<Effect.Latch | undefined>()
   return (effect) =>
     Effect.uninterruptibleMask((restore) => {
+      // If the queue is empty the lock is free, and this fiber needs no latch to wait at.
       const latch = queue.first === undefined ? undefined : Effect.unsafeMakeLatch()
       const position = queue.add(latch)
       const leave = Effect.sync(() => {
         queue.remove(position)
+        // If this fiber was only waiting, the first is still the holder, and opening its latch again changes nothing.
         queue.first?.value?.unsafeOpen()
       })
       return Effect.ensuring(restore(latch === undefined ? effect : latch.whenOpen(effect)), leave)

@@ -1,7 +1,9 @@
 /**
- * Runs a conversion of data of any size as an Effect. A small conversion, which ends before it first yields, runs on the
- * spot without even reading the clock. A large one goes on as a task. Either fails with `MemoryOverflow` if the
- * JavaScript engine refuses an allocation, which it may do even within the `Limits`.
+ * Runs a conversion of data of any size, such as the encoding of a tree, as an Effect. The conversion is a generator
+ * that yields wherever it may be paused. A small conversion, which ends before it first yields, runs on the spot
+ * without even reading the clock. A large one goes on as a task (`tasks.ts`), which runs in slices of a few
+ * milliseconds with other work in between. Either fails with `MemoryOverflow` if the JavaScript engine refuses an
+ * allocation, which it may do even when the user's memory limit has not been reached.
  */
 import * as Effect from "effect/Effect"
 import { MemoryOverflow } from "../errors/machine.js"
@@ -31,10 +33,13 @@ export const startSliced = <A, E>(
   }
 }
 
-/** Runs a conversion. `start` should return a generator from a function that is declared once, which is quickest. */
+/**
+ * Runs a conversion. For speed, `start` should call a generator function that is declared once, rather than make a new
+ * generator function on each call.
+ */
 export const sliced = <A, E = never>(start: () => Task<A, E>): Effect.Effect<A, E | MemoryOverflow> =>
   Effect.withFiberRuntime((fiber) => startSliced(fiber, start()))
 
-/** Runs something quick that allocates by the size of its input. */
+/** Runs a function that is too quick to need pauses, but may ask for more memory than the engine will give. */
 export const allocating = <A>(make: () => A): Effect.Effect<A, MemoryOverflow> =>
   Effect.try({ try: make, catch: asOverflow })

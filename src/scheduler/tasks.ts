@@ -1,6 +1,12 @@
 /**
- * Runs a long computation, written as a generator, as an Effect. The computation runs in slices, takes turns with all
- * others, and can be interrupted wherever it yields. One that ends within its first slice costs one Effect step.
+ * Runs a long computation, written as a generator, as an Effect. Such a task runs in slices of a few milliseconds, and
+ * can be interrupted wherever it yields. One that ends within its first slice costs one Effect step.
+ *
+ * Between slices a task waits for a later turn, which is a pass of the event loop. `turns.ts` shares out the time in
+ * each turn among all the tasks, which it knows as jobs.
+ *
+ * A fiber under `Effect.runSync` cannot wait, so its task runs slice after slice without a break. A fiber's run mode
+ * says whether it is under `runSync`. The mode is unknown for the first call of a `ManagedRuntime`.
  */
 import * as Effect from "effect/Effect"
 import * as Exit from "effect/Exit"
@@ -9,8 +15,8 @@ import { isRunSyncOnStack, runModeOf } from "../effectInternals/synchronous.js"
 import { type Job, turns } from "./turns.js"
 
 /**
- * A computation that yields `undefined` wherever it may be paused, as `Work` does. It may also yield an effect, which
- * its fiber runs before the task goes on.
+ * A computation that yields `undefined` wherever it may be paused, as the plainer `Work` of `tree/work.ts` does. It may
+ * also yield an effect, which its fiber runs before the task goes on.
  */
 export type Task<A, E = never> = Generator<Effect.Effect<void, E> | undefined, A, void>
 
@@ -61,6 +67,7 @@ const runAssumingSync = (fiber: CurrentFiber, job: Job): boolean => {
   if (left <= 0) return false
   // A slice that overran counts as a normal one, so that a pause of the whole process cannot make short work fail.
   const rest = left - Math.min(turns.runSlice(job, SYNC_SLICE), SYNC_SLICE)
+  // If the time is spent but the call stack shows `runSync`, the assumption holds without a limit.
   assumedSyncLeft.set(fiber, rest <= 0 && isRunSyncOnStack() ? Infinity : rest)
   return true
 }
@@ -101,6 +108,7 @@ class TaskJob<A, E> implements Job {
     return this.runIfSync() || turns.runIfAllowed(this) ? this.afterSlice() : this.inLaterTurn()
   }
 
+  /** Runs a slice now if the fiber is, or is assumed to be, under `runSync`. It returns whether it did. */
   private runIfSync(): boolean {
     const mode = runModeOf(this.fiber)
     if (mode === "async" || (this.millis >= ENDLESS_AFTER && this.options.seemsEndless?.())) return false
@@ -109,6 +117,7 @@ class TaskJob<A, E> implements Job {
     return true
   }
 
+  /** What follows a slice: the task's outcome, the effect that it yielded, or another slice if its time ran out. */
   private afterSlice(): Effect.Effect<A, E> {
     if (this.exit !== undefined) return this.exit
     if (this.awaited !== undefined) return Effect.flatMap(this.awaited, () => this.proceed())
@@ -117,6 +126,7 @@ class TaskJob<A, E> implements Job {
     )
   }
 
+  /** Queues the job for a slice in a later turn, and goes on from there. */
   private inLaterTurn(): Effect.Effect<A, E> {
     // What `async` resumes with runs inside its interruption handler. Resuming with the rest of the task would leave one
     // handler on the fiber's stack for every turn.

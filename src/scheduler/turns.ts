@@ -31,7 +31,7 @@ export interface Job {
 export class TurnScheduler {
   private readonly shortJobs = new Set<Job>()
   private readonly longJobs = new Set<Job>()
-  /** How much more time the short jobs have had than the long ones, while both queues had jobs. */
+  /** How many more milliseconds the short jobs have had than the long ones, while both queues had jobs. */
   private lead = 0
   /** When this turn's allowance ends, or undefined if no job has drawn on it yet. */
   private allowanceEnd: number | undefined = undefined
@@ -58,7 +58,10 @@ export class TurnScheduler {
     return taken
   }
 
-  /** Runs a slice now, unless this turn's allowance is used up. It returns whether it did. */
+  /**
+   * Runs a slice now, unless this turn's allowance is used up, and returns whether it did. The slice gets at most half
+   * of the allowance, which leaves some for other new jobs.
+   */
   runIfAllowed(job: Job): boolean {
     const start = this.loop.now()
     if (this.allowanceEnd === undefined) {
@@ -99,6 +102,7 @@ export class TurnScheduler {
 
   private takeTurn(): void {
     this.turnsTaken++
+    // On a host that isolates requests, each queued job has a callback of its own, so a turn only renews the allowance.
     const sharesTurns = !this.loop.isolatesRequests
     this.isTakingTurn = true
     if (sharesTurns) this.runQueues()
@@ -112,6 +116,7 @@ export class TurnScheduler {
     const end = this.loop.now() + BUDGET
     const slice = this.fairSlice()
     while (this.queued > 0 && this.loop.now() < end) {
+      // With jobs in only one queue there is nothing to balance. Otherwise the queue that has had less time goes next.
       if (shortJobs.size === 0 || longJobs.size === 0) {
         this.lead = 0
         this.runSlice(takeFirst(shortJobs.size > 0 ? shortJobs : longJobs), slice)
@@ -120,13 +125,17 @@ export class TurnScheduler {
     }
   }
 
-  /** Where requests are isolated, a job may run only in a callback that it asked for itself. */
+  /**
+   * Runs a slice of one job, on a host that isolates requests. There, as on Cloudflare's workerd, a callback belongs to
+   * the HTTP request that asked for it, so a job may run only in a callback that it asked for itself.
+   */
   private runAlone(job: Job): void {
     const slice = this.fairSlice()
     this.allowanceEnd = undefined
     if (this.dequeue(job)) this.runSlice(job, slice)
   }
 
+  /** The milliseconds for one slice: an equal share of the budget for each queued job. */
   private fairSlice(): number {
     return Math.max(BUDGET / this.queued, SHORTEST_SLICE)
   }

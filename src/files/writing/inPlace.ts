@@ -41,6 +41,7 @@ const temporaryFor = (
 ): Effect.Effect<Temporary, PlatformError, Scope.Scope> =>
   Effect.suspend(() => {
     let isKept = false
+    // "wx+" creates a file for reading and writing, and fails if the name is taken.
     const create = (location: string) => fs.open(location, { flag: "wx+", mode: 0o600 })
     const removeLater = (made: string) =>
       Effect.addFinalizer(() => (isKept ? Effect.void : Effect.ignore(fs.remove(made, { recursive: true }))))
@@ -60,6 +61,7 @@ const temporaryFor = (
     )
   })
 
+/** How many bytes are copied at a time. */
 const CHUNK = 1 << 20
 
 /** Makes the contents of one open file the same as another's, and flushes them to the disk. */
@@ -84,8 +86,9 @@ const copyContents = Effect.fnUntraced(function* (from: File, to: File) {
 const oneAtATime = makeLock()
 
 /**
- * Copies an open file over the file at `path`. If that fails, the old contents are put back, and if that fails too, their
- * backup is left on the disk. Once it has begun it cannot be interrupted, which would leave a mixture of old and new.
+ * Copies an open file over the file at `path`. If that fails, the old contents are put back, and if that fails too,
+ * their backup is left on the disk. Once the copy has begun it cannot be interrupted, because stopping midway would
+ * leave a mixture of old and new.
  */
 export const copyOver = (
   fs: FileSystem,
@@ -123,6 +126,7 @@ export const overwriteInPlace = <A, E, R>(path: string, write: Write<A, E, R>): 
     Effect.gen(function* () {
       const fs = yield* FileSystem
       const { file } = yield* cantOpen(path, Scope.extend(temporaryFor(fs, path, "tmp"), scope))
+      // `write` may ask for the file to be made executable. That is meant for the real file, so it waits for the copy.
       let isScript = false
       const result = yield* fill(
         file,

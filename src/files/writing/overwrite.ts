@@ -42,6 +42,7 @@ export const overwrite = <A, E, R>(path: string, write: Write<A, E, R>): Written
     // A rename needs only the folder's permission, so without this check it would replace a read-only file.
     if (exists) yield* cantOpen(path, fs.access(path, { writable: true }))
     const hasOtherLinks = exists && Option.exists(old.nlink, (count) => count > 1)
+    // With no target to rename to, or no replacement made, the file is written in place.
     const target = hasOtherLinks ? Option.none() : yield* renameTarget(fs, path)
     const replaced = Option.isSome(target)
       ? yield* replaceByRename(fs, { path, target: target.value, exists }, write)
@@ -66,6 +67,7 @@ const renameTarget = (fs: FileSystem, path: string): Effect.Effect<Option.Option
     for (let links = 0; links <= MOST_LINKS && !/^\/(proc|dev\/fd)\//.test(target); links++) {
       const link = yield* Effect.option(fs.readLink(target))
       if (Option.isNone(link)) return Option.some(target)
+      // U+FFFD is what decoding leaves in place of bytes that are not UTF-8.
       if (link.value.includes("\ufffd")) break
       target = link.value.startsWith("/") ? link.value : directoryOf(target) + link.value
     }
@@ -109,6 +111,7 @@ const replaceByRename = <A, E, R>(
     }),
   )
 
+  // The fallback for when the rename is refused: the finished temporary file is copied over the old one.
   const copyTemporaryOver = withFileScope(path, (scope) =>
     Effect.flatMap(cantWrite(path, Scope.extend(fs.open(temporary), scope)), (file) =>
       copyOver(fs, path, file),

@@ -1,4 +1,8 @@
-/** The steps that appending and both ways of overwriting share: sinks over open files, flushing and closing. */
+/**
+ * The steps that are shared by the three ways of writing a file: appending, overwriting by a rename (`overwrite.ts`),
+ * and overwriting in place (`inPlace.ts`). They are flushing, closing, and making a sink over an open file. A sink is
+ * the object through which the caller's code writes its bytes.
+ */
 import type { PlatformError } from "@effect/platform/Error"
 import { type File, FileSystem } from "@effect/platform/FileSystem"
 import * as Effect from "effect/Effect"
@@ -55,14 +59,15 @@ export const withFileScope = <A, E, R>(
 export const markExecutable = (fs: FileSystem, path: string): Effect.Effect<void> =>
   Effect.ignore(
     Effect.flatMap(fs.stat(path), ({ type, mode }) =>
+      // 0o100 is the owner's execute bit. The shift turns the read bits of group and others into their execute bits.
       type === "File" ? fs.chmod(path, (mode & 0o7777) | 0o100 | ((mode & 0o044) >> 2)) : Effect.void,
     ),
   )
 
 /**
  * The `write` of a sink over an open file. The system cannot take a write back, and the next write would not know where
- * an abandoned one ended, so an interruption waits for it. A pipe or a device may never accept the bytes, so there the
- * write is left to finish in the background.
+ * an abandoned one ended, so an interruption waits for the write to end. A pipe or a device may never accept the bytes,
+ * so there the write is left to finish in the background.
  */
 const writerOf =
   (file: File, name: string, mayBlock: boolean): ByteSink["write"] =>
@@ -94,8 +99,8 @@ export const fill = <A, E, R>(
   })
 
 /**
- * Writes directly to the end of a file, pipe or device. In every mode but appending, the platform writes at a position
- * that it keeps itself, which pipes and devices refuse.
+ * Writes directly to the end of a file, pipe or device. Pipes and devices must be opened for appending, because in
+ * every other mode the platform writes at a position that it keeps itself, and they refuse that.
  */
 export const append = <A, E, R>(path: string, write: Write<A, E, R>): Written<A, E, R> =>
   withFileScope(path, (scope) =>

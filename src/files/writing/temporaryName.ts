@@ -1,4 +1,7 @@
-/** Names the temporary files of an overwrite. Those of `folder/NAME` are `folder/.NAME.RANDOM.SUFFIX`. */
+/**
+ * Names the temporary files that hold a file's new contents, or a backup of its old ones, while it is overwritten.
+ * Those of `folder/NAME` are `folder/.NAME.RANDOM.SUFFIX`.
+ */
 
 /** A path up to and including its last slash. */
 export const directoryOf = (path: string): string => path.slice(0, path.lastIndexOf("/") + 1)

@@ -1,6 +1,11 @@
 /**
- * The turns of a dialogue between virtual code and other programs. In each turn, virtual code sends some lines and waits
- * for a reply. At most one command runs at a time, and when none does, the next line that is sent starts one.
+ * The turns of a dialogue between virtual code and other programs. Virtual code is the program that the machine runs,
+ * and the others are shell commands, each on a terminal. In each turn, virtual code sends some lines and waits for a
+ * reply, which usually ends at a prompt that it has named. At most one command runs at a time, and when none does, the
+ * next line that is sent starts one.
+ *
+ * Lines, prompts and replies are trees. A string is a list of characters, a list is nested pairs that end in nil
+ * (`null`), and memory is counted in pairs. To spell a string is to turn it into bytes.
  */
 import * as Effect from "effect/Effect"
 import * as ExecutionStrategy from "effect/ExecutionStrategy"
@@ -23,8 +28,9 @@ import { type Child, failure, type Service } from "./service.js"
 import { PromptReader } from "./promptReader.js"
 
 /**
- * What happens in a conversation, for `--trace` and `--step` to show. `Skipped` is an empty command. `Ended` and
- * `EndedAtCharacter` are the end of a command's output, met while waiting for a prompt and for one character.
+ * What happens in a conversation, for `--trace` and `--step` to show. `Skipped` is an empty command. `Matched` means
+ * that the awaited prompt came. `Ended` means that the command's output ended while a prompt was awaited, and
+ * `EndedAtCharacter` that it ended while a single character was.
  */
 export type Event =
   | { readonly _tag: "Skipped" | "Matched" | "Ended" | "EndedAtCharacter" }
@@ -44,8 +50,9 @@ export interface Reply {
 /** A dialogue that is under way. */
 export interface Conversation {
   /**
-   * Takes one turn, given as `(lines, prompts)`. The reply is the output up to the prompts, or one character if those are
-   * nil. It must fit in the memory limit together with the `held` pairs that the caller keeps from earlier turns.
+   * Takes one turn, given as `(lines, prompts)`. `prompts` is a list of strings, the lines of the one prompt to wait
+   * for. The reply is the output up to and including that prompt, or a single character if `prompts` is nil. The reply
+   * must fit in the memory limit together with the `held` pairs that the caller keeps from earlier turns.
    */
   readonly exchange: (request: Pair, held: number) => Effect.Effect<Reply, InteractionError | MemoryOverflow>
 }
@@ -88,6 +95,7 @@ function* spellingLines(
     if ((size += line.length + 1) * bytesPerPair > memory) return yield* overflow()
     if (lines.push(line) > 1) pieces.push(lineBreak)
     pieces.push(line)
+    // Besides its characters, each line counts as 16 pairs' worth of work toward the next pause.
     if (pacer.isDueAfter(16)) yield
   }
   return { lines, text: yield* joining(pieces) }
@@ -124,7 +132,10 @@ export const begin = (spawn: Service["spawn"], notify: Listener, parent: Scope.S
     running = { child, scope, unread: new Uint8Array(0) }
   })
 
-  /** Starts a command with the first line that is not empty, if none is running, and types the rest. It gives their size. */
+  /**
+   * Starts a command with the first line that is not empty, if none is running, and types the remaining lines on the
+   * command's terminal. It gives an upper bound on the pairs in the lines that it typed.
+   */
   const send = Effect.fnUntraced(function* (strings: Tree) {
     let rest = strings
     for (; rest !== null && running === undefined; rest = rest.tail)
@@ -143,6 +154,7 @@ export const begin = (spawn: Service["spawn"], notify: Listener, parent: Scope.S
       if (Option.isNone(chunk)) return chunk
       from.unread = chunk.value
     }
+    // `wanted` is shown at most `STRIDE` bytes, so that a large chunk does not hold up other fibers.
     const bytes = from.unread.subarray(0, wanted(from.unread.subarray(0, STRIDE)))
     from.unread = from.unread.subarray(bytes.length)
     yield* notify({ _tag: "Received", bytes })

@@ -1,4 +1,9 @@
-/** Collects a terminal's output until it ends with a prompt, and turns that output into a list of strings. */
+/**
+ * Collects a terminal's output until it ends with a prompt, and turns that output into a list of strings.
+ *
+ * This is how a program in a dialogue with a shell command gets its reply: it names the text, or prompt, that the
+ * command will print when it has finished answering.
+ */
 import { LINE_FEED, RETURN } from "../../data/ascii.js"
 import { standardTable } from "../../data/characters.js"
 import { splitting } from "../../data/lines.js"
@@ -12,7 +17,10 @@ export class PromptReader {
   size = 0
   /** How many bytes of the prompt the output ends with. */
   private matchLength = 0
-  /** For each length of match that has been reached, the length of the next shorter match. */
+  /**
+   * For each length of match, the length of the next shorter match, which is tried when the next byte does not fit. The
+   * table is extended as longer matches are reached.
+   */
   private readonly fallback: Array<number> = [0, 0]
   /** The output so far, without the carriage returns that {@link lines} leaves out. */
   private readonly chunks: Array<Uint8Array> = []
@@ -46,7 +54,7 @@ export class PromptReader {
   *lines(): Work<Tree> {
     const text = yield* joining(this.chunks)
     if (text.at(-1) !== LINE_FEED) return yield* splitting(text, standardTable())
-    // A lone line break is a list of one empty string.
+    // A lone line break leaves no text to split, but is still one empty line. `unit`, or `(nil, nil)`, is that list.
     return (yield* splitting(text.subarray(0, -1), standardTable())) ?? unit
   }
 
@@ -57,6 +65,10 @@ export class PromptReader {
     return this.prompt[length] === byte ? length + 1 : 0
   }
 
+  /**
+   * Stores some output without its redundant carriage returns. One may be pending from the last chunk, hence the extra
+   * byte.
+   */
   private keep(bytes: Uint8Array): void {
     const kept = new Uint8Array(bytes.length + 1)
     let count = 0

@@ -1,6 +1,7 @@
 /**
- * What a dialogue between virtual code and other programs needs from the host: a way to start commands. A service that
- * is jailed forbids all dialogues, as the command's `--jail` does. `Interaction.ts` exports these types.
+ * What a dialogue between virtual code (the program that the machine runs) and other programs needs from the host: a
+ * way to start commands. A service that is jailed forbids all dialogues, as the `--jail` option of the command line
+ * does. `Interaction.ts` exports these types.
  */
 import * as Effect from "effect/Effect"
 import type * as Option from "effect/Option"
@@ -23,7 +24,7 @@ export interface Service {
   readonly spawn: (command: Uint8Array) => Effect.Effect<Child, InteractionError, Scope.Scope>
 }
 
-/** Fails with an exception of these lines. */
+/** Fails with an error that virtual code sees as an exception, whose message is these lines. */
 export const failure = (...lines: ReadonlyArray<string>): Effect.Effect<never, InteractionError> =>
   Effect.fail(new InteractionError({ lines }))
 

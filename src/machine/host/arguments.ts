@@ -1,6 +1,13 @@
 /**
- * Copies a call's data into the heap: its argument, and the answers of library functions. Data that do not fit in the
- * memory limit raise `memory overflow` in the call.
+ * Copies data into the heap for a call, which is one application of a program: its argument, and the answers of library
+ * functions. Data that do not fit in the memory limit raise `memory overflow` in the call.
+ *
+ * In the heap a tree is an even address `a`, with its head in `cells[a]` and its tail in `cells[a + 1]`. So a pair
+ * takes two words, and new pairs are added at `heap.top`. A trap is a negative number in place of an address. A string
+ * is a list of characters, which are trees with fixed addresses, so it takes one pair for each byte.
+ *
+ * The calls of a machine share its heap. A call must `acquire` the heap before using it, and runs a long copy
+ * `exclusively`, so that no other call uses the heap in the middle of it (`ownership.ts`).
  */
 import { toBytes } from "../../bytes/bytes.js"
 import { LINE_FEED } from "../../data/ascii.js"
@@ -22,10 +29,16 @@ const LARGE = 1024
 /** A string of more bytes than this takes too long to copy in without a pause. */
 const LONG_STRING = 1 << 17
 
-/** Is given the address of the data, or a trap. It runs while the call still owns the heap, so the address is valid. */
+/**
+ * A function that is given the address of the data, or a trap. It runs while the call still owns the heap, so the
+ * address is valid.
+ */
 export type Receiver = (address: AddressOrTrap) => void
 
-/** Makes room for `count` pairs, and has `write` add them to the young space. */
+/**
+ * Makes room for `count` pairs, and has `write` add them at the top of the heap. The address that `write` returns goes
+ * to `receive`, or if there is none, the call resumes with it.
+ */
 function* packYoung(
   vm: Vm,
   count: number,
@@ -35,6 +48,7 @@ function* packYoung(
   const { heap, call } = vm
   let address: AddressOrTrap = Trap.MemoryOverflow
   if (heap.top + 2 * count <= heap.end || (yield* makeRoom(vm, count)) >= 0) {
+    // A collection comes when `heap.top` passes `heap.limit`, so the limit is moved up by the size of the data.
     if (count > LARGE) heap.setLimit(Math.min(heap.limit + 2 * count, heap.end))
     const packer = new Packer(heap.cells, heap.top)
     address = yield* write(packer)
@@ -52,6 +66,7 @@ export function* takeTree(vm: Vm, call: Call, tree: Tree, receive?: Receiver): W
   const { top } = vm.heap
   const copy = copyIn(vm.heap, tree)
   call.taken += (vm.heap.top - top) / 2
+  // `copyIn` takes only a small tree for which there is room. Any other is first packed, or laid out in a flat array.
   if (copy >= 0) return receive === undefined ? call.resumeWith(copy) : receive(copy)
   const packed = yield* packInSlices(tree)
   const copying = packYoung(vm, countOf(packed), (packer) => packer.copy(packed), receive)
@@ -89,10 +104,11 @@ export function* takeMessage(
 }
 
 /**
- * Copies in the bytes from an index up to the next line break, as a string that starts at the heap's present top, and
- * returns how many there were. If no line break comes soon enough, it copies nothing and returns -1.
+ * Copies in the bytes from the index `from` up to the next line break, as a string whose address is the heap's present
+ * top, and returns how many bytes that was. If no line break comes soon enough, it copies nothing and returns -1.
  *
- * This is a third of the time of a cheap line map, so one loop both finds the line break and builds the string.
+ * This is a third of the time of applying a cheap program to each line of a text, so one loop both finds the line break
+ * and builds the string.
  */
 export const takeShortLine = ({ heap, table }: Vm, bytes: Uint8Array, from: number): number => {
   const { cells } = heap
@@ -103,10 +119,12 @@ export const takeShortLine = ({ heap, table }: Vm, bytes: Uint8Array, from: numb
   for (let at = from | 0; at < stop; at = (at + 1) | 0) {
     const byte = bytes[at]!
     if (byte === LINE_FEED) {
+      // End the list, unless the line is empty and has no pairs.
       if (at > from) cells[top - 1] = NIL
       heap.top = top
       return at - from
     }
+    // The head is the character, whose address is twice its id. The tail is the pair that will be made next.
     cells[top] = ids[byte]! << 1
     top = (top + 2) | 0
     cells[(top - 1) | 0] = top

@@ -5,10 +5,10 @@
  * them are one call of the machine, and they run in a plain loop, with no generator and no Effect, until one needs a
  * pause or the loop needs to read or write.
  *
- * Arguments and results are addresses of trees in the heap (`heap/heap.ts`), where a pair is a cell of two words,
- * `cells[a]` and `cells[a | 1]`. New cells are made at `heap.top`, in the nursery. A trap is a negative number in place
- * of a result, for an exception or a pause (`heap/traps.ts`). After yielding, the call must `acquire` the heap again,
- * and a long operation on the heap, called exclusive work, must end first (`ownership.ts`).
+ * Arguments and results are addresses of trees in the heap (`heap/heap.ts`), where a pair at address `a` is a cell of
+ * two words, `cells[a]` and `cells[a | 1]`. New cells are made at `heap.top`, in the nursery. A trap is a negative
+ * number in place of a result, for an exception or a pause (`heap/traps.ts`). After yielding, the call must `acquire`
+ * the heap again, and a long operation on the heap, called exclusive work, must end first (`ownership.ts`).
  */
 import * as Option from "effect/Option"
 import type { ByteSink, ByteSource } from "../../bytes/channels.js"
@@ -42,7 +42,10 @@ type LongLine = ReadonlyArray<Uint8Array>
 interface Filter {
   /** Takes the next chunk, or undefined at the end of the input. It returns an error if too much input is being held. */
   feed(chunk: Uint8Array | undefined): MemoryOverflow | undefined
-  /** Puts the next argument in the heap and returns its address, if it can. After `needs input`, the chunk is let go. */
+  /**
+   * Puts the next argument in the heap and returns its address, if it can. Once it has returned `needs input`, the
+   * filter no longer refers to the chunk, whose buffer may be reused.
+   */
   next(): Address | LongLine | "needs input" | "ended"
   /** Takes the program's result, and returns the string to write. */
   accept(result: Address): Address
@@ -63,12 +66,14 @@ const runWithoutPause = (vm: Vm, call: Call, filter: Filter, output: Output): St
     const argument = filter.next()
     if (typeof argument !== "number") return argument
     vm.profiler?.begin()
+    // The interpreter returns to this loop when it reaches this frame.
     stack.push(Frame.Return)
     const result = proceed(vm, vm.program, argument)
     if (result < 0) return result
     const string = filter.accept(result)
     if (!output.putShort(string)) return string
     if (filter.endsInBreak) output.putByte(LINE_FEED)
+    // The state machine keeps its state on the stack, so its cells must stay.
     if (stack.top > 0) continue
     // With an empty stack the whole nursery is garbage. Reusing its cells for the next line keeps them in the
     // processor's cache. The time that they took still counts toward the next pause, as one step for two cells.
@@ -94,11 +99,13 @@ function* drive<ReadError, WriteError>(
     yield* acquire(vm, call)
     const stop = runWithoutPause(vm, call, filter, output)
     countSteps(vm)
+    // The program gave a result that could not be buffered at once.
     if (typeof stop === "number" && stop >= 0) {
       yield* writeLong(vm, call, filter, output, sink, stop)
       continue
     }
-    // Another call may finish the exclusive work while this one writes, so note now that it is the reason for a pause.
+    // The program may have paused because it began exclusive work. Another call may finish that work while this one
+    // writes, so whether there is any must be noted now.
     const isInLongOperation = vm.exclusiveWork !== undefined
     yield* flush(output, sink)
     if (stop === "ended") return
@@ -108,6 +115,8 @@ function* drive<ReadError, WriteError>(
       if (overflow !== undefined) yield* failWith(overflow)
       continue
     }
+    // What is left is a long line, which has yet to be copied in and given to the program, or a trap from an
+    // application that is under way. Either way, that one application is finished here, where it can pause.
     if (typeof stop !== "number") {
       enter(vm, call)
       yield* takeString(vm, call, stop)
@@ -136,6 +145,7 @@ function* writeLong<E>(
   const index = yield* exclusively(vm, call, output.putString(string))
   if (index !== undefined) {
     yield* flush(output, sink)
+    // `index` is the position of the item that is no character. Code 2 is the C avram's number for this error.
     return yield* failWith(new InvalidTextFormat({ index, code: 2 }))
   }
   if (filter.endsInBreak) output.putByte(LINE_FEED)
@@ -185,6 +195,7 @@ class LineMap implements Filter {
     if (end < 0) {
       if (this.input !== "last line") return this.holdTheRest()
       this.input = "ended"
+      // The chunk is empty now, so the last line is just what has been held.
       end = 0
     }
     this.at = end + 1
@@ -209,8 +220,9 @@ class LineMap implements Filter {
 }
 
 /**
- * Runs the program as a state machine. Its last result, `(state, output)` or nil to stop, is kept in a frame at the
- * bottom of the stack, where the collector finds it.
+ * Runs the program as a state machine. It is applied first to nil, and then to `(state, character)` for each byte. Its
+ * last result, `(state, output)` or nil to stop, is kept in a frame at the bottom of the stack, where the collector
+ * finds it.
  */
 class ByteTransducer implements Filter {
   readonly endsInBreak = false

@@ -1,6 +1,13 @@
 /**
- * Copies programs into the heap. Unlike data, a program is interned in the old space straight away: only old code can
- * get hot, and generated code names its parts by their addresses.
+ * Copies programs into the heap. Data starts in the heap's nursery, where a collection may move it. A program is
+ * instead interned straight away, which puts it in the old space, where each tree is stored once and never moves. Only
+ * such code can be compiled to JavaScript when it gets hot, because generated code names the program's parts by their
+ * addresses.
+ *
+ * A call is one application of a program. The calls of a machine share its heap, so a call must `acquire` the heap
+ * before using it, and runs `exclusively` any long operation that no other may interleave with (`ownership.ts`). A
+ * packed tree is one laid out in a flat array, and a trap is a negative number in place of an address. `openWindow`
+ * sets how much work the machine may do before its next pause.
  */
 import type { Task } from "../../scheduler/tasks.js"
 import { countOf, type Packed } from "../../tree/packed.js"
@@ -17,7 +24,7 @@ import { makeRoom, openWindow } from "./collector.js"
 import { findImage, restore } from "./images.js"
 import { acquire, exclusively } from "./ownership.js"
 
-/** Under a limit of at least this many pairs, any program that `copyIn` accepts is sure to fit. */
+/** If the memory limit allows more than this many pairs, any program that `copyIn` accepts is sure to fit. */
 const ROOM_FOR_A_SMALL_PROGRAM = 4096
 
 /** Interns a packed program, or returns `Trap.MemoryOverflow`. It must run as exclusive work. */
@@ -28,7 +35,11 @@ function* intern(vm: Vm, packed: Packed): Work<AddressOrTrap> {
   return address
 }
 
-/** Gives a new machine its program. If the program does not fit in the memory limit, `vm.program` stays nil. */
+/**
+ * Gives a new machine its program. If images are in use and the program has one, the machine starts from that: an image
+ * is a file in which an earlier run saved the program and its memoised results. If the program does not fit in the
+ * memory limit, `vm.program` stays nil.
+ */
 export function* install(vm: Vm, call: Call, program: Pair): Task<void> {
   const { images } = vm.configuration
   yield* acquire(vm, call)
@@ -38,13 +49,17 @@ export function* install(vm: Vm, call: Call, program: Pair): Task<void> {
   yield* exclusively(vm, call, installPacked(vm, packed, image))
 }
 
-/** A small program need not be packed first, which would be much of the cost of a short `Machine.apply`. */
+/**
+ * Installs a small program without packing it first, which would be much of the cost of a short `Machine.apply`. It
+ * returns false if the program is too large for that, or the memory limit too low.
+ */
 const installIfSmall = (vm: Vm, program: Pair): boolean => {
   if (vm.maxPairs <= ROOM_FOR_A_SMALL_PROGRAM) return false
   const { heap } = vm
   openWindow(vm)
   const copy = copyIn(heap, program)
   const address = copy < 0 ? copy : heap.intern(copy)
+  // The copy in the nursery was needed only for interning, so it is freed.
   heap.top = heap.nursery
   if (address < 0) return false
   setProgram(vm, address)
@@ -59,8 +74,9 @@ function* installPacked(vm: Vm, packed: Packed, image: Image | undefined): Work<
   const address = yield* intern(vm, packed)
   if (address < 0) return
   setProgram(vm, address)
-  // The table of calls is set up by a collection. A large program that will be called again needs it from its first
-  // step, or the work that it begins with, such as unpacking itself, would not be remembered.
+  // The table that memoises calls is set up by a collection, so one is run now. A large program that will be called
+  // again (`isShared`) needs the table from its first step, or the work that it begins with, such as unpacking itself,
+  // would not be remembered.
   if (vm.isShared) yield* makeRoom(vm, 0)
 }
 
@@ -70,12 +86,15 @@ const setProgram = (vm: Vm, address: Address): void => {
 }
 
 /**
- * A program that a library function calls back, perhaps many times. It is no root of the heap, so a sweep may free it,
- * and it is then interned again.
+ * A program that a library function calls back, perhaps many times. Nothing keeps it alive between those calls, so a
+ * sweep (a collection of the old space) may free it, and it is then interned again.
  */
 export class CallbackProgram {
   private address: Address = NIL
-  /** The machine's token when `address` was found. */
+  /**
+   * `vm.sweepToken` as it was when `address` was found. Each sweep replaces that token, so `address` is valid while the
+   * two are the same.
+   */
   private sweepToken: object | undefined = undefined
 
   constructor(private readonly program: Pair) {}

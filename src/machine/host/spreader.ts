@@ -1,7 +1,8 @@
 /**
- * How the machine reaches a pool of workers without depending on `parallel/`. A `par` or `npar` note in a program
- * marks a combinator whose work may be spread. If that work proves slow, `handOver.ts` gives it to the service
- * declared here, which the pools' layers provide. Without the service, a note changes nothing.
+ * How the machine reaches a pool of workers (other threads or processes) without depending on `parallel/`. A note is an
+ * annotation on part of a program, which does not change its result. A note named `par` or `npar` marks a combinator,
+ * such as a `map`, whose work may be spread over the workers. If that work proves slow, `handOver.ts` gives it to the
+ * service declared here, which the pools' layers provide. Without the service, a note changes nothing.
  */
 import * as Context from "effect/Context"
 import type * as Effect from "effect/Effect"
@@ -9,7 +10,7 @@ import type { Pair, Tree } from "../../tree/Tree.js"
 import type { Failure, Prepare } from "../library/callBack.js"
 import type { Services } from "../library/services.js"
 
-/** A `map`, `reduce`, `sort` or `couple` that a noted function has reached. */
+/** A `map`, `reduce`, `sort` or `couple` that a note has marked, with what is needed to evaluate it elsewhere. */
 export interface Marked {
   /** The combinator with its operands, such as `map(f)`. */
   readonly program: Pair
@@ -36,8 +37,9 @@ export class Spreader extends Context.Reference<Spreader>()("avram-effect/Machin
 }) {}
 
 /**
- * True for a program that runs in a pool's worker. The `have` combinator lists libraries, and a worker's are not its
- * client's, so there `have` fails and the client evaluates that work itself.
+ * True for a program that runs in a pool's worker. The `have` combinator lists the available libraries, and a worker's
+ * may differ from those of the client that sent the work. So in a worker `have` fails, and the client evaluates that
+ * work itself.
  */
 export class IsWorker extends Context.Reference<IsWorker>()("avram-effect/Machine/IsWorker", {
   defaultValue: (): boolean => false,

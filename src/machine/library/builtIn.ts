@@ -1,13 +1,15 @@
 /**
- * Lets the built-in libraries tell the machine more about their functions than the public `LibraryFunction` can: that
- * a result may be remembered, that there is a faster form, or that a call may be slow.
+ * A library is a set of JavaScript functions that the machine's programs can call. This module lets the built-in
+ * libraries tell the machine more about their functions than the public `LibraryFunction` can: that a result may be
+ * remembered, that there is a faster form, or that a call may be slow.
  *
  * These traits are looked up by the function's `call` property. An application that wraps a built-in function replaces
  * `call`, so its wrapper has no traits and is never bypassed.
  *
  * The faster form, a kernel, works directly on the machine's heap (`heap/heap.ts`). A tree there is a number, its
- * address. An old, or interned, address stays the same until a sweep collects the old space. `POISON` is the address
- * that the head or tail of nil gives, and a trap is a negative number in place of a result.
+ * address. An old, or interned, address stays the same until a sweep, which is a garbage collection of the interned
+ * trees. `POISON` is the address that the head or tail of nil gives, and a trap is a negative number in place of a
+ * result.
  */
 import type * as Effect from "effect/Effect"
 import type * as Random from "effect/Random"
@@ -30,9 +32,10 @@ export interface Site {
 }
 
 /**
- * A function on doubles as plain JavaScript, which lets generated code pass a number from one call to the next without
- * making its list. A function of one double is given it twice. Programs can see the bits of a NaN, so `compute` is never
- * given one, and if it returns one the machine calls the function itself.
+ * A function on doubles as plain JavaScript. Programs hold a double as the list of its bytes, and this lets the code
+ * that the machine generates pass a number from one call to the next without making that list. A function of one double
+ * is given it as both `x` and `y`. Programs can see the bits of a NaN, so `compute` is never given one, and if it
+ * returns one the machine calls the function itself.
  */
 export type Arithmetic =
   | { readonly gives: "double"; readonly compute: (x: number, y: number) => number }
@@ -40,11 +43,14 @@ export type Arithmetic =
 
 /** A library function's fast path. It handles the common arguments directly in the heap, with no `Tree` and no Effect. */
 export interface Kernel {
-  /** With 2, `apply` is given the argument's head and tail, which are `POISON` for nil. With 1, the argument twice. */
+  /**
+   * With 2, `apply` is given the argument's head and tail, which are `POISON` if the argument is nil. With 1, it is
+   * given the whole argument as both `first` and `second`.
+   */
   readonly arity: 1 | 2
   /**
    * Returns the result's address, `UNUSUAL`, or a trap from `Heap.intern`. In the last two cases the call will be made
-   * again, so it must not have drawn a random number. A kernel must be brief and must not throw.
+   * again, so the kernel must not have drawn a random number. A kernel must be brief and must not throw.
    */
   readonly apply: (site: Site, first: number, second: number) => number
   readonly arithmetic?: Arithmetic | undefined

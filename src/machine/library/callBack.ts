@@ -1,6 +1,7 @@
 /**
- * Callbacks: a library function, such as an integrator, may apply virtual code that it was given. While the machine
- * waits for the function, it leaves a {@link Waiting} in the function's context, through which the callback runs.
+ * Callbacks: a library function, such as an integrator, may apply virtual code (a program for this machine) that it was
+ * given as an argument. While the machine waits for the function, it leaves a {@link Waiting} in the function's
+ * context, through which the callback runs.
  */
 import * as Context from "effect/Context"
 import type * as Effect from "effect/Effect"
@@ -28,9 +29,11 @@ export interface Holdings {
 export interface Waiting {
   /** The machine that runs the call. It is only compared, to recognise a loaded program that calls itself again. */
   readonly machine: object
-  /** What this call and those that wait for it hold. A nested call counts that against its own limits. */
+  /**
+   * The memory held by this call and by the outer calls that wait for it. A callback counts that against its limits.
+   */
   readonly holdings: Holdings
-  /** Prepares a callback, which runs on the same machine, under the same limits and step budget. */
+  /** Prepares a callback, which runs on the same machine, under the same limits and any budget of evaluation steps. */
   readonly prepare: Prepare
 }
 

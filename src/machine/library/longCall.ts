@@ -10,6 +10,7 @@ import * as Effect from "effect/Effect"
 export interface LongCall {
   /** Where another thread finds the routines: a module's URL, or the name of a standard library. */
   readonly module: string
+  /** The routine's name within that module. */
   readonly name: string
   readonly args: ReadonlyArray<unknown>
   /** Makes the call in this thread. */

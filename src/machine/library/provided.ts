@@ -1,9 +1,10 @@
 /**
- * How libraries are kept in the context. Merged layers are built side by side, so under one key the libraries of one
- * layer would replace those of another. Each library therefore has a key of its own, made from its name.
+ * How libraries, the named sets of JavaScript functions that a program can call, are kept in Effect's context. Merged
+ * layers are built side by side, so under one key the libraries of one layer would replace those of another. Each
+ * library therefore has a key of its own, made from its name.
  *
- * A `FiberRef` would merge too, but it is not scoped as a service is: `Layer.provide` would not hide it, and a captured
- * context would not carry it.
+ * A `FiberRef` could also collect the libraries of merged layers, but it is not scoped as a service is: `Layer.provide`
+ * would not hide it, and a captured context would not carry it.
  */
 import * as Context from "effect/Context"
 import * as Deferred from "effect/Deferred"
@@ -55,7 +56,7 @@ const cachedOnSuccess = <A, E>(load: Effect.Effect<A, E>): Effect.Effect<A, E> =
   return shared
 }
 
-/** Makes a layer's own copy of a library, which loads once and has a span for that. */
+/** Makes a layer's own copy of a library, which loads its functions only once, within a tracing span. */
 export const provide = (origin: Library): Provided => ({
   name: origin.name,
   title: origin.title,

@@ -9,8 +9,11 @@ import type { Provided } from "./provided.js"
 export interface Services {
   /** The version of avram that is emulated. */
   readonly version: string
+  /** The libraries whose functions the program may call. */
   readonly libraries: ReadonlyArray<Provided>
   readonly limits: Limits.Settings
-  /** The rows of the profile, if `Profile.gather` is collecting one. */
+  /**
+   * If `Profile.gather` is collecting a profile, its rows, which count the work in each profiled part of the program.
+   */
   readonly rows: object | undefined
 }

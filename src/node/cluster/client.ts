@@ -1,6 +1,7 @@
 /**
- * Workers that are the threads of a fixed list of servers. All the threads of one server share one connection, which is
- * made again when it is next needed after it was lost. So a server that starts late, or comes back, is taken into use.
+ * The client of a fixed list of servers that evaluate programs for it. Each thread of each server becomes one `Worker`,
+ * to which a pool can send requests. All the threads of one server share one connection, which is made again when it is
+ * next needed after it was lost. So a server that starts late, or comes back, is used from then on.
  */
 import * as RpcClient from "@effect/rpc/RpcClient"
 import type { FromServerEncoded } from "@effect/rpc/RpcMessage"
@@ -41,7 +42,10 @@ const FromServer = Schema.declare(
     /^\d+$/.test(message.requestId),
 )
 
-/** Connects to a server and greets it. `ended` fails when the link does. */
+/**
+ * Connects to a server, and asks with `Hello` for its capacity: its number of threads and the largest request that it
+ * accepts. In the result, `ended` is an effect that fails when the connection ends.
+ */
 const openSession = Effect.fnUntraced(function* (address: Address, key: Redacted.Redacted<Buffer>) {
   const socket = yield* connect(address, key)
   const link = makeLink(socket, FromServer, { maxAttachment: MAX_MESSAGE_BYTES, maxBacklog: Infinity })
@@ -63,8 +67,8 @@ const openSession = Effect.fnUntraced(function* (address: Address, key: Redacted
 })
 
 /**
- * Adds a server's first worker to `workers`, and gives that one. The others are added when the server says it has
- * them.
+ * Adds the worker for a server's first thread to `workers`, and returns that worker. Those for its other threads are
+ * added once the server has connected and said how many it has.
  */
 const addServer = Effect.fnUntraced(function* (
   workers: Array<Worker>,
@@ -72,7 +76,7 @@ const addServer = Effect.fnUntraced(function* (
   key: Redacted.Redacted<Buffer>,
 ) {
   const reported = new Set<string>()
-  /** Names the server once for each kind of trouble, however often that recurs. */
+  /** Logs a warning about this server once for each kind of trouble, however often that recurs. */
   const report = (kind: "connection" | "limits", why: string): Effect.Effect<void> =>
     Effect.suspend(() => {
       if (reported.has(kind)) return Effect.void
@@ -124,7 +128,8 @@ const noServer = (addresses: ReadonlyArray<Address>, failures: ReadonlyArray<Wor
 }
 
 /**
- * Connects to all the servers at once, and waits until they have all answered or failed, or one has had a head start.
+ * Connects to all the servers at once, and waits until they have all answered or failed, or until `GRACE` has passed
+ * since the first answer.
  */
 export const connectAll = ({ servers, secret }: ClusterOptions): Effect.Effect<Servers, never, Scope.Scope> =>
   Effect.gen(function* () {

@@ -10,7 +10,9 @@
  */
 import * as Predicate from "effect/Predicate"
 
+/** The two lengths take four bytes each. */
 const HEADER_BYTES = 8
+/** Anything large travels as the attachment, so the JSON of a genuine message is far smaller than this. */
 const MAX_JSON_BYTES = 1 << 16
 const PLACEHOLDER = "$attachment"
 
@@ -27,6 +29,7 @@ export const encodeFrame = (message: unknown): readonly [start: Uint8Array, atta
     attachment = original
     return { [PLACEHOLDER]: true }
   })
+  // A heartbeat is a header of zeros, so it serves as the blank into which the two lengths are written.
   const start = Buffer.concat([HEARTBEAT, Buffer.from(json)])
   start.writeUInt32BE(start.length - HEADER_BYTES, 0)
   start.writeUInt32BE(attachment.length, 4)

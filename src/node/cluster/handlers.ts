@@ -1,4 +1,8 @@
-/** Answers the RPCs of `protocol.ts` with this process's threads, for a server and for a cluster's runner alike. */
+/**
+ * Evaluates work for remote clients on this process's threads, by answering the RPCs of `protocol.ts`. Both our own
+ * server and a runner (a process of an @effect/cluster) use this. A request is a piece of a client's program, or a
+ * block, which is a run of arguments or lines to apply that program to.
+ */
 import * as Effect from "effect/Effect"
 import type * as Scope from "effect/Scope"
 import { RoutineRunner } from "../../machine/library/longCall.js"
@@ -13,7 +17,9 @@ import type { Warn } from "./boundedLog.js"
 import type { EvaluatorOptions } from "./options.js"
 import { type Capacity, Unavailable } from "./protocol.js"
 
-/** Answers one client's `Exchange`. */
+/**
+ * Answers one client's `Exchange` RPCs: passes the encoded request to the thread that it names, and gives the reply.
+ */
 export type Exchange = (payload: {
   readonly thread: number
   readonly request: Uint8Array
@@ -32,7 +38,7 @@ export interface Handlers {
  */
 const BLOCKS_PER_THREAD = 4
 
-/** The threads that were asked for, or the process's own if none was asked for or none can be had. */
+/** The threads that were asked for, or the process's own thread if none was asked for or none can be started. */
 const workersFor = Effect.fnUntraced(function* (options: EvaluatorOptions) {
   const threads = options.threads === undefined ? [] : yield* makeThreads(options.threads, options)
   if (threads.length > 0) return threads
@@ -44,7 +50,10 @@ const workersFor = Effect.fnUntraced(function* (options: EvaluatorOptions) {
   return [{ ready: Effect.void, exchange } satisfies Worker]
 })
 
-/** Makes the handlers. No request or reply may have more than `maxBytes`, and a request must also fit the `Limits`. */
+/**
+ * Makes the handlers. No request or reply may have more than `maxBytes`, and a request must also fit the limit on input
+ * and a quarter of the limit on memory.
+ */
 export const makeHandlers = (
   options: EvaluatorOptions,
   maxBytes: number,
@@ -56,7 +65,8 @@ export const makeHandlers = (
     let clients = 0
 
     const exchangeFor = (client: string): Exchange => {
-      // Each client's thread 0 is a different one, so that clients which use few threads do not all share the first.
+      // Each client's numbering of the threads starts one thread further on, so that clients which use few threads do
+      // not all use the same ones.
       const first = clients++
       const refuse = (why: string) => Effect.zipRight(warn(`${client}: ${why}`), new Unavailable())
       const checked = (reply: Uint8Array): Effect.Effect<Uint8Array> =>

@@ -1,6 +1,8 @@
 /**
- * Sends and receives messages over a connection whose handshake is done, and bounds what the peer can cost us. The link
- * ends if the peer sends a bad frame, lets too much of our output pile up unread, or falls silent.
+ * A link sends and receives messages between a client and a server, over a connection whose TLS handshake is done. Each
+ * message travels in a frame, which gives its length (`frames.ts`). The link bounds the memory and time that the peer
+ * can cost us. The link ends if the peer sends a bad frame, lets too much of our output pile up unread, or falls
+ * silent.
  *
  * Each side sends a heartbeat every second, and any byte that arrives counts as a sign of life. So a peer that has
  * stopped is noticed, while a large message on a slow link may take as long as it needs.
@@ -34,9 +36,9 @@ export interface Link<Incoming> {
 
 /** What a peer may cost, in bytes. */
 export interface Bounds {
-  /** The largest attachment that it may send. */
+  /** The largest attachment that the peer may send. An attachment is the one array of bytes that a message may hold. */
   readonly maxAttachment: number
-  /** How much of our output may be waiting for it when we have more to send. */
+  /** How much of our output may still be unwritten when we have more to send. Beyond that, the link ends. */
   readonly maxBacklog: number
 }
 
@@ -63,7 +65,7 @@ export const makeLink = <Incoming, Encoded>(
   let backlog = 0
   let silentSeconds = 0
 
-  // One piece is with the socket at a time, and it stays first in `unwritten` until the socket has taken it.
+  // The socket is given one piece at a time. That piece stays first in `unwritten` until the socket has written it.
   const writeFirst = (): void => {
     const piece = unwritten[0]
     if (piece === undefined || socket.destroyed) return
@@ -82,6 +84,7 @@ export const makeLink = <Incoming, Encoded>(
 
   // Heartbeats are counted rather than seconds measured, so that a pause of this process is not blamed on the peer.
   const beat = Effect.suspend(() => {
+    // Output that is already waiting will show the peer that we are alive, so it needs no heartbeat behind it.
     if (unwritten.length === 0) write(HEARTBEAT)
     return ++silentSeconds > SILENT_SECONDS
       ? Effect.fail(
@@ -105,6 +108,7 @@ export const makeLink = <Incoming, Encoded>(
     run: (receive) => {
       const receiveOne = Effect.gen(function* () {
         const { value } = yield* Effect.tryPromise({ try: () => frames.next(), catch: endOf })
+        // A heartbeat is decoded as undefined.
         if (value !== undefined) yield* receive(yield* Effect.mapError(decode(value), malformed))
         yield* giveWay
       })

@@ -1,6 +1,7 @@
 /**
- * A server for a fixed list. Each connection gets an @effect/rpc server of its own, in a scope that closes with the
- * connection, so a client's blocks stop when it goes and nothing of it is kept.
+ * A server that evaluates programs for remote clients, each of which has a fixed list of such servers. Each connection
+ * gets an @effect/rpc server of its own, in a scope that closes with the connection, so when a client goes, the work
+ * that it sent is stopped and the connection's state is freed.
  */
 import type { Duplex } from "node:stream"
 import * as RpcServer from "@effect/rpc/RpcServer"
@@ -24,11 +25,14 @@ const FromClient = Schema.Union(
   Schema.TaggedStruct("Interrupt", { requestId: RequestId }),
 )
 
-/** A client may leave replies unread up to the memory limit, but always within these bounds. */
+/**
+ * A client is dropped if too many bytes of replies are waiting for it. The bound is the memory limit, raised or lowered
+ * to lie between these two.
+ */
 const MIN_BACKLOG = 1 << 24
 const MAX_BACKLOG = 1 << 30
 
-/** Answers one client until its link ends. */
+/** Answers one client until its link, the stream of messages over its socket, ends. */
 const serveClient = (
   socket: Duplex,
   peer: string,
@@ -38,6 +42,7 @@ const serveClient = (
   Effect.gen(function* () {
     const link = makeLink(socket, FromClient, { maxAttachment: capacity.maxRequestBytes, maxBacklog })
     const disconnects = yield* Mailbox.make<number>()
+    // This RPC server has only the one client, so any id will do.
     const clientId = 0
     let receive!: (message: typeof FromClient.Type) => Effect.Effect<void>
     const protocol = yield* RpcServer.Protocol.make((toServer) => {

@@ -1,7 +1,9 @@
 /**
- * Workers that are entities of an application's own @effect/cluster. The cluster decides which runner has each entity,
- * and when a runner goes it sends the unanswered requests to the entity's next runner. That one does not have the
- * program, says so, and is sent it, as any worker would be.
+ * Has programs evaluated on an application's own @effect/cluster. Each worker is an entity, an addressable object that
+ * lives on one of the cluster's processes, its runners. A worker is sent a program and then blocks, which are runs of
+ * arguments or lines to apply the program to. The cluster decides which runner has each entity, and when a runner goes
+ * it sends the unanswered requests to the entity's next runner. The new runner answers that it does not have the
+ * program, and the client sends the program again, as it would to any worker.
  */
 import * as Entity from "@effect/cluster/Entity"
 import type { Sharding } from "@effect/cluster/Sharding"
@@ -16,8 +18,8 @@ import type { EntityOptions, ShardingOptions } from "./options.js"
 import { PROTOCOL, WorkerRpcs } from "./protocol.js"
 
 /**
- * The cluster's cost of receiving a message grows with the square of its size, and an oversized one is never
- * answered.
+ * The most bytes in a request or a reply. The cluster's cost of receiving a message grows with the square of its size,
+ * and an oversized one is never answered.
  */
 const MAX_BYTES = 1 << 20
 const DEFAULT_TIMEOUT = "1 minute"
@@ -41,14 +43,14 @@ export const layerEntity = (options: EntityOptions): Layer.Layer<never, never, S
             firstToEnd(exchange(payload), Effect.delay(giveUp, options.timeout ?? DEFAULT_TIMEOUT)),
         })
       })
-      // By default the cluster answers a defect by running the request again.
+      // By default the cluster answers a defect by running the request again. `disableFatalDefects` turns that off.
       return WorkerEntity.toLayer(instance, { concurrency: "unbounded", disableFatalDefects: true })
     }),
   )
 
 /**
- * Workers that are instances of the entity. Their ids are new, so that the pools of different clients fall
- * differently.
+ * Workers that are instances of the entity. The cluster places an entity by its id, so the ids are random, to keep
+ * different clients from all using the same runners.
  */
 export const entityWorkers = ({
   workers = DEFAULT_WORKERS,

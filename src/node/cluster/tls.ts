@@ -1,8 +1,8 @@
 /**
- * The encrypted connections between a client and a fixed list of servers. They use TLS 1.3 with a pre-shared key, so
- * the handshake proves to each side that the other knows the secret, with no certificates and without sending the
- * secret. The handshake also agrees on the protocol's version, by ALPN. Nothing that a peer sends is decoded before
- * that.
+ * The encrypted connections between a client and the servers that evaluate programs for it, which have all been given
+ * the same secret. The connections use TLS 1.3 with a pre-shared key, so the handshake proves to each side that the
+ * other knows the secret, with no certificates and without sending the secret. The handshake also agrees on the
+ * protocol's version, by ALPN. Nothing that a peer sends is decoded before that.
  */
 import { scrypt } from "node:crypto"
 import { once } from "node:events"
@@ -29,8 +29,9 @@ export class HandshakeFailed extends Data.TaggedError("HandshakeFailed")<{
 
 /** How long a peer has for connecting and for the handshake. */
 export const HANDSHAKE_SECONDS = 5
-/** How many connections a server keeps that are in their handshake, and how many that are past it. */
+/** The most connections that a server keeps while they are still in their handshake. */
 export const MAX_HANDSHAKES = 64
+/** The most connections that a server keeps once their handshake has succeeded. */
 export const MAX_CLIENTS = 64
 
 /** The name of the key in the handshake, and the salt for deriving it. */
@@ -50,7 +51,10 @@ const requirePreSharedKeys = (): void => {
   if (process.versions.bun !== undefined) throw new Error("Bun has no TLS with a pre-shared key")
 }
 
-/** The key for a secret. A recorded handshake lets an eavesdropper test guesses, and scrypt makes each guess slow. */
+/**
+ * Derives the 32-byte key for a secret. A recorded handshake lets an eavesdropper test guesses, and scrypt makes each
+ * guess slow.
+ */
 export const keyOf = (secret: Redacted.Redacted): Effect.Effect<Redacted.Redacted<Buffer>> =>
   Effect.async((resume) =>
     scrypt(Redacted.value(secret), KEY_NAME, 32, { N: 2 ** 14, r: 8, p: 1 }, (error, key) =>
@@ -61,6 +65,7 @@ export const keyOf = (secret: Redacted.Redacted): Effect.Effect<Redacted.Redacte
 /** Puts the code of an error from OpenSSL or the system into words. */
 const failureOf = (error: unknown): HandshakeFailed => {
   const reason = reasonOf(error)
+  // A wrong key has no error code of its own. These are the codes that it causes, in the server or in the client.
   const isWrongSecret = /BINDER_DOES_NOT_VERIFY|ALERT_ILLEGAL_PARAMETER|ALERT_DECRYPT_ERROR/.test(reason)
   let message = strerror(reason)
   if (isWrongSecret) message = "it has a different secret"
@@ -75,8 +80,8 @@ const failureOf = (error: unknown): HandshakeFailed => {
 
 /** Why a peer whose handshake has succeeded must still be refused, if it must. */
 const objectionTo = (socket: Tls.TLSSocket): string | undefined => {
-  // OpenSSL reports a handshake by pre-shared key as a resumed session. Any other was by certificate, and proves
-  // nothing.
+  // OpenSSL reports a handshake by pre-shared key as a resumed session. Any other handshake was by certificate, and
+  // proves nothing about the secret.
   if (!socket.isSessionReused()) return "it did not prove that it knows the secret"
   return socket.alpnProtocol === PROTOCOL ? undefined : OTHER_VERSION
 }
@@ -104,6 +109,7 @@ export const connect = (
       Effect.promise(() => handshake),
       Effect.delay(Effect.succeed(silence), 1000 * HANDSHAKE_SECONDS),
     )
+    // `error` is undefined if the handshake succeeded in time.
     const objection = error ?? objectionTo(socket)
     return objection === undefined ? socket : yield* failureOf(objection)
   })
@@ -112,8 +118,8 @@ const peerOf = ({ remoteAddress = "an unknown address", remotePort = 0 }: Socket
   showAddress({ host: remoteAddress, port: remotePort })
 
 /**
- * Listens until the scope closes, and gives the address that was bound. `serve` runs for each peer that knows the
- * key, and its connection closes when it ends. Every refusal goes to `warn`.
+ * Listens until the scope closes, and gives the address that was bound. `serve` runs for each peer that knows the key,
+ * and the peer's connection closes when `serve` ends. Every refusal goes to `warn`.
  */
 export const listen = (
   address: Address,
@@ -138,7 +144,8 @@ export const listen = (
 
     const onConnection = (socket: Socket): void => {
       const peer = peerOf(socket)
-      // The oldest makes way, so that peers which connect and say nothing cannot keep a client out.
+      // If there are too many handshakes, the oldest is dropped, so that peers which connect and say nothing cannot
+      // keep a client out.
       for (const [oldest, itsSocket] of handshakes)
         if (handshakes.size >= MAX_HANDSHAKES) refuse(itsSocket, oldest, "too many handshakes are under way")
       handshakes.set(peer, socket)
@@ -163,6 +170,7 @@ export const listen = (
     const onHandshake = (socket: Tls.TLSSocket): void => {
       const peer = peerOf(socket)
       handshakes.delete(peer)
+      // An `error` event with no listener would crash the process. `serve` learns of errors by reading the socket.
       socket.on("error", () => {})
       const objection =
         clients >= MAX_CLIENTS ? `there are ${MAX_CLIENTS} clients already` : objectionTo(socket)
@@ -199,6 +207,7 @@ export const listen = (
       catch: cantListen,
     })
     server.on("error", (error) => fork(warn(`can't accept a connection; ${strerror(reasonOf(error))}`)))
+    // If port 0 was asked for, the system has chosen one.
     const bound = server.address()
     return {
       host: address.host,

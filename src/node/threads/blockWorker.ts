@@ -1,4 +1,8 @@
-/** The entry point of a thread that evaluates blocks for a pool. `platformThread.ts` is the other end. */
+/**
+ * The entry point of a worker thread for parallel evaluation. The thread is sent programs, and blocks (runs of
+ * arguments or lines) to apply them to, and it answers each request with an evaluator from `parallel/evaluator.ts`.
+ * `platformThread.ts` starts the thread and sends the requests.
+ */
 import { workerData } from "node:worker_threads"
 import * as WorkerRunner from "@effect/platform/WorkerRunner"
 import * as NodeWorkerRunner from "@effect/platform-node/NodeWorkerRunner"

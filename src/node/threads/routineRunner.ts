@@ -1,5 +1,6 @@
 /**
- * Makes a library's synchronous call, such as one into LAPACK, in such a way that it can be interrupted.
+ * Makes a library's synchronous call, such as one into LAPACK, in such a way that it can be interrupted. The function
+ * that is called is known as a routine, and the routines of one module share their state.
  *
  * Only ending a thread can stop such a call, but most calls are too short to be worth a thread. So each is first
  * tried in this thread, under the time limit of `node:vm`. A call that reaches the limit is made again in a worker
@@ -21,12 +22,16 @@ import { spawnThread, threadAllowance } from "./spawn.js"
 const TIME_LIMIT = 20
 /** For how many milliseconds an idle thread is kept. */
 const IDLE_TIME = 10_000
-/** There are more threads than cores, so that a few endless calls do not keep all others waiting. */
+/**
+ * The most calls that run in threads at once. That is up to four for each core, so that a few endless calls do not keep
+ * all others waiting.
+ */
 const MAX_THREADS = Math.min(4 * availableParallelism(), threadAllowance().count)
 
 /** `node:vm` can put a time limit only on a script, so the call is made by a script that finds it in its context. */
 const script = new Script("call()")
 const scriptContext: { call?: (() => unknown) | undefined } = createContext({})
+/** The modules in which a call has reached the time limit. */
 const slowModules = new Set<string>()
 
 const isTimeout = (thrown: unknown): boolean =>
@@ -36,19 +41,21 @@ const isTimeout = (thrown: unknown): boolean =>
   thrown.code === "ERR_SCRIPT_EXECUTION_TIMEOUT"
 
 /**
- * Tries a call in this thread, and gives undefined if it must go to a worker. As a task, many tries at once take
- * turns.
+ * Tries a call in this thread, and gives undefined if it must go to a worker. It is a `Task`, a generator that the
+ * scheduler runs, so that the event loop still gets to run between the tries when there are many at once.
  */
 function* tryHere({ module, here, args, discard }: LongCall): Task<Reply | undefined> {
   // A routine may write to its arguments, and a worker may need them afterwards.
   const copies = structuredClone(args)
   yield
+  // Another call may have found the module slow while this one was paused.
   if (slowModules.has(module)) return undefined
   scriptContext.call = () => here(copies)
   try {
     return { result: script.runInContext(scriptContext, { timeout: TIME_LIMIT }) }
   } catch (thrown) {
     if (!isTimeout(thrown)) return { thrown }
+    // The routine was cut off midway, and may have left its module's state half updated.
     discard()
     slowModules.add(module)
     return undefined
@@ -60,6 +67,7 @@ function* tryHere({ module, here, args, discard }: LongCall): Task<Reply | undef
 /** The threads that have no call, each with the timer that will end it. They do not keep the process alive. */
 const idleThreads = new Map<Worker, NodeJS.Timeout>()
 
+/** Takes an idle thread, or starts a new one if there is none. */
 const takeThread = (file: URL): Worker => {
   const [thread = spawnThread(file)] = idleThreads.keys()
   clearTimeout(idleThreads.get(thread))
@@ -96,6 +104,7 @@ const callInThread = (file: URL, { module, name, args }: LongCall): Effect.Effec
     } catch (thrown) {
       onError(thrown)
     }
+    // This runs on interruption, and ends the thread.
     return Effect.sync(onExit)
   })
 
@@ -122,6 +131,7 @@ const whenThreadIsFree = (call: Effect.Effect<Reply>): Effect.Effect<Reply> =>
     return Effect.ensuring(Effect.zipRight(queue(hasFreeThread.whenOpen(enter)), call), leave)
   })
 
+/** The file that threads run, or undefined if no thread can be used. */
 const file = MAX_THREADS > 0 ? workerFile("routineWorker") : undefined
 
 /** Gives the routine's result, or fails with what it threw. */

@@ -1,4 +1,10 @@
-/** The entry point of a thread that makes a library's long calls for `routineRunner.ts`, one at a time. */
+/**
+ * The entry point of a thread that makes a library's long calls for `routineRunner.ts`, one at a time.
+ *
+ * Each call is of a routine: a synchronous function, such as a numerical solver, that can be stopped only by ending its
+ * thread. A request names the routine's module, by the name of a standard library or by a URL. The module's `open`
+ * function gives its routines by name.
+ */
 import { parentPort } from "node:worker_threads"
 import { standardRoutines } from "../../libraries/standardRoutines.js"
 import type { Reply, Request } from "./routineMessages.js"

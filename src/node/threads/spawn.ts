@@ -6,13 +6,16 @@ import { Worker } from "node:worker_threads"
 import { freeAddressSpace } from "../process/hostMemory.js"
 
 /**
- * V8 reserves 512 MiB for each thread's machine code. Where address space is limited, it is told to reserve this
- * much.
+ * V8 reserves 512 MiB for each thread's machine code. Where address space is limited, it is told to reserve only this
+ * many MiB.
  */
 const SMALL_CODE_RANGE_MIB = 64
 /** What a thread with the small code range reserves in all. About 150 MiB was measured on Linux with Node 20. */
 const ADDRESS_SPACE_PER_THREAD = 192 * 2 ** 20
-/** Threads may reserve this part of the free address space. `hostMemory` counts on the rest for the machine's heaps. */
+/**
+ * Threads may reserve this part of the free address space. `hostMemory.ts` counts on the rest for the heaps of the
+ * virtual machine.
+ */
 const SHARE_FOR_THREADS = 1 / 3
 
 /** How many more threads this process can start, and what keeps that number from being larger. */
@@ -25,7 +28,10 @@ export const threadAllowance = (): { readonly count: number; readonly bound: str
         bound: "the address space has no room for more (ulimit -v)",
       }
 
-/** Starts a thread. Its errors are left to whoever listens for its exit. */
+/**
+ * Starts a thread. An `error` event with no listener would crash this process, so it gets an empty one. Callers add
+ * their own.
+ */
 export const spawnThread = (file: URL, workerData?: unknown): Worker =>
   new Worker(file, {
     workerData,

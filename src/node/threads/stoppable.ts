@@ -1,4 +1,7 @@
-/** Loads `routineRunner.ts` on first use. Most programs call no routine, and so are spared its start-up. */
+/**
+ * Runs routines, which are a library's synchronous functions that may take long, such as numerical solvers. The work is
+ * done by `routineRunner.ts`, which is loaded on first use. Most programs call no routine, and so never load it.
+ */
 import * as Effect from "effect/Effect"
 import type { Run } from "../../machine/library/longCall.js"
 

@@ -1,6 +1,7 @@
 /**
- * Workers that are threads of this process. None starts until it is needed, one that dies is replaced, and all end
- * with the scope.
+ * Makes the threads of a pool for parallel evaluation. Each is a `Worker`: it is sent a program and then blocks, which
+ * are runs of arguments or lines to apply the program to. None starts until it is needed, one that dies is replaced,
+ * and all end with the scope.
  */
 import { existsSync } from "node:fs"
 import { pathToFileURL } from "node:url"
@@ -24,12 +25,14 @@ export interface WorkerFileOption {
   readonly workerFile?: string | URL | undefined
 }
 
+/** The URL of the file that threads run, or undefined if the file does not exist. */
 const locate = (named: WorkerFileOption["workerFile"]): URL | undefined => {
   if (named === undefined) return workerFile("blockWorker")
   const file = typeof named === "string" && !named.startsWith("file:") ? pathToFileURL(named) : new URL(named)
   return existsSync(file) ? file : undefined
 }
 
+/** Makes one worker, whose thread starts on first use. `warn` is told if the thread cannot start. */
 const makeThread = Effect.fnUntraced(function* (
   file: URL,
   settings: ThreadSettings,
@@ -47,8 +50,9 @@ const makeThread = Effect.fnUntraced(function* (
       () => thread.use((send) => send(request)),
       () => Effect.sync(() => requestsUnderWay--),
     ).pipe(
-      // After an overflow the caller evaluates the block itself, and may need the whole memory limit. The thread's heap
-      // would stay until V8 next collects, so the thread is ended, which frees it at once.
+      // After a block has exceeded the thread's limits, the caller evaluates the block itself, and may need the whole
+      // memory limit. The thread's heap would stay until V8 next collects, so the thread is ended, which frees it at
+      // once. A thread that is still busy with another request is left running.
       Effect.tap((reply) =>
         decodeReply(reply).kind === "OverLimit" && requestsUnderWay === 0 ? thread.close : Effect.void,
       ),
@@ -75,6 +79,7 @@ export const makeThreads = (
       )
     }
 
+    // The `|| 1` is for NaN.
     const asked = Math.max(Math.floor(wanted), 1) || 1
     const allowance = threadAllowance()
     const count = Math.min(asked, allowance.count)

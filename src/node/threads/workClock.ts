@@ -1,7 +1,8 @@
 /**
- * The clock by which a pool on Node judges whether work is heavy. The wall clock would also count time in which the
- * process was stopped or waiting for a core. So this clock runs at the rate at which the process has lately used the
- * processor, but never faster than the wall clock, since processor time includes the process's other threads.
+ * The clock by which a pool of workers on Node times local work, to judge whether it is slow enough to be worth sending
+ * to other threads or servers. The wall clock would also count time in which the process was stopped or waiting for a
+ * core. So this clock runs at the rate at which the process has lately used the processor, but never faster than the
+ * wall clock, since processor time includes the process's other threads.
  */
 
 /** Reading the processor time is a system call, so the rate is measured over at least this many milliseconds. */
