@@ -38,7 +38,8 @@ class Compaction {
     marking: Marking,
     private readonly from: Address,
   ) {
-    const skipped = (from - marking.base) >> ADDRESS_BITS
+    // Often only the newest few cells are live, and then nearly all of the bitmap is skipped.
+    const skipped = Math.max((from - marking.base) >> ADDRESS_BITS, marking.firstMarked)
     this.bits = marking.bits.subarray(skipped)
     this.base = marking.base + (skipped << ADDRESS_BITS)
     this.targets = new Int32Array(this.bits.length)

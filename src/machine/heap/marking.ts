@@ -25,6 +25,8 @@ export class Marking {
   oldCount = 0
   /** How many young cells have been reached. */
   youngCount = 0
+  /** The first word of the bitmap that has a mark, or its length if none has. */
+  firstMarked: number
   /** The trees that have been seen and are yet to be entered. */
   private pending = new Int32Array(64)
   private depth = 0
@@ -35,6 +37,7 @@ export class Marking {
   ) {
     this.base = (from >> ADDRESS_BITS) << ADDRESS_BITS
     this.bits = new Int32Array(((heap.top - this.base) >> ADDRESS_BITS) + 1)
+    this.firstMarked = this.bits.length
   }
 
   /**
@@ -77,8 +80,8 @@ export class Marking {
       let head = cells[address]!
       let tail = cells[address | 1]!
       marks |= bit
-      // Strings and doubles are lists in consecutive cells, whose items need no marking. Such a run is marked in this
-      // loop, as far as a marked cell or the end of the bitmap's word.
+      // Strings and doubles are lists in consecutive cells, whose items lie below `from` and so need no marking. Such a
+      // run is marked in this loop, as far as a marked cell or the end of the bitmap's word.
       while (head < from && tail === address + 2 && ((bit <<= 1) & ~marks) !== 0) {
         marks |= bit
         address = tail
@@ -86,10 +89,12 @@ export class Marking {
         tail = cells[address | 1]!
       }
       bits[word] = marks
+      if (word < this.firstMarked) this.firstMarked = word
       const count = ((address - first) >> 1) + 1
       if (address < young) oldCount += count
       else youngCount += count
       if (head >= from && tail >= from) {
+        // One place is kept free for the end of this function. No more trees can wait than the heap has cells.
         if (depth + 2 >= pending.length) this.pending = pending = deepened(pending, heap.capacity + 4)
         pending[depth++] = tail
       }
