@@ -41,6 +41,7 @@ export const currentConfiguration: Effect.Effect<Configuration, never, Version> 
       rows: Context.get(context, Rows),
       spreading: Context.get(context, Spreader),
       isWorker: Context.get(context, IsWorker),
+      // `Metered` turns this on, to have every step counted exactly.
       isMetered: false,
       images: Context.get(context, ImageStore),
     })),
@@ -61,6 +62,7 @@ const newMachine = (configuration: Configuration, first: Call): Vm => {
 function* withProgram<A, E>(vm: Vm, call: Call, program: Tree, body: Body<A, E>): Task<A, E | Failure> {
   if (program === null) return yield* failWith(emptyOperator(vm))
   if (vm.program === NIL) yield* install(vm, call, program)
+  // If there is still no program, it did not fit in the memory limit.
   if (vm.program === NIL) return yield* failWith(overflowOf(call))
   return yield* body(vm, call)
 }
@@ -92,7 +94,7 @@ export type Loaded = <A, E>(operation: string | undefined, body: Body<A, E>) => 
 /** A call is large if it used more than this many bytes, and more than `LARGE_RATIO` times the program's own size. */
 const LARGE_BYTES = 2 ** 25
 const LARGE_RATIO = 8
-/** A heap is large, through many calls together, at this many times the size of a large call. */
+/** Many small calls can fill a heap too. It is oversized once it holds this many times as much as a large call. */
 const LARGE_HEAP_RATIO = 4
 
 /** Whether a call that has ended leaves its machine with much more memory than the program needs. */
@@ -105,7 +107,7 @@ const leavesOversized = (vm: Vm, call: Call): boolean => {
  * Keeps one machine for all the calls of a program. The machine is made by the first call.
  *
  * A heap never shrinks. So to give memory back after a large call, the machine is dropped and the next call makes a new
- * one. Calls that are under way finish on the old machine, and the garbage collector then frees it.
+ * one. Calls that are under way finish on the old machine, and JavaScript's garbage collector then frees it.
  */
 class WarmProgram {
   private vm: Vm | undefined = undefined
@@ -119,7 +121,8 @@ class WarmProgram {
     runCall(operation, this.machineFor, (vm, call) => this.runAndCheckSize(vm, call, body))
 
   private readonly machineFor = (call: Call): Vm => {
-    // A pure library function is calling its own program synchronously, and the machine cannot pause beneath it.
+    // The call is re-entrant: the program called a synchronous library function, which is now calling the program. The
+    // machine is in the middle of a step and cannot be suspended, so this call gets a temporary one.
     if (this.vm?.isRunning) return newMachine(this.configuration, call)
     this.vm ??= newMachine(this.configuration, call)
     this.vm.isShared = true
@@ -135,7 +138,7 @@ class WarmProgram {
   }
 }
 
-/** A program that is called under many different limits keeps a machine for only the most recent of them. */
+/** A program that is called under many different limits keeps only this many machines, the most recently used. */
 const MAX_MACHINES = 4
 
 /** The limits that a machine is built for. */

@@ -31,6 +31,7 @@ function* callsByAge({ heap, memo }: Vm): Work<Array<Array<Address>>> {
   const byAge = Array.from({ length: OLDEST }, (): Array<Address> => [])
   yield* inStrides(0, heap.oldTop / 2, (from, to) => {
     for (let call = 2 * from; call < 2 * to; call += 2) {
+      // A call that is too old has no list in `byAge`, and is dropped here.
       if (memo.isForImage(call)) byAge[ageOf(memo.notesOn(call))]?.push(call)
     }
   })
@@ -91,15 +92,15 @@ function* write({ heap, memo }: Vm, { calls }: Selection, moved: Int32Array, ima
 }
 
 /**
- * The bytes of a machine's image, or undefined if no call would fit in `maxBytes`. Nothing else may touch the heap
- * until this ends, so it must run as the machine's `exclusiveWork`.
+ * The bytes of a machine's image, or undefined if it has no calls, or if even the youngest would not all fit in
+ * `maxBytes`. Nothing else may touch the heap until this ends, so it must run as the machine's `exclusiveWork`.
  */
 export function* capture(
   vm: Vm,
   { key, source }: Pick<Image, "key" | "source">,
   maxBytes: number,
 ): Work<Uint8Array | undefined> {
-  const room = maxBytes - 4 * (key.length + source.length)
+  const room = maxBytes - key.byteLength - source.byteLength
   const byAge = yield* callsByAge(vm)
   let selection: Selection | undefined
   for (let ages = OLDEST; ages > 0 && selection === undefined; ages--)

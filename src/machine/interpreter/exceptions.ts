@@ -2,9 +2,10 @@
  * Exceptions, and unwinding the stack to a `guard`, the combinator that applies a program with a handler for its
  * failure.
  *
- * In avram an exception cannot be caught, only reworded. Code runs at a level, which is 0 at first, and its failure is
- * an exception one level higher. A guard's handler sees only exceptions of that level, and itself runs at that level.
- * So the handler's result is still an exception, and a failure of the handler passes every enclosing guard.
+ * On this machine an exception cannot be caught, only reworded: when a handler returns, its `Handled` frame raises the
+ * result as the new message. Levels keep the failure of a handler apart from the exception that it was handling. Code
+ * starts at level 0, and code at level n raises exceptions of level n + 1. A guard at level n handles only those, and
+ * runs its handler at level n + 1. So a failure of the handler is of level n + 2, and passes the guards around it.
  *
  * An exception arrives here as a trap, a negative number in place of a result (`heap/traps.ts`). The stack is the
  * machine's own, and `heap/stack.ts` lists its kinds of frame.
@@ -55,11 +56,13 @@ const dropFrames = ({ stack, call, profiler }: Vm): boolean => {
     if (frame === Frame.Return || (frame === Frame.Guard && call.exceptionLevel === call.level + 1))
       return true
     stack.cutTo(stack.top - 1 - wordsUnder(frame))
+    // Some frames stand for state outside the stack, which has to be put back as they are dropped.
     if (frame === Frame.Handled) call.level--
+    // The work under a `par` note has failed, so there is no longer anything to hand to other threads.
     else if (frame === Frame.Marked) call.attempt = undefined
+    // The frame holds the profile's row to go back to. It is complemented so that it does not look like an address.
     else if (frame === Frame.Profile) profiler?.switchTo(call, ~words[stack.top]!)
-    // A `Recur` frame waits only for `recur` to pick its function out of its argument, so a failure above it is one of
-    // `recur`, and gets that message.
+    // The combinator `recur`, which makes a recursive call, failed to find its function, and has its own message for that.
     else if (frame === Frame.Recur && call.exception === Trap.InvalidDeconstruction)
       call.exception = Trap.InvalidRecursion
   }
