@@ -23,6 +23,20 @@ export default defineConfig({
         extends: true,
         test: { name: "slow", globalSetup: "test/buildCommand.ts", include: ["test/**/*.slow.test.ts"] },
       },
+      // Some quick tests again, at greater length: TCP's contract under a scheduler that yields at every step, and the
+      // machine's properties on more programs.
+      {
+        extends: true,
+        test: {
+          name: "thorough",
+          env: {
+            TCP_SEED: process.env.TCP_SEED ?? "1",
+            AVRAM_PROPERTY_RUNS: process.env.AVRAM_PROPERTY_RUNS ?? "150",
+          },
+          include: ["test/tcp/*.test.ts", "test/machine/{tiers,Metered,ImageCache}.test.ts"],
+          exclude: ["**/*.slow.test.ts"],
+        },
+      },
       { extends: true, test: { name: "runtimes", include: ["test/runtimes/**/*.test.ts"] } },
       {
         extends: true,

@@ -106,7 +106,7 @@ for (const [name, tuning] of Object.entries({
     `random programs give the model's answers from an image, in ${name}`,
     () =>
       Effect.gen(function* () {
-        const runs = Number(process.env.AVRAM_PROPERTY_RUNS ?? 20)
+        const runs = Number(process.env.AVRAM_PROPERTY_RUNS ?? 10)
         let saved = 0
         for (let seed = 0; seed < runs; seed++) {
           const random = generator(seed)

@@ -38,7 +38,7 @@ const stepsOf = Effect.fnUntraced(function* (program: Tree.Tree, argument: Tree.
 })
 
 describe("random programs take the model's steps", () => {
-  const runs = Number(process.env.AVRAM_PROPERTY_RUNS ?? 50)
+  const runs = Number(process.env.AVRAM_PROPERTY_RUNS ?? 25)
   const tunings: Record<string, Partial<Settings>> = {
     "as usual": {},
     "with the settings that favour generated code and the table of calls": {

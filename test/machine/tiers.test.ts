@@ -53,7 +53,7 @@ const tunings: Record<string, Partial<Settings>> = {
   },
 }
 
-const runs = Number(process.env.AVRAM_PROPERTY_RUNS ?? 60)
+const runs = Number(process.env.AVRAM_PROPERTY_RUNS ?? 25)
 
 /** Counts the functions that are generated, and keeps their text. */
 const watchGeneration = () => {

@@ -9,12 +9,12 @@ import { yieldingScheduler } from "../support/yieldingScheduler.js"
 
 type Test = () => Effect.Effect<unknown, unknown, Tcp.Tcp | Scope.Scope | TestServices.TestServices>
 
-/** Set `TCP_SEED` to try other interleavings. */
-const seed = Number(process.env.TCP_SEED ?? 1)
+/** `npm run test:slow` sets `TCP_SEED` to 1. Set it yourself to try other interleavings. */
+const seed = process.env.TCP_SEED
 
 /**
- * Both layers run on `TestClock`, so no test depends on how fast the machine is. Each runs a second time
- * with fibers that yield at every step.
+ * Both layers run on `TestClock`, so no test depends on how fast the machine is. Given a seed, each runs a second
+ * time with fibers that yield at every step.
  */
 export const contract = (
   name: string,
@@ -24,8 +24,9 @@ export const contract = (
   describe(name, () => {
     for (const [label, layer] of Object.entries(layers)) {
       it.scoped(label, () => Effect.provide(test(), layer))
+      if (seed === undefined) continue
       it.scoped(`${label}, yielding at every step`, () =>
-        Effect.withScheduler(Effect.provide(test(), layer), yieldingScheduler(seed)),
+        Effect.withScheduler(Effect.provide(test(), layer), yieldingScheduler(Number(seed))),
       )
     }
   })

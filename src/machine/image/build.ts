@@ -3,6 +3,7 @@
  * from another build is never used, since that build may lay out its heap differently, or may have had a fault that
  * left a wrong answer in the image.
  *
- * `scripts/buildId.mjs` replaces the string below with a digest of the sources in all that goes into `dist/`.
+ * In the files that it writes to `dist/`, the build replaces the string below with a digest of the sources. See
+ * `scripts/buildId.mjs`.
  */
 export const BUILD_ID: string = "build-id-of-the-sources"
