@@ -1,10 +1,14 @@
+import { existsSync } from "node:fs"
+import { join } from "node:path"
 import { expect, it } from "@effect/vitest"
 import { Effect } from "effect"
 import { Code, Machine, NodeAvram, Routines, Tree } from "../../src/index.js"
+import { testFolder } from "../node/childProgram.js"
 import { string } from "../support/trees.js"
 
 interface Spinning {
   readonly spin: (millis: number) => number
+  readonly answerAndDie: (path: string) => string
   readonly fail: (words: string) => never
 }
 
@@ -20,6 +24,15 @@ it.live("a timeout stops an endless routine, and others are answered meanwhile a
     const endless = Effect.flip(Effect.timeout(routines.call("spin", [Infinity]), 300))
     const [stopped, answer] = yield* Effect.all([endless, routines.call("spin", [50])], { concurrency: 2 })
     expect([stopped._tag, answer, yield* routines.call("spin", [0])]).toEqual(["TimeoutException", 50, 0])
+  }).pipe(Effect.provide(NodeAvram.layer)),
+)
+
+it.live("a thread that has died while idle is given no call", () =>
+  Effect.gen(function* () {
+    const lastWords = yield* routines.call("answerAndDie", [join(testFolder(), "ended")])
+    while (!existsSync(lastWords)) yield* Effect.sleep(10)
+    yield* Effect.sleep(500)
+    expect(yield* routines.call("spin", [0])).toBe(0)
   }).pipe(Effect.provide(NodeAvram.layer)),
 )
 

@@ -67,9 +67,15 @@ function* tryHere({ module, here, args, discard }: LongCall): Task<Reply | undef
 /** The threads that have no call, each with the timer that will end it. They do not keep the process alive. */
 const idleThreads = new Map<Worker, NodeJS.Timeout>()
 
+/** A thread can die while it is idle, as when a routine's timer throws. A call that took it then would never be answered. */
+const startThread = (file: URL): Worker => {
+  const thread = spawnThread(file)
+  return thread.once("exit", () => idleThreads.delete(thread))
+}
+
 /** Takes an idle thread, or starts a new one if there is none. */
 const takeThread = (file: URL): Worker => {
-  const [thread = spawnThread(file)] = idleThreads.keys()
+  const [thread = startThread(file)] = idleThreads.keys()
   clearTimeout(idleThreads.get(thread))
   idleThreads.delete(thread)
   thread.ref()
