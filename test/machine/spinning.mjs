@@ -11,7 +11,7 @@ export const open = () => ({
   answerAndDie: (path) => {
     if (isMainThread) for (;;);
     process.once("exit", () => writeFileSync(path, ""))
-    setTimeout(process.exit, 20)
+    setTimeout(() => process.exit(), 20)
     return path
   },
   fail: (words) => {

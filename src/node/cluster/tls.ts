@@ -32,7 +32,6 @@ export const HANDSHAKE_SECONDS = 5
 /** The most connections that a server keeps while they are still in their handshake. */
 export const MAX_HANDSHAKES = 64
 /** The most connections that a server keeps once their handshake has succeeded. */
-/** How many connections a server keeps that are past their handshake. */
 export const MAX_CLIENTS = 64
 
 /** The name of the key in the handshake, and the salt for deriving it. */
