@@ -20,7 +20,7 @@ const isTestClock = (clock: Clock): clock is Clock & { readonly clockState: Ref.
 export const cancellableSleep = (clock: Clock, millis: number): Effect.Effect<void> => {
   if (!isTestClock(clock)) return clock.sleep(Duration.millis(millis))
   const edit = (change: (state: Data) => Data["sleeps"]) =>
-    Ref.update(clock.clockState, (state) => ({ ...state, sleeps: change(state) }))
+    Ref.update(clock.clockState, (state) => ({ instant: state.instant, sleeps: change(state) }))
   return Effect.acquireUseRelease(
     Effect.tap(Deferred.make<void>(), (alarm) =>
       edit(({ instant, sleeps }) => Chunk.prepend(sleeps, [instant + millis, alarm] as const)),

@@ -151,9 +151,10 @@ contract("timed receives that have ended leave no sleep in TestClock", () =>
   Effect.gen(function* () {
     const [near, far] = yield* pair
     yield* near.settimeout(60)
+    const due = (yield* Clock.currentTimeMillis) + 60_000
     for (let round = 0; round < 5; round++) {
       const receiving = yield* Effect.zipLeft(Effect.fork(near.receive()), settle)
-      expect([...(yield* TestClock.sleeps())]).toEqual([60_000])
+      expect([...(yield* TestClock.sleeps())]).toEqual([due])
       yield* round % 2 === 0
         ? Effect.zipRight(far.send("\n"), Fiber.await(receiving))
         : Fiber.interrupt(receiving)
