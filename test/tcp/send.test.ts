@@ -248,7 +248,9 @@ contract("a queued send's block timeout restarts whenever the sends before it mo
     yield* near.settimeout(1)
     const queued = yield* Effect.fork(failure(near.send("late")))
     yield* elapse(0.9)
-    yield* far.receive(FLOOD / 2)
+    // It reads no more than it must, because a kernel enlarges the buffer of a busy reader.
+    const { sent } = yield* near.getstats
+    while ((yield* near.getstats).sent === sent) yield* Effect.zipRight(far.read, settle)
     yield* elapse(0.9)
     expect(yield* Fiber.poll(queued)).toEqual(Option.none())
     expect(yield* inTime(Fiber.join(queued))).toMatchObject({ _tag: "Timeout", lastIndex: 0 })
