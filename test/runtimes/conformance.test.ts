@@ -13,6 +13,11 @@ import { bundled, testFolder } from "../node/childProgram.js"
 import { raw } from "../support/trees.js"
 
 const runtime = process.env.AVRAM_RUNTIME ?? process.execPath
+/**
+ * Node 24 can deadlock in `process.exit` if one of V8's compiler threads is waiting for a garbage collection just then.
+ * It is rare, but these tests start hundreds of processes, so they do without those threads.
+ */
+const flags = process.env.AVRAM_RUNTIME === undefined ? ["--single-threaded"] : []
 const bin = fileURLToPath(new URL("../../dist/bin.js", import.meta.url))
 // An exception ends a run of the command, and there are hundreds of them.
 const library = await bundled(new URL("raising.ts", import.meta.url))
@@ -24,13 +29,14 @@ const avram = async ({ args, stdin = "", env, files = {} }: CommandLine): Promis
     writeFileSync(join(cwd, name), contents, "latin1")
     utimesSync(join(cwd, name), modified, modified)
   }
-  const { status, stdout, stderr } = spawnSync(runtime, [bin, ...args], {
+  const { status, stdout, stderr } = spawnSync(runtime, [...flags, bin, ...args], {
     cwd,
     env: { PATH: process.env.PATH, TZ: "UTC", ...env },
     input: Buffer.from(stdin, "latin1"),
     encoding: "latin1",
     maxBuffer: 1 << 28,
     timeout: 50_000,
+    killSignal: "SIGKILL",
   })
   const names = readdirSync(cwd, { recursive: true, encoding: "utf8" })
     .filter((name) => statSync(join(cwd, name)).isFile())

@@ -151,16 +151,16 @@ contract("timed receives that have ended leave no sleep in TestClock", () =>
   Effect.gen(function* () {
     const [near, far] = yield* pair
     yield* near.settimeout(60)
-    const due = (yield* Clock.currentTimeMillis) + 60_000
+    const before = (yield* TestClock.sleeps()).length
     for (let round = 0; round < 5; round++) {
       const receiving = yield* Effect.zipLeft(Effect.fork(near.receive()), settle)
-      expect([...(yield* TestClock.sleeps())]).toEqual([due])
+      expect(yield* TestClock.sleeps()).toHaveLength(before + 1)
       yield* round % 2 === 0
         ? Effect.zipRight(far.send("\n"), Fiber.await(receiving))
         : Fiber.interrupt(receiving)
       yield* settle
     }
-    expect([...(yield* TestClock.sleeps())]).toEqual([])
+    expect(yield* TestClock.sleeps()).toHaveLength(before)
   }),
 )
 

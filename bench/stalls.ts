@@ -1,8 +1,9 @@
-// Counting turns cannot show that a function has no long step among its short ones, so this runs the table on huge inputs.
+// The longest that each public function holds up the event loop. The tests count turns, which cannot show that a
+// function has no long step among its short ones, so this runs their table on huge inputs.
 import * as Effect from "effect/Effect"
-import { expect, it } from "vitest"
-import { inputsOf } from "./inputs.js"
-import { runRow, table, titleOf } from "./table.js"
+import { inputsOf } from "../test/rule/inputs.js"
+import { runRow, table, titleOf } from "../test/rule/table.js"
+import { showTargets, target } from "./targets.js"
 
 /** An object for each of so many pairs takes about a second to make. */
 const SIZE = 4_000_000
@@ -30,9 +31,6 @@ const longestStep = <E, R>(effect: Effect.Effect<unknown, E, R>) =>
     return longest
   })
 
-for (const row of table) {
-  it(`${titleOf(row)} never holds up the event loop for long`, async () => {
-    const longest = await runRow(row, inputsOf(SIZE), longestStep)
-    expect(longest).toBeLessThan(LONGEST_STEP)
-  })
-}
+for (const row of table)
+  target(titleOf(row).slice(0, 47), await runRow(row, inputsOf(SIZE), longestStep), "<=", LONGEST_STEP)
+showTargets()
