@@ -30,6 +30,8 @@ export class ReadBuffer {
   private returns = 0
   /** The largest read into this slab. It sizes the next, so a quiet connection keeps little memory. */
   private largestRead = 0
+  /** Whether the slab is larger than `LARGEST_SLAB`. */
+  private isOversized = false
   /** Whether the last read left room over, so that another would probably find nothing. */
   drained = false
 
@@ -112,8 +114,11 @@ export class ReadBuffer {
     this.start += count
     this.searched = 0
     this.returns = 0
-    const isOversized = this.slab.length > LARGEST_SLAB && 4 * this.size < this.slab.length
-    if (isOversized) this.moveTo(new ArrayBuffer(this.size), 0)
+    if (this.isOversized) this.shrinkIfMostlyEmpty()
+  }
+
+  private shrinkIfMostlyEmpty(): void {
+    if (4 * this.size < this.slab.length) this.moveTo(new ArrayBuffer(this.size), 0)
   }
 
   private moveTo(memory: ArrayBuffer, offset: number): void {
@@ -125,6 +130,7 @@ export class ReadBuffer {
     this.start = offset
     this.end = offset + unconsumed.length
     this.largestRead = 0
+    this.isOversized = this.slab.length > LARGEST_SLAB
   }
 }
 

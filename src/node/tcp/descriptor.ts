@@ -13,7 +13,6 @@ import { Condition } from "../../tcp/condition.js"
 import type { Address } from "../../tcp/sockets.js"
 import { addressOf, codeOf, type Handle, handleOf, onReadable, socketAround } from "./handles.js"
 import { Listener } from "./listener.js"
-import { allocateForReading } from "./memory.js"
 import { keepRetrying } from "./retries.js"
 
 /** How long a connection is idle before it is probed. Node needs a value, and this is the usual system default. */
@@ -93,7 +92,7 @@ export class NodeDescriptor implements Descriptor {
   }
 
   allocate(size: number): ArrayBuffer {
-    return allocateForReading(size)
+    return Buffer.allocUnsafeSlow(size).buffer
   }
 
   read(into: Uint8Array, offset: number, length: number): number | "end" | "reset" | "local" {
